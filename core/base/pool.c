@@ -1,0 +1,253 @@
+#include "core/base/pool.h"
+
+#include "core/base/deadline.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Enough for the buffers of a 2048² frame. Larger frames pay for fresh pages, so that an idle daemon stays small. */
+enum { KEPT_BYTES = 48 << 20 };
+
+/* After a pause, long work has the thread for this share of the pause's length, so quick tasks can't starve it. */
+static const double LONG_WORK_SHARE = 0.25;
+
+/* One call of ph_worker_share, on its caller's stack. */
+typedef struct offer {
+    ph_part *part;
+    void *context;
+    size_t count;
+    atomic_size_t next_index;
+    int helpers;
+    ph_lane lane;
+    struct offer *next;
+} offer;
+
+typedef struct {
+    ph_task *first, *last;
+} task_queue;
+
+struct ph_worker {
+    ph_pool *pool;
+    ph_arena arena;
+    ph_lane lane;      /* of the work that it is doing */
+    double next_pause; /* no pause before this time */
+};
+
+typedef struct {
+    pthread_t id;
+    ph_worker worker;
+} pool_thread;
+
+struct ph_pool {
+    pthread_mutex_t lock;
+    pthread_cond_t work_came, helper_left;
+    task_queue queues[2];
+    atomic_int waiting[2]; /* the queues' lengths, for a glance without the lock */
+    atomic_int idle;
+    offer *offers;
+    bool stopping;
+    int thread_count;
+    pool_thread threads[];
+};
+
+static ph_task *take_task(ph_pool *pool, ph_lane lane) {
+    ph_task *task = pool->queues[lane].first;
+    if (task) {
+        pool->queues[lane].first = task->next;
+        pool->waiting[lane]--;
+    }
+    return task;
+}
+
+static void run_task(ph_worker *worker, ph_task *task, ph_lane lane) {
+    ph_lane outer_lane = worker->lane;
+    ph_arena mark = worker->arena;
+    worker->lane = lane;
+    task->run(task, worker);
+    worker->lane = outer_lane;
+    ph_arena_rewind(&worker->arena, mark);
+}
+
+void ph_worker_pause(ph_worker *worker) {
+    ph_pool *pool = worker->pool;
+    if (!pool || worker->lane == PH_LANE_QUICK || !pool->waiting[PH_LANE_QUICK] || pool->idle)
+        return;
+    double start = ph_now();
+    if (start < worker->next_pause)
+        return;
+    for (int turns = pool->waiting[PH_LANE_QUICK]; turns > 0; turns--) {
+        pthread_mutex_lock(&pool->lock);
+        ph_task *task = take_task(pool, PH_LANE_QUICK);
+        pthread_mutex_unlock(&pool->lock);
+        if (task)
+            run_task(worker, task, PH_LANE_QUICK);
+    }
+    double end = ph_now();
+    worker->next_pause = end + (end - start) * LONG_WORK_SHARE;
+}
+
+static bool run_next_part(ph_worker *worker, offer *work) {
+    size_t index = work->next_index++;
+    if (index >= work->count)
+        return false;
+    ph_arena mark = worker->arena;
+    work->part(work->context, index, worker);
+    ph_arena_rewind(&worker->arena, mark);
+    return true;
+}
+
+static void publish(ph_pool *pool, offer *work) {
+    pthread_mutex_lock(&pool->lock);
+    work->next = pool->offers;
+    pool->offers = work;
+    size_t wanted = PH_MIN(work->count - 1, (size_t)pool->idle);
+    pthread_mutex_unlock(&pool->lock);
+    while (wanted--)
+        pthread_cond_signal(&pool->work_came);
+}
+
+static void withdraw(ph_pool *pool, offer *work) {
+    pthread_mutex_lock(&pool->lock);
+    offer **link = &pool->offers;
+    while (*link != work)
+        link = &(*link)->next;
+    *link = work->next;
+    while (work->helpers)
+        pthread_cond_wait(&pool->helper_left, &pool->lock);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void ph_worker_share(ph_worker *worker, size_t count, ph_part *part, void *context) {
+    offer work = {.part = part, .context = context, .count = count, .lane = worker->lane};
+    ph_pool *pool = worker->pool;
+    bool shared = pool && pool->thread_count > 1 && count > 1;
+    if (shared)
+        publish(pool, &work);
+    while (run_next_part(worker, &work))
+        ph_worker_pause(worker);
+    if (shared)
+        withdraw(pool, &work);
+}
+
+/* Called and returns with the lock held. A helper leaves as soon as there is a task for it. */
+static bool help(ph_worker *worker) {
+    ph_pool *pool = worker->pool;
+    offer *work = pool->offers;
+    while (work && work->next_index >= work->count)
+        work = work->next;
+    if (!work)
+        return false;
+    work->helpers++;
+    worker->lane = work->lane;
+    pthread_mutex_unlock(&pool->lock);
+    while (run_next_part(worker, work) && !pool->waiting[PH_LANE_QUICK] && !pool->waiting[PH_LANE_LONG])
+        continue;
+    pthread_mutex_lock(&pool->lock);
+    if (--work->helpers == 0)
+        pthread_cond_broadcast(&pool->helper_left);
+    return true;
+}
+
+/* Called and returns with the lock held. A long task may go first, since quick ones run in its pauses. */
+static bool run_waiting_task(ph_worker *worker, ph_lane *last_lane) {
+    ph_pool *pool = worker->pool;
+    bool long_turn = !pool->waiting[PH_LANE_QUICK] || (pool->waiting[PH_LANE_LONG] && *last_lane == PH_LANE_QUICK);
+    ph_lane lane = long_turn ? PH_LANE_LONG : PH_LANE_QUICK;
+    ph_task *task = take_task(pool, lane);
+    if (!task)
+        return false;
+    *last_lane = lane;
+    pthread_mutex_unlock(&pool->lock);
+    run_task(worker, task, lane);
+    ph_arena_reset(&worker->arena, KEPT_BYTES);
+    pthread_mutex_lock(&pool->lock);
+    return true;
+}
+
+static void *work_until_stopped(void *argument) {
+    ph_worker *worker = argument;
+    ph_pool *pool = worker->pool;
+    ph_lane last_lane = PH_LANE_LONG;
+    pthread_mutex_lock(&pool->lock);
+    for (;;) {
+        if (run_waiting_task(worker, &last_lane) || help(worker))
+            continue;
+        if (pool->stopping)
+            break;
+        pool->idle++;
+        pthread_cond_wait(&pool->work_came, &pool->lock);
+        pool->idle--;
+    }
+    pthread_mutex_unlock(&pool->lock);
+    ph_arena_release(&worker->arena);
+    return NULL;
+}
+
+ph_pool *ph_pool_create(int threads, ph_error *error) {
+    ph_pool *pool = calloc(1, sizeof *pool + (size_t)threads * sizeof pool->threads[0]);
+    if (!pool) {
+        (void)ph_fail_memory(error);
+        return NULL;
+    }
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->work_came, NULL);
+    pthread_cond_init(&pool->helper_left, NULL);
+    for (; pool->thread_count < threads; pool->thread_count++) {
+        pool_thread *thread = &pool->threads[pool->thread_count];
+        thread->worker.pool = pool;
+        int failure = pthread_create(&thread->id, NULL, work_until_stopped, &thread->worker);
+        if (failure) {
+            ph_error_set(error, PH_INTERNAL, NULL, "cannot start %d threads (%s); lower --workers", threads,
+                         strerror(failure));
+            ph_pool_destroy(pool);
+            return NULL;
+        }
+        pthread_setname_np(thread->id, "pinhole-worker");
+    }
+    return pool;
+}
+
+void ph_pool_destroy(ph_pool *pool) {
+    if (!pool)
+        return;
+    pthread_mutex_lock(&pool->lock);
+    pool->stopping = true;
+    pthread_cond_broadcast(&pool->work_came);
+    pthread_mutex_unlock(&pool->lock);
+    for (int i = 0; i < pool->thread_count; i++)
+        pthread_join(pool->threads[i].id, NULL);
+    pthread_cond_destroy(&pool->helper_left);
+    pthread_cond_destroy(&pool->work_came);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
+}
+
+void ph_pool_submit(ph_pool *pool, ph_task *task, ph_lane lane) {
+    task_queue *queue = &pool->queues[lane];
+    task->next = NULL;
+    pthread_mutex_lock(&pool->lock);
+    *(queue->first ? &queue->last->next : &queue->first) = task;
+    queue->last = task;
+    pool->waiting[lane]++;
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_signal(&pool->work_came);
+}
+
+int ph_pool_busy(ph_pool *pool) {
+    return pool->thread_count - pool->idle;
+}
+
+ph_worker *ph_worker_create(void) {
+    return calloc(1, sizeof(ph_worker));
+}
+
+void ph_worker_destroy(ph_worker *worker) {
+    if (worker)
+        ph_arena_release(&worker->arena);
+    free(worker);
+}
+
+ph_arena *ph_worker_arena(ph_worker *worker) {
+    return &worker->arena;
+}

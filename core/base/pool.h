@@ -1,0 +1,43 @@
+/* The one pool of rendering threads. Under load each runs tasks of its own; an idle one helps with another's parts. */
+#pragma once
+
+#include "core/base/arena.h"
+#include "core/base/error.h"
+
+typedef struct ph_pool ph_pool;
+
+/* The thread that a task or a part runs on, with the memory that it keeps from frame to frame. */
+typedef struct ph_worker ph_worker;
+
+/* Quick tasks go first, and also run in the pauses of long ones, so that a thumbnail never waits for a poster. */
+typedef enum { PH_LANE_QUICK, PH_LANE_LONG } ph_lane;
+
+/* Embed it in the job's own struct. The pool doesn't touch it once `run` has begun, so `run` may free or resubmit it.
+ */
+typedef struct ph_task {
+    void (*run)(struct ph_task *task, ph_worker *worker);
+    struct ph_task *next;
+} ph_task;
+
+ph_pool *ph_pool_create(int threads, ph_error *error);
+/* Runs all that was submitted first. */
+void ph_pool_destroy(ph_pool *pool);
+/* From any thread. It never blocks or fails; the caller bounds the queue. */
+void ph_pool_submit(ph_pool *pool, ph_task *task, ph_lane lane);
+/* How many threads are at work now. */
+int ph_pool_busy(ph_pool *pool);
+
+/* A worker for the calling thread, which belongs to no pool and so does every part itself. */
+ph_worker *ph_worker_create(void);
+void ph_worker_destroy(ph_worker *worker);
+
+/* What is taken from it lasts until the task, or the part, that took it ends. */
+ph_arena *ph_worker_arena(ph_worker *worker);
+
+typedef void ph_part(void *context, size_t index, ph_worker *worker);
+
+/* Runs parts 0 to count − 1, here and on idle threads, and returns when all have ended. Parts may share in turn. */
+void ph_worker_share(ph_worker *worker, size_t count, ph_part *part, void *context);
+
+/* Lets waiting quick tasks run. Long work that isn't in parts calls it every millisecond or so, holding no lock. */
+void ph_worker_pause(ph_worker *worker);

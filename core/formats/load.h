@@ -1,0 +1,28 @@
+/* From a file of any known format to a prepared model. */
+#pragma once
+
+#include "core/base/limits.h"
+#include "core/model/model.h"
+
+typedef struct {
+    ph_bytes bytes;   /* a model, a gzipped one, or a zip of one with the files that it names */
+    const char *name; /* only a hint at the format */
+    /* An open folder, outside which no named file is opened, or −1 for none. With one, `name` is the model's path
+     * within it. */
+    int folder;
+    bool has_up;
+    ph_up up; /* in place of the file's */
+    ph_limits limits;
+    /* If set, it is told each path within `folder` that was read or looked for, so that a change can be noticed. */
+    void (*on_dependency)(void *context, const char *path);
+    void *context;
+} ph_source;
+
+/* Parses in this process, so the daemon calls it in the importer alone. */
+ph_model *ph_load(const ph_source *source, ph_error *error);
+
+/* Whether a file in a folder should be listed as a model, going by its name's ending. */
+bool ph_is_model_name(const char *name);
+
+/* Loads the shared libraries that this source's format needs, for a caller about to give up its right to open files. */
+void ph_load_libraries(const ph_source *source);

@@ -1,0 +1,49 @@
+/* The form in which triangles are drawn: small patches of one material, each with its own copy of its vertices. */
+#pragma once
+
+#include "core/base/common.h"
+
+/* Every cluster has this many slots, so that a triangle's slot alone finds its vertices. Spare triangle slots are zero;
+ * spare vertex slots repeat the cluster's first vertex. */
+enum { PH_CLUSTER_VERTICES = 64, PH_CLUSTER_TRIANGLES = 128, PH_GROUP_CLUSTERS = 32 };
+
+/* A box that holds every vertex, in local coordinates. */
+typedef struct {
+    float centre[3];
+    uint32_t material;
+    float half_size[3];
+    uint16_t vertex_count, triangle_count;
+} ph_cluster;
+
+/* The box round PH_GROUP_CLUSTERS neighbours in a row. */
+typedef struct {
+    float centre[3], half_size[3];
+} ph_cluster_group;
+
+typedef struct {
+    float x, y, z; /* local coordinates; equal positions have equal bits in every cluster */
+    /* On the side that the triangle's winding calls the front. Signed fields, from the top: x 11 bits, y 11, z 10. They
+     * are read with no masking, as (int32_t)n, (int32_t)(n << 11) and (int32_t)(n << 22), each over 2³¹. */
+    uint32_t normal;
+} ph_vertex;
+
+typedef struct {
+    float u, v;
+    uint16_t color[4]; /* linear, and alpha */
+} ph_vertex_paint;
+
+typedef struct {
+    float u, v;         /* the second set */
+    int16_t tangent[4]; /* x, y, z and handedness, times 32767; zero if the file gives none */
+} ph_vertex_detail;
+
+/* The same normal as the vertex's, times 32767, for the normal pass. */
+typedef struct {
+    int16_t x, y, z, unused;
+} ph_fine_normal;
+
+/* A triangle is three of its cluster's vertices, a byte each from the lowest, with the file's winding. It starts at
+ * its least position, so that a face given twice has the very same depths both times. */
+static inline uint32_t ph_triangle_corner(uint32_t triangle, int corner) {
+    return triangle >> (8 * corner) & 0xFF;
+}

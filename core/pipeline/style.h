@@ -1,0 +1,47 @@
+/* How a scene is to be drawn. */
+#pragma once
+
+#include "core/base/color.h"
+#include "core/base/common.h"
+#include "core/base/vector.h"
+
+typedef enum {
+    PH_OUTPUT_COLOR,
+    PH_OUTPUT_DEPTH,
+    PH_OUTPUT_ZBUFFER,
+    PH_OUTPUT_NORMAL,
+    PH_OUTPUT_TRIANGLE,
+    PH_OUTPUT_OBJECT
+} ph_output;
+
+typedef enum { PH_SHADING_SMOOTH, PH_SHADING_FLAT, PH_SHADING_UNLIT } ph_shading;
+typedef enum { PH_CULL_NONE, PH_CULL_BACK, PH_CULL_FRONT } ph_cull;
+typedef enum { PH_EDGES_NONE, PH_EDGES_FEATURE, PH_EDGES_ALL } ph_edges;
+typedef enum { PH_SPACE_EYE, PH_SPACE_WORLD } ph_space;
+
+enum { PH_MOST_LIGHTS = 8, PH_MOST_SECTIONS = 6 };
+
+typedef struct {
+    ph_vec3 direction; /* towards the light, as in OpenGL; of any length but zero */
+    ph_color color;
+    double intensity;
+    ph_space space;
+} ph_light;
+
+typedef struct {
+    ph_output output;
+    int samples; /* 1, 4 or 16; outputs other than colour are taken at pixel centres */
+    ph_color background;
+    ph_shading shading;
+    bool has_lights; /* these, in place of the rig that follows the camera */
+    ph_light lights[PH_MOST_LIGHTS];
+    size_t light_count;
+    ph_cull cull;
+    ph_edges edges;
+    bool hidden_edges, surface;
+    double point_size; /* 0: fitted */
+    double line_width;
+    bool occlusion, shadow, grid, axes;
+    ph_vec4 sections[PH_MOST_SECTIONS]; /* world planes; what lies on their positive side is kept */
+    size_t section_count;
+} ph_style;

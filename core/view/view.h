@@ -1,0 +1,29 @@
+/* A view with nothing left to fit: all that the pipeline knows of the camera and the projection. */
+#pragma once
+
+#include "core/base/matrix.h"
+
+typedef enum { PH_CURVE_NONE, PH_CURVE_CYLINDRICAL, PH_CURVE_FISHEYE, PH_CURVE_EQUIRECTANGULAR } ph_curve;
+
+/* Pixels, from the bottom left. It may reach outside the picture. */
+typedef struct {
+    int x, y, width, height;
+} ph_viewport;
+
+typedef struct {
+    ph_mat4 camera;     /* world to eye */
+    ph_mat4 projection; /* eye to clip, zoom included; unused by curved projections */
+    ph_curve curve;
+    double curve_scale[2]; /* from a curved projection's own coordinates to ndc, zoom included */
+    double curve_reach;    /* half its field of view, in radians */
+    double near, far;
+    int width, height; /* of the picture */
+    ph_viewport viewport;
+    double depth_range[2];
+} ph_view;
+
+/* For any projection. A curved one gives (ndc, 1). */
+ph_vec4 ph_view_eye_to_clip(const ph_view *view, ph_vec4 eye);
+
+/* The unit eye direction that a curved projection shows at this ndc point. False where it shows nothing. */
+bool ph_view_curved_ray(const ph_view *view, double ndc_x, double ndc_y, ph_vec3 *direction);
