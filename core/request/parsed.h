@@ -1,0 +1,107 @@
+/* The inside of a request, for the files that make its answer. Every default is filled in and every rule checked. */
+#pragma once
+
+#include "core/pipeline/render.h"
+#include "core/request/request.h"
+#include "core/view/resolve.h"
+
+typedef enum {
+    PH_FORMAT_PNG,
+    PH_FORMAT_JPEG, /* colour only, as are WebP and SVG */
+    PH_FORMAT_WEBP,
+    PH_FORMAT_NPY,
+    PH_FORMAT_SVG
+} ph_format;
+
+typedef enum { PH_COMPRESSION_FAST, PH_COMPRESSION_SMALL } ph_compression;
+typedef enum { PH_PRESET_NONE, PH_PRESET_STUDIO, PH_PRESET_DRAWING } ph_preset;
+
+/* With grid and apng, every frame is a colour PNG of one size. */
+typedef enum { PH_PACK_ZIP, PH_PACK_GRID, PH_PACK_APNG } ph_pack;
+
+typedef enum { PH_TABLE_JSON, PH_TABLE_CSV, PH_TABLE_NPY, PH_TABLE_OBJ, PH_TABLE_PLY } ph_table_format;
+
+/* The stages come first, in order. */
+typedef enum {
+    PH_FIELD_OBJECT,
+    PH_FIELD_WORLD,
+    PH_FIELD_EYE,
+    PH_FIELD_CLIP,
+    PH_FIELD_NDC,
+    PH_FIELD_WINDOW,
+    PH_FIELD_PIXEL,
+    PH_FIELD_OUTCODE,
+    PH_FIELD_VISIBLE,
+    PH_FIELD_TRIANGLES,
+    PH_FIELD_SOURCE,
+    PH_FIELD_COUNT
+} ph_field;
+
+typedef struct {
+    ph_field items[PH_FIELD_COUNT]; /* each once */
+    size_t count;
+} ph_fields;
+
+/* One object of the scene. */
+typedef struct {
+    const char *name; /* NULL: the default model */
+    size_t model;     /* its place among ph_request_model_name's, of the outermost request */
+    ph_mat4 transform;
+    bool has_color; /* its own, or else the request's */
+    ph_color color;
+} ph_placement;
+
+typedef struct {
+    const ph_vec4 *points; /* NULL: the scene's own vertices */
+    size_t point_count;
+    ph_fields fields;
+    uint64_t offset, limit;
+    bool clip;
+    ph_table_format format;
+    ph_field stage;
+} ph_vertices_options;
+
+enum { PH_DIGEST_BYTES = 32 };
+
+struct ph_request {
+    ph_route route;
+    ph_limits limits;
+
+    const ph_placement *objects; /* at least one */
+    size_t object_count;
+    bool has_up;
+    ph_up up;
+    ph_view_wish wish; /* wish.width and wish.height are the picture's */
+
+    ph_style style;
+    ph_format format;
+    ph_compression compression;
+    int quality;
+    double depth_scale; /* 0: 65535 / far */
+    ph_preset preset;   /* already laid under the other keys */
+    ph_sheet sheet;
+
+    const ph_pixel *pixels; /* pick: all within the picture */
+    size_t pixel_count;
+
+    /* A batch has views or a turntable. Each view is a whole render request. */
+    const ph_request *views;
+    size_t view_count;
+    int turntable;
+    ph_pack pack;
+
+    ph_vertices_options vertices;
+
+    /* Of all the above but the limits and the models' names, however it was spelled. A view has none of its own. */
+    uint8_t digest[PH_DIGEST_BYTES];
+};
+
+/* One, unless it is a batch. */
+static inline size_t ph_request_frame_count(const ph_request *request) {
+    return request->view_count ? request->view_count : (size_t)PH_MAX(request->turntable, 1);
+}
+
+/* Where a frame's style, size and format are. */
+static inline const ph_request *ph_request_frame(const ph_request *request, size_t frame) {
+    return request->view_count ? &request->views[frame] : request;
+}

@@ -1,0 +1,71 @@
+/* Cameras as users describe them. A kind is one row of cameras.c's table and one function. */
+#pragma once
+
+#include "core/base/common.h"
+#include "core/base/error.h"
+#include "core/base/matrix.h"
+#include "core/model/mesh.h"
+
+/* A set of keys, a bit each. */
+typedef uint64_t ph_keys;
+#define PH_KEY(index) ((ph_keys)1 << (index))
+
+typedef enum {
+    PH_CAMERA_AZIMUTH,
+    PH_CAMERA_ELEVATION,
+    PH_CAMERA_TWIST,
+    PH_CAMERA_DISTANCE,
+    PH_CAMERA_EYE,
+    PH_CAMERA_AT,
+    PH_CAMERA_ANGLES,
+    PH_CAMERA_UP,
+    PH_CAMERA_VRP,
+    PH_CAMERA_VPN,
+    PH_CAMERA_VUP,
+    PH_CAMERA_YAW,
+    PH_CAMERA_PITCH,
+    PH_CAMERA_ROLL,
+    PH_CAMERA_STEPS,
+    PH_CAMERA_MATRIX,
+    PH_CAMERA_ROTATION,
+    PH_CAMERA_TRANSLATION,
+    PH_CAMERA_KEY_COUNT
+} ph_camera_key;
+
+/* What kinds of camera and of projection have in common: the first member of each one's row. */
+typedef struct {
+    const char *name, *help;
+    ph_keys keys, required;
+} ph_kind;
+
+typedef struct ph_camera_kind ph_camera_kind;
+
+typedef struct {
+    const ph_camera_kind *kind;
+    ph_keys given; /* the others hold their defaults, or wait to be fitted */
+    double azimuth, elevation, twist, distance, yaw, pitch, roll;
+    ph_vec3 eye, at, angles, up, vrp, vpn, vup, translation;
+    ph_mat4 steps, matrix, rotation;
+} ph_camera;
+
+struct ph_camera_kind {
+    ph_kind about;
+    /* World to eye. `at` and `distance` have been filled in. */
+    bool (*matrix)(const ph_camera *camera, ph_up up, ph_mat4 *matrix, ph_error *error);
+    bool named; /* an orbit at these angles, and orthographic unless told otherwise */
+    double azimuth, elevation;
+};
+
+/* Ended by a row with no name. */
+extern const ph_camera_kind ph_camera_kinds[];
+/* NULL if there is none. */
+const ph_camera_kind *ph_camera_kind_named(const char *name);
+
+/* Whether fitting may move it. */
+static inline bool ph_camera_orbits(const ph_camera *camera) {
+    return camera->kind->about.keys & PH_KEY(PH_CAMERA_DISTANCE);
+}
+
+static inline ph_vec3 ph_up_axis(ph_up up) {
+    return up == PH_UP_Z ? (ph_vec3){0, 0, 1} : (ph_vec3){0, 1, 0};
+}
