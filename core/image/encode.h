@@ -1,0 +1,32 @@
+/* From pixels to the bytes of a file. Each encoder appends to `out`, pauses for quick tasks and minds the deadline. */
+#pragma once
+
+#include "core/base/buffer.h"
+#include "core/base/deadline.h"
+#include "core/base/pool.h"
+#include "core/image/image.h"
+
+typedef struct {
+    ph_worker *worker;
+    const ph_deadline *deadline;
+} ph_encoder;
+
+/* Call it every millisecond or so of a long encoding. */
+static inline bool ph_encoder_carry_on(const ph_encoder *encoder, ph_error *error) {
+    ph_worker_pause(encoder->worker);
+    return ph_deadline_check(encoder->deadline, error);
+}
+
+/* These two take RGBA8, RGB8 and GREY16. The bytes don't depend on the number of workers. */
+bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
+bool ph_encode_png_small(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
+
+/* These two take RGBA8, and a quality up to 100. JPEG has no alpha, so the picture is laid on white. */
+bool ph_encode_jpeg(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error);
+bool ph_encode_webp(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error);
+
+/* Takes RGBA8, FLOAT, FLOAT3 and INT32. */
+bool ph_encode_npy(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
+
+/* What opens an npy file. Both texts are Python: "'<f4'" and "(3, 2)", say. */
+void ph_npy_header(ph_buffer *out, const char *type, const char *shape);

@@ -1,0 +1,2 @@
+PACKAGES += libjpeg-dev libwebp-dev
+MODULES += libjpeg libwebp

@@ -1,0 +1,15 @@
+/* A zip file, written a member at a time with no going back. Members are stored as they are. */
+#pragma once
+
+#include "core/base/buffer.h"
+
+/* Zero is empty. */
+typedef struct {
+    ph_buffer directory;
+    uint64_t bytes_written, member_count;
+} ph_zip;
+
+/* A failure of either shows as out->failed. */
+void ph_zip_add(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out);
+void ph_zip_finish(ph_zip *zip, ph_buffer *out);
+void ph_zip_release(ph_zip *zip);
