@@ -17,9 +17,16 @@ static inline bool ph_encoder_carry_on(const ph_encoder *encoder, ph_error *erro
     return ph_deadline_check(encoder->deadline, error);
 }
 
+/* The same, for a quick loop over rows: it spares most of them a look at the clock. */
+static inline bool ph_encoder_reach_row(const ph_encoder *encoder, int row, ph_error *error) {
+    return row % 8 != 0 || ph_encoder_carry_on(encoder, error);
+}
+
 /* These two take RGBA8, RGB8 and GREY16. The bytes don't depend on the number of workers. */
 bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 bool ph_encode_png_small(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
+
+enum { PH_JPEG_LONGEST_SIDE = 65500, PH_WEBP_LONGEST_SIDE = 16383 };
 
 /* These two take RGBA8, and a quality up to 100. JPEG has no alpha, so the picture is laid on white. */
 bool ph_encode_jpeg(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error);

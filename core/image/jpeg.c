@@ -65,7 +65,7 @@ static bool write_rows(jpeg_writer *writer, const ph_encoder *encoder, const ph_
     if (!row)
         return ph_fail_memory(error);
     for (int y = 0; y < image->height; y++) {
-        if (!ph_encoder_carry_on(encoder, error))
+        if (!ph_encoder_reach_row(encoder, y, error))
             return false;
         lay_on_white(ph_image_row(image, y), image->width, row);
         jpeg_write_scanlines(&writer->jpeg, &row, 1);
@@ -84,8 +84,6 @@ static bool write_guarded(jpeg_writer *writer, const ph_encoder *encoder, const 
 }
 
 bool ph_encode_jpeg(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error) {
-    if (PH_MAX(image->width, image->height) > JPEG_MAX_DIMENSION)
-        return ph_fail(error, PH_INVALID, "/format", "jpeg holds at most %ld pixels a side", JPEG_MAX_DIMENSION);
     jpeg_writer writer = {.out = out,
                           .destination = {.init_destination = offer_room,
                                           .empty_output_buffer = keep_full_room,

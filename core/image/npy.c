@@ -5,7 +5,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "numbers are written as they lie in memory");
 
-enum { PREFIX_SIZE = 10, DATA_ALIGNMENT = 64, ROWS_BETWEEN_PAUSES = 16 };
+enum { PREFIX_SIZE = 10, DATA_ALIGNMENT = 64 };
 
 void ph_npy_header(ph_buffer *out, const char *type, const char *shape) {
     size_t start = out->size;
@@ -33,7 +33,7 @@ bool ph_encode_npy(const ph_encoder *encoder, const ph_image *image, ph_buffer *
     if (!ph_buffer_reserve(out, image->height * ph_image_row_size(image)))
         return ph_fail_memory(error);
     for (int y = 0; y < image->height; y++) {
-        if (y % ROWS_BETWEEN_PAUSES == 0 && !ph_encoder_carry_on(encoder, error))
+        if (!ph_encoder_reach_row(encoder, y, error))
             return false;
         ph_buffer_append(out, ph_image_row(image, y), ph_image_row_size(image));
     }

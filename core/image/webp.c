@@ -30,8 +30,6 @@ static bool explain_failure(WebPEncodingError code, const ph_encoder *encoder, p
 }
 
 bool ph_encode_webp(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error) {
-    if (PH_MAX(image->width, image->height) > WEBP_MAX_DIMENSION)
-        return ph_fail(error, PH_INVALID, "/format", "webp holds at most %d pixels a side", WEBP_MAX_DIMENSION);
     WebPConfig config;
     WebPPicture picture;
     if (!WebPConfigPreset(&config, WEBP_PRESET_DEFAULT, (float)quality) || !WebPPictureInit(&picture))

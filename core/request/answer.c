@@ -1,0 +1,75 @@
+#include "core/request/answer_kind.h"
+
+#include <nettle/base16.h>
+#include <nettle/sha2.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { ETAG_BYTES = 16 };
+
+static const ph_answer_kind *const kinds[] = {
+    [PH_ROUTE_RENDER] = &ph_render_answer, [PH_ROUTE_VERTICES] = &ph_vertices_answer,
+    [PH_ROUTE_CAMERA] = &ph_camera_answer, [PH_ROUTE_PICK] = &ph_pick_answer,
+    [PH_ROUTE_BATCH] = &ph_batch_answer,
+};
+
+/* Weak, because another build of a compression library may give other bytes for the same pixels. */
+static void make_etag(ph_answer *answer) {
+    struct sha256_ctx hash;
+    sha256_init(&hash);
+    sha256_update(&hash, sizeof PH_VERSION, (const uint8_t *)PH_VERSION);
+    sha256_update(&hash, PH_DIGEST_BYTES, answer->request->digest);
+    for (size_t i = 0; i < ph_request_model_count(answer->request); i++)
+        sha256_update(&hash, PH_SHA256_BYTES, answer->models[i]->identity);
+    uint8_t digest[ETAG_BYTES];
+    char hex[2 * ETAG_BYTES + 1] = "";
+    sha256_digest(&hash, sizeof digest, digest);
+    base16_encode_update(hex, sizeof digest, digest);
+    snprintf(answer->facts.etag, sizeof answer->facts.etag, "W/\"%s\"", hex);
+}
+
+ph_answer *ph_answer_create(const ph_request *request, ph_model *const *models, ph_error *error) {
+    const ph_answer_kind *kind = kinds[request->route];
+    size_t models_size = ph_request_model_count(request) * sizeof(ph_model *);
+    ph_answer *answer = calloc(1, sizeof *answer + models_size);
+    void *state = calloc(1, PH_MAX(kind->state_size, 1));
+    if (!answer || !state) {
+        free(answer);
+        free(state);
+        (void)ph_fail_memory(error);
+        return NULL;
+    }
+    answer->request = request;
+    answer->state = state;
+    memcpy(answer->models, models, models_size);
+    make_etag(answer);
+    if (kind->plan(answer, error))
+        return answer;
+    ph_answer_release(answer);
+    return NULL;
+}
+
+void ph_answer_release(ph_answer *answer) {
+    if (!answer)
+        return;
+    const ph_answer_kind *kind = kinds[answer->request->route];
+    if (kind->release)
+        kind->release(answer);
+    free(answer->state);
+    free(answer);
+}
+
+const ph_answer_facts *ph_answer_about(const ph_answer *answer) {
+    return &answer->facts;
+}
+
+bool ph_answer_next(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
+    ph_answer_facts *facts = &answer->facts;
+    ph_arena *arena = ph_worker_arena(runner->worker), mark = *arena;
+    double start = ph_now(), encoded_before = facts->encode_seconds;
+    bool made =
+        ph_deadline_check(runner->deadline, error) && kinds[answer->request->route]->next(answer, runner, out, error);
+    facts->render_seconds += fmax(0, ph_now() - start - (facts->encode_seconds - encoded_before));
+    ph_arena_rewind(arena, mark);
+    return made && (!out->failed || ph_fail_memory(error));
+}

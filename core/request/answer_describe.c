@@ -1,0 +1,54 @@
+/* A model and an error, as JSON. */
+#include "core/base/json_text.h"
+#include "core/base/number_text.h"
+#include "core/request/answer.h"
+
+#include <string.h>
+
+static void write_corner(ph_buffer *out, const char *opening, ph_vec3 corner) {
+    ph_buffer_text(out, opening);
+    ph_json_numbers(out, (const double[]){corner.x, corner.y, corner.z}, 3);
+}
+
+static void write_warnings(const ph_model *model, ph_buffer *out) {
+    const char *warning = model->warnings;
+    ph_buffer_text(out, ",\"warnings\":[");
+    for (size_t i = 0; i < model->warning_count; i++, warning += strlen(warning) + 1) {
+        ph_buffer_text(out, i ? "," : "");
+        ph_json_string(out, warning);
+    }
+    ph_buffer_text(out, "]");
+}
+
+void ph_describe_model(const ph_model *model, const char *name, ph_buffer *out) {
+    ph_buffer_text(out, "{\"name\":");
+    ph_json_string(out, name);
+    ph_buffer_text(out, ",\"format\":");
+    ph_json_string(out, model->format);
+    ph_buffer_printf(out, ",\"vertices\":%zu,\"triangles\":%zu,\"lines\":%zu,\"points\":%zu", model->vertex_count,
+                     model->triangle_count, model->line_count, model->point_count);
+    write_corner(out, ",\"bounds\":{\"min\":", model->bounds.min);
+    write_corner(out, ",\"max\":", model->bounds.max);
+    ph_buffer_printf(out, "},\"up\":\"%s\",\"unit\":", model->up == PH_UP_Z ? "z" : "y");
+    if (model->unit[0])
+        ph_json_string(out, model->unit);
+    else
+        ph_buffer_text(out, "null");
+    ph_buffer_printf(out, ",\"parts\":%zu,\"sha256\":\"", model->part_count);
+    for (size_t i = 0; i < PH_SHA256_BYTES; i++)
+        ph_buffer_printf(out, "%02x", model->sha256[i]);
+    ph_buffer_text(out, "\"");
+    write_warnings(model, out);
+    ph_buffer_text(out, "}\n");
+}
+
+void ph_describe_error(const ph_error *error, ph_buffer *out) {
+    ph_buffer_printf(out, "{\"status\":%d,\"title\":\"%s\",\"detail\":", ph_status_http_code(error->status),
+                     ph_status_title(error->status));
+    ph_json_string(out, error->detail);
+    if (error->pointer[0]) {
+        ph_buffer_text(out, ",\"pointer\":");
+        ph_json_string(out, error->pointer);
+    }
+    ph_buffer_text(out, "}\n");
+}

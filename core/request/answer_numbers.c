@@ -1,0 +1,55 @@
+/* /v1/camera and /v1/vertices, which files of their own write. */
+#include "core/request/answer_kind.h"
+#include "core/request/vertices.h"
+
+static bool plan_camera(ph_answer *answer, ph_error *error) {
+    (void)error;
+    answer->facts.content_type = "application/json";
+    return true;
+}
+
+static bool make_camera(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
+    (void)runner;
+    ph_stage stage;
+    if (!ph_stage_create(answer->request, 0, answer->models, &stage, error))
+        return false;
+    ph_write_camera(&stage, out);
+    ph_buffer_text(out, "\n");
+    ph_stage_release(&stage);
+    answer->facts.done = true;
+    return true;
+}
+
+const ph_answer_kind ph_camera_answer = {.plan = plan_camera, .next = make_camera};
+
+typedef struct {
+    ph_stage stage;
+    ph_vertices *vertices;
+} vertices_state;
+
+static bool plan_vertices(ph_answer *answer, ph_error *error) {
+    vertices_state *state = answer->state;
+    if (!ph_stage_create(answer->request, 0, answer->models, &state->stage, error))
+        return false;
+    state->vertices = ph_vertices_create(&state->stage, error);
+    if (!state->vertices)
+        return false;
+    answer->facts.content_type = ph_vertices_content_type(state->vertices);
+    answer->facts.lane = ph_vertices_lane(state->vertices);
+    answer->facts.memory_bytes = ph_vertices_memory(state->vertices);
+    return true;
+}
+
+static bool make_vertices(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
+    vertices_state *state = answer->state;
+    return ph_vertices_next(state->vertices, runner, out, &answer->facts.done, error);
+}
+
+static void release_vertices(ph_answer *answer) {
+    vertices_state *state = answer->state;
+    if (state->vertices)
+        ph_vertices_release(state->vertices);
+    ph_stage_release(&state->stage);
+}
+
+const ph_answer_kind ph_vertices_answer = {sizeof(vertices_state), plan_vertices, make_vertices, release_vertices};
