@@ -1,0 +1,254 @@
+#include "core/formats/builder.h"
+
+#include "core/base/buffer.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400 };
+
+/* Makes room in a malloc'd array. Most calls find it there. */
+static inline bool make_room(ph_builder *builder, void *array, size_t *room, size_t count, size_t item_size) {
+    return (count <= *room && *room) || ph_grow(array, room, PH_MAX(count, 1), item_size) ||
+           ph_fail_memory(builder->error);
+}
+
+bool ph_build_start(ph_builder *builder, const ph_limits *limits, ph_error *error) {
+    *builder = (ph_builder){.limits = limits, .error = error};
+    ph_material neutral = ph_plain_material();
+    neutral.neutral = true;
+    uint32_t number;
+    return ph_build_material(builder, &neutral, &number);
+}
+
+void ph_build_release(ph_builder *builder) {
+    ph_mesh_release(&builder->mesh);
+    free(builder->fans);
+    *builder = (ph_builder){0};
+}
+
+ph_attribute *ph_build_attribute(ph_builder *builder, ph_channel channel) {
+    switch (channel) {
+    case PH_NORMALS: return &builder->mesh.normals;
+    case PH_UVS: return &builder->mesh.uvs[0];
+    case PH_COLORS: return &builder->mesh.colors;
+    case PH_SECOND_UVS: return &builder->mesh.uvs[1];
+    default: return &builder->mesh.tangents;
+    }
+}
+
+size_t ph_channel_width(ph_channel channel) {
+    return channel == PH_NORMALS ? 3 : channel == PH_UVS || channel == PH_SECOND_UVS ? 2 : 4;
+}
+
+bool ph_build_allows(ph_builder *builder, double vertices, double primitives) {
+    /* Corners are numbered in 32 bits. */
+    uint64_t most = PH_MIN(builder->limits->triangles, UINT32_MAX / 3 - 1);
+    if (primitives > (double)most)
+        return ph_fail(builder->error, PH_TOO_LARGE, NULL,
+                       "the model has more than the %" PRIu64 " triangles, lines and points that --max-triangles "
+                       "allows (at least %.15g)",
+                       most, primitives);
+    if (vertices > 3 * (double)most)
+        return ph_fail(builder->error, PH_TOO_LARGE, NULL,
+                       "the model has more vertices (at least %.15g) than the %" PRIu64
+                       " triangles that --max-triangles allows could use",
+                       vertices, most);
+    return true;
+}
+
+static bool allows_more(ph_builder *builder, size_t count) {
+    const ph_mesh *mesh = &builder->mesh;
+    size_t total = mesh->triangle_count + mesh->line_count + mesh->point_count + count;
+    return (total <= builder->limits->triangles && total < UINT32_MAX / 3) ||
+           ph_build_allows(builder, 0, (double)total);
+}
+
+ph_vec3 *ph_build_vertices(ph_builder *builder, size_t count) {
+    ph_mesh *mesh = &builder->mesh;
+    size_t total = mesh->vertex_count + count;
+    if (!ph_build_allows(builder, (double)total, 0) ||
+        !make_room(builder, &mesh->positions, &builder->room.positions, total, sizeof(ph_vec3)))
+        return NULL;
+    mesh->vertex_count = total;
+    return mesh->positions + total - count;
+}
+
+bool ph_build_vertex(ph_builder *builder, ph_vec3 position) {
+    ph_vec3 *added = ph_build_vertices(builder, 1);
+    if (added)
+        *added = position;
+    return added;
+}
+
+float *ph_build_vertex_values(ph_builder *builder, ph_channel channel, size_t count) {
+    ph_attribute *attribute = ph_build_attribute(builder, channel);
+    size_t width = ph_channel_width(channel), total = builder->mesh.vertex_count;
+    if (!make_room(builder, &attribute->values, &builder->room.values[channel], total, width * sizeof(float)))
+        return NULL;
+    for (size_t i = attribute->count * width; i < total * width; i++)
+        attribute->values[i] = channel == PH_COLORS;
+    attribute->count = total;
+    return attribute->values + (total - count) * width;
+}
+
+bool ph_build_value(ph_builder *builder, ph_channel channel, const float *value, uint32_t *number) {
+    ph_attribute *attribute = ph_build_attribute(builder, channel);
+    size_t width = ph_channel_width(channel);
+    if (!ph_build_allows(builder, (double)attribute->count + 1, 0) ||
+        !make_room(builder, &attribute->values, &builder->room.values[channel], attribute->count + 1,
+                   width * sizeof(float)))
+        return false;
+    builder->by_corner[channel] = true;
+    memcpy(attribute->values + attribute->count * width, value, width * sizeof(float));
+    *number = (uint32_t)attribute->count++;
+    return true;
+}
+
+/* Extends an array that a mesh may lack to `total` items. All from `filled` on, or all of a new one, are `filler`. */
+static bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t filled, size_t total, uint32_t filler) {
+    size_t first = *array ? filled : 0;
+    if (!make_room(builder, array, room, total, sizeof(uint32_t)))
+        return false;
+    for (size_t i = first; i < total; i++)
+        (*array)[i] = filler;
+    return true;
+}
+
+uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t material) {
+    ph_mesh *mesh = &builder->mesh;
+    size_t first = mesh->triangle_count, total = first + count;
+    if (!allows_more(builder, count) ||
+        !make_room(builder, &mesh->triangles, &builder->room.triangles, total, 3 * sizeof(uint32_t)))
+        return NULL;
+    if (material != PH_NO_MATERIAL || mesh->triangle_materials) {
+        if (!extend(builder, &mesh->triangle_materials, &builder->room.triangle_materials, first, total, 0))
+            return NULL;
+        for (size_t i = first; i < total; i++)
+            mesh->triangle_materials[i] = material;
+    }
+    for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++) {
+        uint32_t **corners = &ph_build_attribute(builder, channel)->corners;
+        if (*corners && !extend(builder, corners, &builder->room.corners[channel], 3 * first, 3 * total, PH_NONE))
+            return NULL;
+    }
+    mesh->triangle_count = total;
+    return mesh->triangles + 3 * first;
+}
+
+static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_corner *corners, size_t count) {
+    uint32_t all = PH_NONE;
+    for (size_t i = 0; i < count; i++)
+        all &= corners[i].values[channel];
+    if (all == PH_NONE)
+        return true;
+    uint32_t **array = &ph_build_attribute(builder, channel)->corners;
+    size_t total = 3 * builder->mesh.triangle_count;
+    if (!*array && !extend(builder, array, &builder->room.corners[channel], 0, total, PH_NONE))
+        return false;
+    builder->by_corner[channel] = true;
+    uint32_t *out = *array + total - 3 * (count - 2);
+    for (size_t i = 2; i < count; i++) {
+        *out++ = corners[0].values[channel];
+        *out++ = corners[i - 1].values[channel];
+        *out++ = corners[i].values[channel];
+    }
+    return true;
+}
+
+bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material) {
+    ph_fan fan = {(uint32_t)builder->mesh.triangle_count, (uint32_t)count};
+    uint32_t *out = ph_build_triangles(builder, count - 2, material);
+    if (!out)
+        return false;
+    for (size_t i = 2; i < count; i++) {
+        *out++ = corners[0].vertex;
+        *out++ = corners[i - 1].vertex;
+        *out++ = corners[i].vertex;
+    }
+    for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++)
+        if (!add_corner_values(builder, channel, corners, count))
+            return false;
+    if (count == 3)
+        return true;
+    if (!make_room(builder, &builder->fans, &builder->room.fans, builder->fan_count + 1, sizeof fan))
+        return false;
+    builder->fans[builder->fan_count++] = fan;
+    return true;
+}
+
+/* Until the mesh is finished, a mark's colour holds its material's number: the material may not have been read yet. */
+static ph_mark unpainted_mark(uint32_t vertex, uint32_t material) {
+    ph_mark mark = {.vertex = vertex};
+    memcpy(mark.color, &material, sizeof material);
+    return mark;
+}
+
+bool ph_build_line(ph_builder *builder, uint32_t from, uint32_t to, uint32_t material) {
+    ph_mesh *mesh = &builder->mesh;
+    if (!allows_more(builder, 1) ||
+        !make_room(builder, &mesh->lines, &builder->room.lines, mesh->line_count + 1, 2 * sizeof(ph_mark)))
+        return false;
+    mesh->lines[2 * mesh->line_count] = unpainted_mark(from, material);
+    mesh->lines[2 * mesh->line_count++ + 1] = unpainted_mark(to, material);
+    return true;
+}
+
+bool ph_build_point(ph_builder *builder, uint32_t vertex, uint32_t material) {
+    ph_mesh *mesh = &builder->mesh;
+    if (!allows_more(builder, 1) ||
+        !make_room(builder, &mesh->points, &builder->room.points, mesh->point_count + 1, sizeof(ph_mark)))
+        return false;
+    mesh->points[mesh->point_count++] = unpainted_mark(vertex, material);
+    return true;
+}
+
+bool ph_build_cloud(ph_builder *builder, uint32_t material) {
+    for (size_t i = 0; i < builder->mesh.vertex_count; i++)
+        if (!ph_build_point(builder, (uint32_t)i, material))
+            return false;
+    return true;
+}
+
+bool ph_build_material(ph_builder *builder, const ph_material *material, uint32_t *number) {
+    ph_mesh *mesh = &builder->mesh;
+    if (!make_room(builder, &mesh->materials, &builder->room.materials, mesh->material_count + 1, sizeof *material))
+        return false;
+    mesh->materials[mesh->material_count] = *material;
+    *number = (uint32_t)mesh->material_count++;
+    return true;
+}
+
+bool ph_build_texture(ph_builder *builder, ph_bitmap bitmap, uint32_t *number) {
+    ph_mesh *mesh = &builder->mesh;
+    if (!make_room(builder, &mesh->textures, &builder->room.textures, mesh->texture_count + 1, sizeof bitmap)) {
+        free(bitmap.rgba);
+        return false;
+    }
+    mesh->textures[mesh->texture_count] = bitmap;
+    *number = (uint32_t)mesh->texture_count++;
+    return true;
+}
+
+void ph_warn(ph_builder *builder, const char *format, ...) {
+    ph_mesh *mesh = &builder->mesh;
+    if (mesh->warning_count > MOST_WARNINGS)
+        return;
+    char text[LONGEST_WARNING];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    for (size_t i = 0; i < mesh->warning_count; i++)
+        if (strcmp(mesh->warnings[i], text) == 0)
+            return;
+    char *copy = strdup(mesh->warning_count < MOST_WARNINGS ? text : "further warnings are left out");
+    if (copy && ph_grow(&mesh->warnings, &builder->room.warnings, mesh->warning_count + 1, sizeof copy)) {
+        mesh->warnings[mesh->warning_count++] = copy;
+    } else {
+        free(copy);
+        builder->lost_warning = true;
+    }
+}

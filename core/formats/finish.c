@@ -1,0 +1,230 @@
+/* The builder's last step: from what a reader gave to what mesh.h promises. */
+#include "core/formats/builder.h"
+#include "core/formats/polygon.h"
+
+#include <string.h>
+
+static bool check_vertex_numbers(ph_builder *builder) {
+    const ph_mesh *mesh = &builder->mesh;
+    uint32_t highest = 0;
+    for (size_t i = 0; i < 3 * mesh->triangle_count; i++)
+        highest = PH_MAX(highest, mesh->triangles[i]);
+    for (size_t i = 0; i < 2 * mesh->line_count; i++)
+        highest = PH_MAX(highest, mesh->lines[i].vertex);
+    for (size_t i = 0; i < mesh->point_count; i++)
+        highest = PH_MAX(highest, mesh->points[i].vertex);
+    return highest < mesh->vertex_count ||
+           ph_fail(builder->error, PH_DAMAGED, NULL, "the model uses vertex %u, but has only %zu", highest,
+                   mesh->vertex_count);
+}
+
+static void settle_corners(ph_builder *builder, ph_attribute *attribute) {
+    bool is_used = false;
+    size_t strays = 0, count = attribute->corners ? 3 * builder->mesh.triangle_count : 0;
+    for (size_t i = 0; i < count; i++) {
+        if (attribute->corners[i] < attribute->count) {
+            is_used = true;
+        } else {
+            strays += attribute->corners[i] != PH_NONE;
+            attribute->corners[i] = PH_NONE;
+        }
+    }
+    if (strays)
+        ph_warn(builder, "some faces name normals or texture coordinates that the file lacks");
+    if (!is_used) {
+        free(attribute->values);
+        free(attribute->corners);
+        *attribute = (ph_attribute){0};
+    }
+}
+
+/* NaN gives 0. */
+static float within_unit(float value) {
+    return value > 0 ? PH_MIN(value, 1) : 0;
+}
+
+static float finite_or(float value, float fallback) {
+    return isfinite(value) ? value : fallback;
+}
+
+static bool settle_channel(ph_builder *builder, ph_channel channel) {
+    ph_attribute *attribute = ph_build_attribute(builder, channel);
+    if (builder->by_corner[channel])
+        settle_corners(builder, attribute);
+    else if (attribute->values && !ph_build_vertex_values(builder, channel, 0))
+        return false;
+    if (!attribute->values || channel == PH_NORMALS)
+        return true;
+    for (size_t i = 0, count = attribute->count * ph_channel_width(channel); i < count; i++) {
+        float value = attribute->values[i];
+        attribute->values[i] = channel == PH_COLORS ? within_unit(value) : finite_or(value, 0);
+    }
+    return true;
+}
+
+static void settle_material(ph_material *material) {
+    float *fractions[] = {&material->base.r,
+                          &material->base.g,
+                          &material->base.b,
+                          &material->base.a,
+                          &material->metallic,
+                          &material->roughness,
+                          &material->occlusion_strength};
+    for (size_t i = 0; i < PH_COUNT(fractions); i++)
+        *fractions[i] = within_unit(*fractions[i]);
+    for (int i = 0; i < 3; i++)
+        material->emissive[i] = fmaxf(finite_or(material->emissive[i], 0), 0);
+    material->normal_scale = finite_or(material->normal_scale, 1);
+    material->alpha_cutoff = finite_or(material->alpha_cutoff, 0.5F);
+    for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
+        ph_map *map = &material->maps[kind];
+        for (int i = 0; i < 6; i++)
+            map->transform[i / 3][i % 3] = finite_or(map->transform[i / 3][i % 3], 0);
+    }
+}
+
+static uint32_t fan_corner(const uint32_t *fan, size_t corner) {
+    return corner < 2 ? fan[corner] : fan[3 * (corner - 2) + 2];
+}
+
+/* Rewrites a fan's triples, of vertices or of values, as `cuts` says. */
+static void apply_cuts(uint32_t *fan, size_t count, const uint32_t *cuts, uint32_t *ring) {
+    for (size_t i = 0; i < count; i++)
+        ring[i] = fan_corner(fan, i);
+    for (size_t i = 0; i < 3 * (count - 2); i++)
+        fan[i] = ring[cuts[i]];
+}
+
+static bool recut_fan(ph_builder *builder, ph_fan fan, ph_arena *scratch) {
+    size_t count = fan.corner_count, first = 3 * (size_t)fan.first_triangle;
+    uint32_t *triangles = builder->mesh.triangles + first;
+    ph_vec3 *outline = PH_NEW(scratch, ph_vec3, count);
+    if (!outline)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        outline[i] = builder->mesh.positions[fan_corner(triangles, i)];
+    if (ph_polygon_is_fan(outline, count))
+        return true;
+    uint32_t *cuts = PH_NEW(scratch, uint32_t, 3 * count), *ring = PH_NEW(scratch, uint32_t, count);
+    if (!cuts || !ring || !ph_polygon_cut(outline, count, cuts, scratch))
+        return false;
+    apply_cuts(triangles, count, cuts, ring);
+    for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++) {
+        uint32_t *corners = ph_build_attribute(builder, channel)->corners;
+        if (corners)
+            apply_cuts(corners + first, count, cuts, ring);
+    }
+    return true;
+}
+
+static bool recut_fans(ph_builder *builder) {
+    ph_arena scratch = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < builder->fan_count; i++) {
+        ph_arena_rewind(&scratch, (ph_arena){0});
+        ok = recut_fan(builder, builder->fans[i], &scratch);
+    }
+    ph_arena_release(&scratch);
+    return ok || ph_fail_memory(builder->error);
+}
+
+/* Far beyond any real model, yet sums and squares of it are still finite. */
+static bool is_placed(const ph_mesh *mesh, uint32_t vertex) {
+    ph_vec3 p = mesh->positions[vertex];
+    return fabs(p.x) + fabs(p.y) + fabs(p.z) < 1e150;
+}
+
+static size_t keep_placed_triangles(ph_builder *builder) {
+    ph_mesh *mesh = &builder->mesh;
+    uint32_t *triples[] = {mesh->triangles, mesh->normals.corners, mesh->uvs[0].corners, mesh->colors.corners};
+    size_t kept = 0;
+    for (size_t i = 0; i < mesh->triangle_count; i++) {
+        const uint32_t *corners = mesh->triangles + 3 * i;
+        if (!is_placed(mesh, corners[0]) || !is_placed(mesh, corners[1]) || !is_placed(mesh, corners[2]))
+            continue;
+        for (size_t k = 0; k < PH_COUNT(triples); k++)
+            if (triples[k])
+                memmove(triples[k] + 3 * kept, triples[k] + 3 * i, 3 * sizeof(uint32_t));
+        if (mesh->triangle_materials)
+            mesh->triangle_materials[kept] = mesh->triangle_materials[i];
+        kept++;
+    }
+    return kept;
+}
+
+static size_t keep_placed_marks(const ph_mesh *mesh, ph_mark *marks, size_t count, size_t ends) {
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (is_placed(mesh, marks[ends * i].vertex) && is_placed(mesh, marks[ends * i + ends - 1].vertex))
+            memmove(marks + ends * kept++, marks + ends * i, ends * sizeof *marks);
+    return kept;
+}
+
+static size_t primitive_count(const ph_mesh *mesh) {
+    return mesh->triangle_count + mesh->line_count + mesh->point_count;
+}
+
+static bool drop_unplaced(ph_builder *builder) {
+    ph_mesh *mesh = &builder->mesh;
+    uint32_t first = 0;
+    while (first < mesh->vertex_count && is_placed(mesh, first))
+        first++;
+    if (first == mesh->vertex_count)
+        return true;
+    size_t before = primitive_count(mesh);
+    mesh->triangle_count = keep_placed_triangles(builder);
+    mesh->line_count = keep_placed_marks(mesh, mesh->lines, mesh->line_count, 2);
+    mesh->point_count = keep_placed_marks(mesh, mesh->points, mesh->point_count, 1);
+    size_t after = primitive_count(mesh);
+    if (after < before)
+        ph_warn(builder, "%zu of %zu triangles, lines and points are left out, as their coordinates are not finite",
+                before - after, before);
+    return after || ph_fail(builder->error, PH_DAMAGED, NULL,
+                            "the model has nothing to draw: its coordinates are not finite, from vertex %u on", first);
+}
+
+static void paint_mark(const ph_mesh *mesh, ph_mark *mark) {
+    uint32_t number;
+    memcpy(&number, mark->color, sizeof number);
+    memset(mark->color, 0, sizeof mark->color);
+    const ph_material *material = &mesh->materials[number];
+    if (!material->neutral) {
+        float color[4] = {material->base.r, material->base.g, material->base.b, material->base.a};
+        for (int i = 0; i < 4 && mesh->colors.values && !mesh->colors.corners; i++)
+            color[i] *= mesh->colors.values[4 * (size_t)mark->vertex + i];
+        for (int i = 0; i < 3; i++)
+            mark->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
+        mark->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
+    }
+    if (mesh->normals.values && !mesh->normals.corners) {
+        const float *given = mesh->normals.values + 3 * (size_t)mark->vertex;
+        ph_vec3 normal = ph_vec3_scale(ph_vec3_unit((ph_vec3){given[0], given[1], given[2]}), 127);
+        if (isfinite(normal.x + normal.y + normal.z)) {
+            mark->normal[0] = (int8_t)lround(normal.x);
+            mark->normal[1] = (int8_t)lround(normal.y);
+            mark->normal[2] = (int8_t)lround(normal.z);
+        }
+    }
+}
+
+bool ph_build_finish(ph_builder *builder) {
+    ph_mesh *mesh = &builder->mesh;
+    if (!primitive_count(mesh))
+        return ph_fail(builder->error, PH_DAMAGED, NULL, "the model is empty: it has no triangles, lines or points%s%s",
+                       mesh->warning_count ? "; " : "", mesh->warning_count ? mesh->warnings[0] : "");
+    if (!check_vertex_numbers(builder))
+        return false;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        if (!settle_channel(builder, channel))
+            return false;
+    if (!recut_fans(builder) || !drop_unplaced(builder))
+        return false;
+    for (size_t i = 0; i < mesh->material_count; i++)
+        settle_material(&mesh->materials[i]);
+    for (size_t i = 0; i < 2 * mesh->line_count; i++)
+        paint_mark(mesh, &mesh->lines[i]);
+    for (size_t i = 0; i < mesh->point_count; i++)
+        paint_mark(mesh, &mesh->points[i]);
+    mesh->part_count = PH_MAX(mesh->part_count, 1);
+    return !builder->lost_warning || ph_fail_memory(builder->error);
+}

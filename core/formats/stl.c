@@ -1,0 +1,295 @@
+/* STL, binary and text. Its normals are often wrong, and say nothing that the corners don't, so they are not read. */
+#include "core/base/buffer.h"
+#include "core/formats/binary.h"
+#include "core/formats/reader.h"
+
+enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000, BATCH = 32 };
+
+/* Numbers distinct positions by first appearance. An open-addressed table, at most half full, of vertex + 1. */
+typedef struct {
+    ph_builder *builder;
+    uint32_t *slots;
+    int bits;
+} welder;
+
+static inline uint64_t position_hash(ph_vec3 p) {
+    p = ph_vec3_add(p, (ph_vec3){0, 0, 0}); /* makes −0 into 0 */
+    uint64_t words[3], hash = 0;
+    memcpy(words, &p, sizeof words);
+    for (int i = 0; i < 3; i++)
+        hash = (hash ^ words[i] ^ (hash ^ words[i]) >> 32) * 0x9E3779B97F4A7C15U;
+    return hash;
+}
+
+static inline size_t first_slot(const welder *weld, ph_vec3 p) {
+    return position_hash(p) >> (64 - weld->bits);
+}
+
+static inline bool same_number(double a, double b) {
+    return a == b || (isnan(a) && isnan(b));
+}
+
+static inline uint32_t *find_slot(const welder *weld, ph_vec3 p, size_t slot) {
+    for (;; slot = (slot + 1) & (((size_t)1 << weld->bits) - 1)) {
+        if (!weld->slots[slot])
+            return &weld->slots[slot];
+        const ph_vec3 *known = &weld->builder->mesh.positions[weld->slots[slot] - 1];
+        if (same_number(known->x, p.x) && same_number(known->y, p.y) && same_number(known->z, p.z))
+            return &weld->slots[slot];
+    }
+}
+
+static bool expect_vertices(welder *weld, size_t more) {
+    const ph_mesh *mesh = &weld->builder->mesh;
+    if (weld->slots && 2 * (mesh->vertex_count + more) <= (size_t)1 << weld->bits)
+        return true;
+    while (2 * (mesh->vertex_count + more) > (size_t)1 << weld->bits)
+        weld->bits++;
+    free(weld->slots);
+    weld->slots = calloc((size_t)1 << weld->bits, sizeof *weld->slots);
+    if (!weld->slots)
+        return ph_fail_memory(weld->builder->error);
+    for (size_t i = 0; i < mesh->vertex_count; i++)
+        *find_slot(weld, mesh->positions[i], first_slot(weld, mesh->positions[i])) = (uint32_t)i + 1;
+    return true;
+}
+
+/* Up to 3 × BATCH positions at a time, so that their slots are on the way from memory together. */
+static bool weld_batch(welder *weld, const ph_vec3 *positions, size_t count, uint32_t *vertices) {
+    if (!expect_vertices(weld, count))
+        return false;
+    size_t slots[3 * BATCH];
+    for (size_t i = 0; i < count; i++) {
+        slots[i] = first_slot(weld, positions[i]);
+        __builtin_prefetch(&weld->slots[slots[i]]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *slot = find_slot(weld, positions[i], slots[i]);
+        if (!*slot) {
+            if (!ph_build_vertex(weld->builder, positions[i]))
+                return false;
+            *slot = (uint32_t)weld->builder->mesh.vertex_count;
+        }
+        vertices[i] = *slot - 1;
+    }
+    return true;
+}
+
+static size_t declared_count(ph_bytes bytes) {
+    return ph_u32_at(bytes.data + HEADER);
+}
+
+static const uint8_t *record_at(ph_bytes bytes, size_t number) {
+    return bytes.data + FIRST_RECORD + RECORD * number;
+}
+
+bool ph_is_exact_stl(ph_bytes bytes) {
+    return bytes.size >= FIRST_RECORD && bytes.size == FIRST_RECORD + RECORD * declared_count(bytes);
+}
+
+/* Whether these records hold coordinates that a model could have. */
+static bool are_triangles(ph_bytes bytes, size_t first, size_t count) {
+    bool any = false;
+    for (size_t i = 0; i < 9 * PH_MIN(count, 16); i++) {
+        float size = fabsf(ph_f32_at(record_at(bytes, first + i / 9) + CORNERS_AT + 4 * (i % 9)));
+        if (isnan(size) || size > 1e12F || (size > 0 && size < 1e-35F))
+            return false;
+        any |= size > 1e-12F;
+    }
+    return any;
+}
+
+bool ph_is_binary_stl(ph_bytes bytes) {
+    if (bytes.size < FIRST_RECORD + RECORD)
+        return false;
+    size_t present = (bytes.size - FIRST_RECORD) / RECORD, declared = declared_count(bytes);
+    return memchr(bytes.data + HEADER, 0, 4 + RECORD) &&
+           are_triangles(bytes, 0, declared ? PH_MIN(declared, present) : present);
+}
+
+static bool read_records(welder *weld, ph_bytes bytes, size_t count) {
+    uint32_t *triangles = ph_build_triangles(weld->builder, count, PH_NO_MATERIAL);
+    /* A closed surface has half as many vertices as triangles. */
+    if (!triangles || !expect_vertices(weld, count / 2 + 3 * BATCH))
+        return false;
+    for (size_t first = 0; first < count; first += BATCH) {
+        ph_vec3 positions[3 * BATCH];
+        size_t corners = 3 * PH_MIN(count - first, BATCH);
+        for (size_t i = 0; i < corners; i++) {
+            const uint8_t *at = record_at(bytes, first + i / 3) + CORNERS_AT + 12 * (i % 3);
+            positions[i] = (ph_vec3){ph_f32_at(at), ph_f32_at(at + 4), ph_f32_at(at + 8)};
+        }
+        if (!weld_batch(weld, positions, corners, triangles + 3 * first))
+            return false;
+    }
+    return true;
+}
+
+/* Two customs put five bits a channel in a record's last word. Materialise has COLOR= and the solid's own colour in the
+ * header, red lowest, and clears the flag on a facet with another. VisCAM has blue lowest, and sets the flag. */
+typedef struct {
+    const uint8_t *solid;            /* NULL for VisCAM's */
+    uint32_t values[COLOR_FLAG + 1]; /* the number + 1 of each colour met so far; the last is the solid's */
+} palette;
+
+static bool facet_color(ph_builder *builder, palette *colors, unsigned word, uint32_t *number) {
+    bool is_own = colors->solid ? !(word & COLOR_FLAG) : word & COLOR_FLAG;
+    uint32_t *known = &colors->values[is_own ? word % COLOR_FLAG : COLOR_FLAG];
+    if (!*known) {
+        float color[4] = {1, 1, 1, 1};
+        for (int i = 0; i < 3; i++)
+            color[i] = ph_srgb_to_linear(is_own          ? (word >> 5 * (colors->solid ? i : 2 - i) & 31) / 31.0
+                                         : colors->solid ? colors->solid[i] / 255.0
+                                                         : 0.75);
+        if (!ph_build_value(builder, PH_COLORS, color, number))
+            return false;
+        *known = *number + 1;
+    }
+    *number = *known - 1;
+    return true;
+}
+
+static bool read_colors(ph_import *import, ph_bytes bytes, size_t count) {
+    const uint8_t *solid = memmem(bytes.data, HEADER - 3, "COLOR=", 6);
+    unsigned any = 0, all = 0xFFFF;
+    for (size_t i = 0; i < count; i++) {
+        any |= ph_u16_at(record_at(bytes, i) + COLOR_AT);
+        all &= ph_u16_at(record_at(bytes, i) + COLOR_AT);
+    }
+    /* The same word throughout, all zeros or all ones, is padding. */
+    bool is_padding = any == all && (any == 0 || any == 0xFFFF);
+    if (!solid && (is_padding || !(any & COLOR_FLAG)))
+        return true;
+    ph_mesh *mesh = &import->builder->mesh;
+    palette *colors = PH_NEW_ZEROED(import->arena, palette, 1);
+    mesh->colors.corners = reallocarray(NULL, count, 3 * sizeof(uint32_t));
+    if (!colors || !mesh->colors.corners)
+        return ph_fail_memory(import->error);
+    colors->solid = solid ? solid + 6 : NULL;
+    mesh->materials[PH_NO_MATERIAL].neutral = false;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *corners = mesh->colors.corners + 3 * i;
+        unsigned word = is_padding ? COLOR_FLAG : ph_u16_at(record_at(bytes, i) + COLOR_AT);
+        if (!facet_color(import->builder, colors, word, corners))
+            return false;
+        corners[1] = corners[2] = corners[0];
+    }
+    return true;
+}
+
+bool ph_read_binary_stl(ph_import *import, ph_bytes bytes) {
+    if (bytes.size < FIRST_RECORD)
+        return ph_fail(import->error, PH_DAMAGED, NULL, "byte %zu: the file ends within its header", bytes.size);
+    size_t count = declared_count(bytes), present = (bytes.size - FIRST_RECORD) / RECORD;
+    if (count > present)
+        return ph_fail(import->error, PH_DAMAGED, NULL,
+                       "byte %zu: the file ends after %zu triangles, but its header counts %zu", bytes.size, present,
+                       count);
+    if (count < present && (bytes.size - FIRST_RECORD) % RECORD == 0 && are_triangles(bytes, count, present - count)) {
+        /* A writer that streams leaves the count at 0. */
+        ph_warn(import->builder, "the header counts %zu triangles, but the file has room for %zu", count, present);
+        count = count ? count : present;
+    }
+    welder weld = {.builder = import->builder, .bits = 10};
+    bool ok = !count || (read_records(&weld, bytes, count) && read_colors(import, bytes, count));
+    free(weld.slots);
+    return ok;
+}
+
+bool ph_is_text_stl(ph_bytes bytes) {
+    ph_text text = ph_text_open((ph_bytes){bytes.data, PH_MIN(bytes.size, 1 << 16)});
+    bool opens_as_solid = false;
+    for (int line = 0; line < 40 && ph_text_skip_space(&text); line++, ph_text_skip_line(&text)) {
+        ph_bytes word = ph_text_word(&text);
+        if (ph_word_is(word, "outer") ? ph_word_is(ph_text_word(&text), "loop")
+                                      : ph_word_is(word, "facet") && ph_word_is(ph_text_word(&text), "normal"))
+            return true;
+        opens_as_solid |= line == 0 && ph_word_is(word, "solid");
+    }
+    return opens_as_solid && !memchr(bytes.data, 0, PH_MIN(bytes.size, FIRST_RECORD));
+}
+
+typedef struct {
+    ph_text text;
+    welder weld;
+    ph_corner *corners; /* of the open facet */
+    size_t count, room;
+    bool in_solid, in_facet;
+} text_reader;
+
+static bool read_vertex(text_reader *reader) {
+    ph_error *error = reader->weld.builder->error;
+    double xyz[3];
+    for (int i = 0; i < 3; i++)
+        if (!ph_text_skip_space(&reader->text) || !ph_text_number(&reader->text, &xyz[i]))
+            return ph_text_expected(&reader->text, error, "a vertex's three coordinates");
+    if (!ph_grow(&reader->corners, &reader->room, reader->count + 1, sizeof(ph_corner)))
+        return ph_fail_memory(error);
+    ph_corner *corner = &reader->corners[reader->count++];
+    *corner = ph_plain_corner(0);
+    reader->in_facet = true;
+    return weld_batch(&reader->weld, &(ph_vec3){xyz[0], xyz[1], xyz[2]}, 1, &corner->vertex);
+}
+
+static bool close_facet(text_reader *reader) {
+    size_t count = reader->count;
+    reader->count = 0;
+    reader->in_facet = false;
+    if (count == 1 || count == 2)
+        return ph_fail(reader->weld.builder->error, PH_DAMAGED, NULL, "line %zu: a facet needs 3 vertices, but has %zu",
+                       ph_text_line_number(&reader->text), count);
+    return !count || ph_build_polygon(reader->weld.builder, reader->corners, count, PH_NO_MATERIAL);
+}
+
+/* A name is any text up to the line's end, unless the whole file is on that line. */
+static void skip_name(ph_text *text) {
+    for (ph_text before = *text;; before = *text) {
+        ph_bytes word = ph_text_word(text);
+        if (!word.size)
+            return;
+        ph_text ahead = *text;
+        if (ph_word_is(word, "facet") && ph_word_is(ph_text_word(&ahead), "normal")) {
+            *text = before;
+            return;
+        }
+    }
+}
+
+static bool read_keyword(text_reader *reader) {
+    ph_bytes word = ph_text_word(&reader->text);
+    if (ph_word_is(word, "vertex") && reader->in_solid)
+        return read_vertex(reader);
+    if (ph_word_is(word, "endloop") || ph_word_is(word, "endfacet"))
+        return close_facet(reader);
+    if (ph_word_is(word, "facet")) {
+        reader->weld.builder->mesh.part_count += !reader->in_solid;
+        reader->in_solid = true;
+        bool ok = close_facet(reader);
+        reader->in_facet = true;
+        return ok;
+    }
+    if (ph_word_is(word, "end")) {
+        ph_text ahead = reader->text;
+        if (!ph_word_is(ph_text_word(&ahead), "solid"))
+            return close_facet(reader);
+    } else if (!ph_word_is(word, "solid") && !ph_word_is(word, "endsolid")) {
+        return true;
+    }
+    skip_name(&reader->text);
+    reader->in_solid = false;
+    return close_facet(reader);
+}
+
+bool ph_read_text_stl(ph_import *import, ph_bytes bytes) {
+    text_reader reader = {.text = ph_text_open(bytes), .weld = {.builder = import->builder, .bits = 10}};
+    bool ok = true;
+    while (ok && ph_text_skip_space(&reader.text))
+        ok = read_keyword(&reader);
+    if (ok && reader.in_facet)
+        ok = ph_text_expected(&reader.text, import->error, "the rest of a facet");
+    if (ok && reader.in_solid)
+        ph_warn(import->builder, "the file ends with no endsolid, so it may be cut short");
+    free(reader.corners);
+    free(reader.weld.slots);
+    return ok;
+}
