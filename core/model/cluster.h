@@ -42,6 +42,20 @@ typedef struct {
     int16_t x, y, z, unused;
 } ph_fine_normal;
 
+/* A point, or one end of a line, as it is drawn. */
+typedef struct {
+    float x, y, z;    /* local coordinates */
+    uint8_t color[4]; /* as in ph_mark */
+    int8_t normal[4];
+} ph_mark_vertex;
+
+/* Mark vertices are boxed in runs of this many. */
+enum { PH_RUN_VERTICES = 64 };
+
+typedef struct {
+    float min[3], max[3];
+} ph_local_box;
+
 /* A triangle is three of its cluster's vertices, a byte each from the lowest, with the file's winding. It starts at
  * its least position, so that a face given twice has the very same depths both times. */
 static inline uint32_t ph_triangle_corner(uint32_t triangle, int corner) {

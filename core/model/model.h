@@ -42,6 +42,11 @@ typedef struct {
     const ph_vertex_detail *details;    /* likewise; NULL if no map needs a second set or the file's tangents */
     bool has_vertex_colors;
 
+    /* Points, and the ends of lines in pairs, with neighbours in a row. */
+    const ph_mark_vertex *point_vertices, *line_vertices;
+    /* A box for each cluster, then each run of points, then each run of line ends, then the tree over them. */
+    const ph_local_box *boxes;
+
     const ph_material *materials;
     const ph_texture *textures;
     const uint32_t *texels;
@@ -68,7 +73,8 @@ typedef struct {
 ph_model *ph_model_prepare(ph_mesh *mesh, const ph_model_hashes *hashes, ph_error *error);
 
 /* Maps a saved block. It trusts nothing: one that is damaged, of another version or out of range anywhere is
- * PH_DAMAGED. The check reads through a small buffer, so only pages that are drawn from become resident. */
+ * PH_DAMAGED. The check lets go of pages as it passes them, so only those that are drawn from stay resident.
+ * The descriptor may be closed afterwards. */
 ph_model *ph_model_open(int descriptor, ph_error *error);
 
 /* The names of the built-in models, then NULL. */

@@ -1,0 +1,244 @@
+/* A normal for every corner: the file's, or one that is smooth over curves, sharp at creases and true on flats. */
+#include "core/model/scratch.h"
+#include "core/model/surface.h"
+
+#include <string.h>
+
+enum { MOST_FACETS = 24, NORMALS_SEARCHED = 16 };
+
+#define HALF_CREASE_COSINE 0.9483F
+#define COPLANAR_COSINE 0.99998F /* 0.36° */
+#define GENTLE_COSINE 0.9877F    /* 9° */
+#define SMALL_AREA 5e-5F         /* of the radius squared: shading can't be seen to smear over less */
+#define DOMINANT_WIDTH 3.0F      /* a facet so many times wider than its neighbours is a flat, and they its fillet */
+
+/* The corners round one vertex. */
+typedef struct {
+    ph_surface *surface;
+    const uint32_t *corners;
+    size_t count;
+    size_t first_normal;
+} fan;
+
+/* The faces of a fan that lie in one plane. */
+typedef struct {
+    ph_float3 normal;
+    float angle, width;
+    ph_float3 blended;
+} facet;
+
+bool ph_facets_blend(const ph_surface *surface, float cosine, float width) {
+    if (cosine < PH_CREASE_COSINE)
+        return false;
+    /* Nobody cuts an arc coarsely whose radius, the width over the angle, is beyond the whole model's. */
+    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * surface->radius * surface->radius;
+}
+
+static const ph_face *face_at(const fan *around, size_t i) {
+    return &around->surface->faces[around->corners[i] / 3];
+}
+
+static ph_float3 unit(ph_float3 vector) {
+    double length = ph_vec3_length(ph_float3_widen(vector));
+    return length > 0 ? ph_float3_narrow(ph_vec3_scale(ph_float3_widen(vector), 1 / length)) : (ph_float3){0, 0, 1};
+}
+
+static ph_float3 on_side_of(ph_float3 vector, ph_float3 side) {
+    return ph_float3_dot(vector, side) < 0 ? ph_float3_scale(vector, -1) : vector;
+}
+
+static int16_t quantize(float value) {
+    return (int16_t)(value * INT16_MAX + copysignf(0.5F, value));
+}
+
+/* The number of a unit normal, which is added unless the fan has it already. */
+static uint32_t keep_normal(const fan *around, ph_float3 normal) {
+    ph_surface *surface = around->surface;
+    ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), 0};
+    size_t searched = PH_MIN(surface->normal_count - around->first_normal, NORMALS_SEARCHED);
+    for (size_t i = surface->normal_count - searched; i < surface->normal_count; i++)
+        if (!memcmp(&surface->normals[i], &fine, sizeof fine))
+            return (uint32_t)i;
+    surface->normals[surface->normal_count] = fine;
+    return (uint32_t)surface->normal_count++;
+}
+
+static bool is_unset(const fan *around, size_t i) {
+    return around->surface->corner_normals[around->corners[i]] == PH_NONE;
+}
+
+static void set_normal(const fan *around, size_t i, ph_float3 normal) {
+    around->surface->corner_normals[around->corners[i]] = keep_normal(around, normal);
+}
+
+/* Marks the corners that the file leaves without one, and says whether there are none. */
+static bool take_file_normals(const fan *around) {
+    ph_surface *surface = around->surface;
+    const float *last = NULL;
+    ph_float3 normal = {0};
+    bool complete = true, usable = false;
+    for (size_t i = 0; i < around->count; i++) {
+        const float *given = ph_corner_value(surface, &surface->mesh->normals, 3, around->corners[i]);
+        if (given != last) {
+            ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
+            double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
+            usable = squared > 0 && isfinite(squared);
+            normal = usable ? unit(raw) : normal;
+            last = given;
+        }
+        if (usable)
+            set_normal(around, i, on_side_of(normal, face_at(around, i)->normal));
+        else
+            surface->corner_normals[around->corners[i]] = PH_NONE;
+        complete &= usable;
+    }
+    return complete;
+}
+
+/* Nearly every vertex of a scan: small faces, all close to their mean. */
+static bool share_one_normal(const fan *around) {
+    ph_float3 sum = {0};
+    float largest = 0;
+    for (size_t i = 0; i < around->count; i++) {
+        const ph_face *face = face_at(around, i);
+        sum = ph_float3_add(sum, ph_float3_scale(face->normal, face->area));
+        largest = PH_MAX(largest, face->area);
+    }
+    if (largest > SMALL_AREA * around->surface->radius * around->surface->radius)
+        return false;
+    ph_float3 mean = unit(sum);
+    for (size_t i = 0; i < around->count; i++)
+        if (ph_float3_dot(face_at(around, i)->normal, mean) < HALF_CREASE_COSINE)
+            return false;
+    uint32_t number = keep_normal(around, mean);
+    for (size_t i = 0; i < around->count; i++)
+        around->surface->corner_normals[around->corners[i]] = number;
+    return true;
+}
+
+/* Where every edge is run once each way, opposite normals mean a knife's edge or a second side, not a slip. */
+static bool winding_is_consistent(const fan *around) {
+    uint64_t balance = 0;
+    for (size_t i = 0; i < around->count; i++) {
+        uint64_t next = around->surface->vertices[ph_next_corner(around->corners[i])];
+        uint64_t previous = around->surface->vertices[ph_previous_corner(around->corners[i])];
+        balance += next * next * (next + 0x9E3779B9) - previous * previous * (previous + 0x9E3779B9);
+    }
+    return balance == 0;
+}
+
+/* atan2 for y > 0, to a quarter of a degree. */
+static float rough_angle(float y, float x) {
+    float ratio = (x - copysignf(y, x)) / (fabsf(x) + y) * copysignf(1, x);
+    float acute = (float)M_PI_4 + (0.1963F * ratio * ratio - 0.9817F) * ratio;
+    return x < 0 ? (float)M_PI - acute : acute;
+}
+
+static facet facet_of_corner(const ph_surface *surface, uint32_t corner) {
+    const ph_face *face = &surface->faces[corner / 3];
+    ph_float3 at = surface->positions[surface->vertices[corner]];
+    ph_float3 a = ph_float3_sub(surface->positions[surface->vertices[ph_next_corner(corner)]], at);
+    ph_float3 b = ph_float3_sub(surface->positions[surface->vertices[ph_previous_corner(corner)]], at);
+    float aa = ph_float3_dot(a, a), bb = ph_float3_dot(b, b), ab = ph_float3_dot(a, b);
+    float longest = PH_MAX(PH_MAX(aa, bb), aa + bb - 2 * ab);
+    return (facet){.normal = face->normal,
+                   .angle = PH_MAX(rough_angle(2 * face->area, ab), 1e-4F),
+                   .width = 2 * face->area / sqrtf(longest)};
+}
+
+static size_t find_facet(const facet *facets, size_t count, ph_float3 normal, bool trust_winding) {
+    for (size_t i = 0; i < count; i++) {
+        float cosine = ph_float3_dot(facets[i].normal, normal);
+        if ((trust_winding ? cosine : fabsf(cosine)) > COPLANAR_COSINE)
+            return i;
+    }
+    return count;
+}
+
+/* How many there are; more than MOST_FACETS if they don't fit. */
+static size_t gather_facets(const fan *around, bool trust_winding, facet *facets) {
+    size_t count = 0;
+    for (size_t i = 0; i < around->count; i++) {
+        if (face_at(around, i)->area == 0)
+            continue;
+        facet part = facet_of_corner(around->surface, around->corners[i]);
+        size_t found = find_facet(facets, count, part.normal, trust_winding);
+        if (found == MOST_FACETS)
+            return MOST_FACETS + 1;
+        if (found == count) {
+            facets[count++] = part;
+        } else {
+            facets[found].angle += part.angle;
+            facets[found].width = PH_MAX(facets[found].width, part.width);
+        }
+    }
+    return count;
+}
+
+/* Weighted by angle, so that the way a facet is cut into triangles doesn't count, and by width, so that a fillet
+ * leans to the flat that it leaves. */
+static ph_float3 blend(const ph_surface *surface, const facet *facets, size_t count, size_t own, bool trust_winding) {
+    ph_float3 sum = {0};
+    float widest_other = 0;
+    for (size_t i = 0; i < count; i++) {
+        float cosine = ph_float3_dot(facets[i].normal, facets[own].normal);
+        if (!ph_facets_blend(surface, trust_winding ? cosine : fabsf(cosine),
+                             PH_MIN(facets[i].width, facets[own].width)))
+            continue;
+        sum =
+            ph_float3_add(sum, ph_float3_scale(facets[i].normal, copysignf(facets[i].angle * facets[i].width, cosine)));
+        widest_other = i == own ? widest_other : PH_MAX(widest_other, facets[i].width);
+    }
+    bool is_flat = facets[own].width > DOMINANT_WIDTH * widest_other && facets[own].width > 0.02F * surface->radius;
+    return is_flat ? facets[own].normal : unit(sum);
+}
+
+/* The tip of a cone or the pole of a globe: too many facets to compare each with each. */
+static void shade_crowded(const fan *around) {
+    ph_float3 sum = {0};
+    for (size_t i = 0; i < around->count; i++)
+        sum =
+            ph_float3_add(sum, on_side_of(ph_float3_scale(face_at(around, i)->normal, face_at(around, i)->area), sum));
+    ph_float3 mean = unit(sum);
+    for (size_t i = 0; i < around->count; i++) {
+        const ph_face *face = face_at(around, i);
+        bool near_mean = face->area == 0 || fabsf(ph_float3_dot(face->normal, mean)) > GENTLE_COSINE;
+        if (is_unset(around, i))
+            set_normal(around, i, near_mean ? on_side_of(mean, face->normal) : face->normal);
+    }
+}
+
+static void shade_by_facets(const fan *around) {
+    facet facets[MOST_FACETS];
+    bool trust_winding = winding_is_consistent(around);
+    size_t count = gather_facets(around, trust_winding, facets);
+    if (count == 0 || count > MOST_FACETS) {
+        shade_crowded(around);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        facets[i].blended = blend(around->surface, facets, count, i, trust_winding);
+    for (size_t i = 0; i < around->count; i++) {
+        ph_float3 normal = face_at(around, i)->normal;
+        size_t found = find_facet(facets, count, normal, trust_winding);
+        if (is_unset(around, i))
+            set_normal(around, i, on_side_of(facets[found < count ? found : 0].blended, normal));
+    }
+}
+
+bool ph_surface_find_normals(ph_surface *surface) {
+    /* There is room for the worst case, but pages that aren't reached cost nothing. */
+    surface->normals = PH_SCRATCH(ph_fine_normal, 3 * surface->face_count);
+    surface->corner_normals = PH_SCRATCH(uint32_t, 3 * surface->face_count);
+    if (!surface->normals || !surface->corner_normals)
+        return false;
+    memset(surface->corner_normals, 0xFF, 3 * surface->face_count * sizeof(uint32_t));
+    bool file_has_normals = surface->mesh->normals.values != NULL;
+    for (size_t vertex = 0; vertex < surface->vertex_count; vertex++) {
+        const uint32_t *starts = surface->fan_starts + vertex;
+        fan around = {surface, surface->fans + starts[0], starts[1] - starts[0], surface->normal_count};
+        if (!(file_has_normals ? take_file_normals(&around) : share_one_normal(&around)))
+            shade_by_facets(&around);
+    }
+    return true;
+}

@@ -1,0 +1,170 @@
+/* A patch starts at the first free face on the curve and grows outwards ring by ring, which makes it round, and so
+ * rich in triangles for its vertices. Where it runs out of neighbours, it goes on from the next free face nearby. */
+#include "core/model/partition.h"
+
+#include "core/model/scratch.h"
+
+#include <string.h>
+
+enum { NO_SLOT = 0xFF, MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES, WORTH_CLOSING = PH_CLUSTER_VERTICES / 3 };
+
+typedef struct {
+    const ph_surface *surface;
+    ph_partition *partition;
+    bool painted;
+    bool *taken;             /* of each face */
+    uint8_t *slot_of_normal; /* the patch's latest slot with that normal, plus one */
+    uint32_t *fan_cursors;   /* of each vertex: its fan's faces before this are taken */
+    size_t next_seed, material_end;
+
+    /* The patch under way. */
+    uint32_t *faces, *triangles, *corners;
+    unsigned face_count, slot_count;
+    uint8_t earlier_slot[PH_CLUSTER_VERTICES]; /* with the same normal, but other paint */
+} grower;
+
+static bool same_value(const ph_surface *surface, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
+    const void *first = ph_corner_value(surface, attribute, width, a);
+    const void *second = ph_corner_value(surface, attribute, width, b);
+    return first == second || (first && second && !memcmp(first, second, width * sizeof(float)));
+}
+
+static bool same_paint(const ph_surface *surface, uint32_t a, uint32_t b) {
+    const ph_mesh *mesh = surface->mesh;
+    return same_value(surface, &mesh->uvs[0], 2, a, b) && same_value(surface, &mesh->colors, 4, a, b) &&
+           same_value(surface, &mesh->uvs[1], 2, a, b) && same_value(surface, &mesh->tangents, 4, a, b);
+}
+
+static inline uint8_t find_slot(const grower *g, uint32_t corner) {
+    uint8_t slot = (uint8_t)(g->slot_of_normal[g->surface->corner_normals[corner]] - 1);
+    while (g->painted && slot != NO_SLOT && !same_paint(g->surface, g->corners[slot], corner))
+        slot = g->earlier_slot[slot];
+    return slot;
+}
+
+static inline uint8_t add_slot(grower *g, uint32_t corner) {
+    uint8_t *latest = &g->slot_of_normal[g->surface->corner_normals[corner]];
+    uint8_t slot = (uint8_t)g->slot_count++;
+    g->corners[slot] = corner;
+    g->earlier_slot[slot] = (uint8_t)(*latest - 1);
+    *latest = slot + 1;
+    return slot;
+}
+
+static inline bool try_face(grower *g, uint32_t face) {
+    uint8_t slots[3] = {find_slot(g, 3 * face), find_slot(g, 3 * face + 1), find_slot(g, 3 * face + 2)};
+    unsigned missing = (slots[0] == NO_SLOT) + (slots[1] == NO_SLOT) + (slots[2] == NO_SLOT);
+    if (g->slot_count + missing > PH_CLUSTER_VERTICES || g->face_count == PH_CLUSTER_TRIANGLES)
+        return false;
+    uint32_t triangle = 0;
+    for (uint32_t k = 0; k < 3; k++)
+        triangle |= (uint32_t)(slots[k] == NO_SLOT ? add_slot(g, 3 * face + k) : slots[k]) << 8 * k;
+    g->triangles[g->face_count] = triangle;
+    g->faces[g->face_count++] = face;
+    g->taken[face] = true;
+    return true;
+}
+
+static void take_fan(grower *g, uint32_t vertex) {
+    const uint32_t *fans = g->surface->fans;
+    uint32_t first = g->fan_cursors[vertex];
+    uint32_t end = first + PH_MIN(g->surface->fan_starts[vertex + 1] - first, MOST_OF_A_FAN);
+    bool all_taken = true;
+    for (uint32_t i = first; i < end && fans[i] / 3 < g->material_end; i++) {
+        uint32_t face = fans[i] / 3;
+        all_taken &= g->taken[face] || try_face(g, face);
+        first += all_taken;
+    }
+    g->fan_cursors[vertex] = first;
+}
+
+static ph_float3 position_of(const grower *g, size_t corner) {
+    return g->surface->positions[g->surface->vertices[corner]];
+}
+
+/* A patch that is still nearly empty may reach farther for its next face than one that is worth having. */
+static bool is_nearby(const grower *g, const ph_local_box *box, size_t face) {
+    ph_local_box own = ph_local_box_empty(), both = *box;
+    for (size_t k = 0; k < 3; k++) {
+        ph_local_box_add(&own, position_of(g, 3 * face + k));
+        ph_local_box_add(&both, position_of(g, 3 * face + k));
+    }
+    float side = PH_MAX(ph_local_box_longest_side(box), ph_local_box_longest_side(&own));
+    return ph_local_box_longest_side(&both) <= side * (g->slot_count < WORTH_CLOSING ? 24 : 2);
+}
+
+static bool find_seed(grower *g) {
+    while (g->next_seed < g->material_end && g->taken[g->next_seed])
+        g->next_seed++;
+    return g->next_seed < g->material_end;
+}
+
+static void grow_patch(grower *g) {
+    ph_local_box box = ph_local_box_empty();
+    unsigned visited = 0;
+    while (try_face(g, (uint32_t)g->next_seed)) {
+        for (; visited < g->slot_count; visited++) {
+            take_fan(g, g->surface->vertices[g->corners[visited]]);
+            ph_local_box_add(&box, position_of(g, g->corners[visited]));
+        }
+        if (!find_seed(g) || (g->slot_count > 6 && !is_nearby(g, &box, g->next_seed)))
+            break;
+    }
+}
+
+static void close_patch(grower *g) {
+    g->partition->patches[g->partition->patch_count++] = (ph_patch){(uint16_t)g->slot_count, (uint16_t)g->face_count};
+    for (unsigned slot = 0; slot < g->slot_count; slot++)
+        g->slot_of_normal[g->surface->corner_normals[g->corners[slot]]] = 0;
+    g->faces += g->face_count;
+    g->triangles += g->face_count;
+    g->corners += g->slot_count;
+    g->face_count = g->slot_count = 0;
+}
+
+static void grow_all(grower *g) {
+    const ph_surface *surface = g->surface;
+    for (size_t vertex = 0; vertex < surface->vertex_count; vertex++)
+        g->fan_cursors[vertex] = surface->fan_starts[vertex];
+    while (g->material_end < surface->face_count) {
+        uint32_t material = ph_face_material(surface, g->material_end);
+        while (g->material_end < surface->face_count && ph_face_material(surface, g->material_end) == material)
+            g->material_end++;
+        while (find_seed(g)) {
+            grow_patch(g);
+            close_patch(g);
+        }
+    }
+}
+
+bool ph_partition_build(ph_partition *partition, const ph_surface *surface) {
+    const ph_mesh *mesh = surface->mesh;
+    *partition = (ph_partition){.patches = PH_SCRATCH(ph_patch, surface->face_count),
+                                .faces = PH_SCRATCH(uint32_t, surface->face_count),
+                                .triangles = PH_SCRATCH(uint32_t, surface->face_count),
+                                .corners = PH_SCRATCH(uint32_t, 3 * surface->face_count)};
+    grower g = {.surface = surface,
+                .partition = partition,
+                .painted = mesh->colors.values || mesh->texture_count,
+                .taken = PH_SCRATCH(bool, surface->face_count),
+                .slot_of_normal = PH_SCRATCH(uint8_t, surface->normal_count),
+                .fan_cursors = PH_SCRATCH(uint32_t, surface->vertex_count),
+                .faces = partition->faces,
+                .triangles = partition->triangles,
+                .corners = partition->corners};
+    bool ok = partition->patches && g.faces && g.triangles && g.corners && g.taken && g.slot_of_normal && g.fan_cursors;
+    if (ok)
+        grow_all(&g);
+    free(g.taken);
+    free(g.slot_of_normal);
+    free(g.fan_cursors);
+    return ok;
+}
+
+void ph_partition_release(ph_partition *partition) {
+    free(partition->patches);
+    free(partition->faces);
+    free(partition->triangles);
+    free(partition->corners);
+    *partition = (ph_partition){0};
+}
