@@ -69,3 +69,10 @@ static inline bool ph_camera_orbits(const ph_camera *camera) {
 static inline ph_vec3 ph_up_axis(ph_up up) {
     return up == PH_UP_Z ? (ph_vec3){0, 0, 1} : (ph_vec3){0, 1, 0};
 }
+
+/* Whether the first `size` rows and columns are singular, or so nearly that only rounding says otherwise. */
+bool ph_matrix_is_flat(ph_mat4 matrix, int size);
+
+static inline bool ph_matrix_is_affine(const ph_mat4 *matrix) {
+    return matrix->m[3][0] == 0 && matrix->m[3][1] == 0 && matrix->m[3][2] == 0 && matrix->m[3][3] == 1;
+}

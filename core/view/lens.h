@@ -9,6 +9,7 @@ typedef enum {
     PH_LENS_ASPECT,
     PH_LENS_KEEP_VERTICAL,
     PH_LENS_FOV,
+    PH_LENS_SCALE,
     PH_LENS_ANGLE,
     PH_LENS_RATIO,
     PH_LENS_PLANE,
@@ -29,20 +30,29 @@ typedef enum {
     PH_LENS_KEY_COUNT
 } ph_lens_key;
 
+#define PH_WINDOW_KEYS (PH_KEY(PH_LENS_LEFT) | PH_KEY(PH_LENS_RIGHT) | PH_KEY(PH_LENS_BOTTOM) | PH_KEY(PH_LENS_TOP))
+
 typedef struct ph_lens_kind ph_lens_kind;
 
-/* An interval of x and one of y: [0] is left and right, [1] bottom and top. */
 typedef struct {
     double low, high;
 } ph_span;
 
+static inline double ph_span_middle(ph_span span) {
+    return span.low / 2 + span.high / 2;
+}
+
+static inline ph_span ph_span_about(double middle, double half) {
+    return (ph_span){middle - half, middle + half};
+}
+
 typedef struct {
     const ph_lens_kind *kind;
     ph_keys given; /* the others hold their defaults, or wait to be fitted */
-    double fovy, aspect, fov, angle, ratio, plane, z, fx, fy, cx, cy, skew, near, far;
+    double fovy, aspect, fov, scale, angle, ratio, plane, z, fx, fy, cx, cy, skew, near, far;
     bool keep_vertical;
     ph_vec3 cop;
-    ph_span window[2];
+    ph_span window[2]; /* left and right; bottom and top */
     ph_mat4 matrix;
 } ph_lens;
 
@@ -75,3 +85,15 @@ struct ph_lens_kind {
 extern const ph_lens_kind ph_lens_kinds[];
 /* NULL if there is none. */
 const ph_lens_kind *ph_lens_kind_named(const char *name);
+
+/* Sets the view's projection, or its curve, and its near and far, from a lens whose every key is filled in. */
+void ph_lens_build(const ph_lens *lens, ph_view *view, ph_factors *factors);
+
+static inline bool ph_lens_takes(const ph_lens *lens, ph_lens_key key) {
+    return lens->kind->about.keys & PH_KEY(key);
+}
+
+/* Whether the key is one of its kind's, and was left out. */
+static inline bool ph_lens_lacks(const ph_lens *lens, ph_lens_key key) {
+    return lens->kind->about.keys & ~lens->given & PH_KEY(key);
+}

@@ -30,7 +30,6 @@ typedef struct {
     /* With every key given, and zoom folded in: they resolve to the very same view, whatever the scene. */
     ph_camera camera;
     ph_lens lens;
-    double zoom; /* what could not be folded in */
 } ph_resolved_view;
 
 /* An impossible view is PH_INVALID. */
