@@ -1,0 +1,207 @@
+/* The commands that answer for model files, with no daemon. */
+#include "clients/cli/input.h"
+#include "clients/cli/job.h"
+#include "clients/cli/many.h"
+#include "clients/cli/output.h"
+#include "clients/cli/wish.h"
+#include "core/request/answer.h"
+#include "core/request/describe.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+typedef struct file_command {
+    ph_exit (*run)(const struct file_command *command, ph_call *call);
+    bool takes_keys;
+    ph_route route;
+    const char *help;
+} file_command;
+
+static ph_exit refuse(const char *text) {
+    ph_say(NULL, text);
+    return PH_EXIT_WRONG_CALL;
+}
+
+/* Takes the text over. */
+static ph_exit write_text(ph_buffer *text, const char *path) {
+    ph_error error;
+    ph_output_file file;
+    bool written = (!text->failed || ph_fail_memory(&error)) && ph_output_open(&file, path, &error) &&
+                   ph_output_close(&file, ph_output_write(&file, (ph_bytes){text->data, text->size}, &error), &error);
+    ph_buffer_release(text);
+    return written ? PH_EXIT_DONE : ph_report(NULL, &error);
+}
+
+static bool overwrites_input(const ph_call *call) {
+    struct stat output, input;
+    if (!call->output || stat(call->output, &output) != 0 || !S_ISREG(output.st_mode))
+        return false;
+    for (size_t i = 0; i < call->file_count; i++)
+        if (stat(call->files[i], &input) == 0 && input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+            return true;
+    return false;
+}
+
+/* Whether the request itself says what to do with each FILE after the first, as a scene does. */
+static bool uses_every_file(const ph_call *call, const ph_request *request) {
+    for (size_t file = 0; file < call->file_count; file++) {
+        bool used = false;
+        for (size_t i = 0; i < ph_request_model_count(request) && !used; i++) {
+            const char *name = ph_request_model_name(request, i);
+            used = name ? ph_file_named(call, name) == call->files[file] : file == 0;
+        }
+        if (!used)
+            return false;
+    }
+    return true;
+}
+
+static bool uses_default_model(const ph_request *request) {
+    for (size_t i = 0; i < ph_request_model_count(request); i++)
+        if (!ph_request_model_name(request, i))
+            return true;
+    return false;
+}
+
+static ph_exit answer_once(const ph_call *call, const ph_request *request) {
+    if (call->file_count > 1 && !uses_every_file(call, request))
+        return refuse("one output takes one model, or a scene that names each; 'render' draws many into -o FOLDER/");
+    if (call->file_count == 1 && ph_is_folder(call->files[0]))
+        return refuse("a folder of models makes many outputs; 'render' draws them into -o FOLDER/");
+    if (call->file_count == 1 && !uses_every_file(call, request))
+        return refuse("the request names its models, and the file given is none of them");
+    const char *path = call->file_count ? call->files[0] : NULL;
+    return ph_job_run(&(ph_job){call, request, path, call->output ? call->output : "-", call->workers});
+}
+
+/* A folder that isn't there yet is told by its last '/', or by there being many models and no extension. */
+static bool writes_to_folder(const ph_call *call) {
+    const char *output = call->output;
+    if (!output || strcmp(output, "-") == 0)
+        return false;
+    bool many = call->file_count > 1 || (call->file_count == 1 && ph_is_folder(call->files[0]));
+    return ph_is_folder(output) || !ph_last_part(output)[0] || (many && !ph_extension(output)[0]);
+}
+
+static ph_exit run_request(const file_command *command, ph_call *call) {
+    bool pictures = command->route == PH_ROUTE_RENDER, into_folder = pictures && writes_to_folder(call);
+    if (pictures && !call->output)
+        return refuse("say where to write, with -o FILE, -o FOLDER/ or -o -; see 'pinhole render --help'");
+    ph_error error;
+    const char *extension = call->output && !into_folder ? ph_extension(call->output) : "";
+    ph_request *request = ph_call_request(call, command->route, extension, &error);
+    if (!request)
+        return ph_report(NULL, &error);
+    ph_exit status;
+    if (!into_folder)
+        status = answer_once(call, request);
+    else if (!call->file_count)
+        status = refuse("give a model file, or a folder of them");
+    else if (!uses_default_model(request))
+        status = refuse("the request names its models, so it makes one output; give -o a file's name");
+    else
+        status = ph_render_many(call, request);
+    ph_request_release(request);
+    return status;
+}
+
+static ph_exit run_info(const file_command *command, ph_call *call) {
+    (void)command;
+    if (call->file_count != 1 || call->pair_count || call->request_path)
+        return refuse("'info' takes one model file, and no keys");
+    call->quiet = true; /* the warnings are in the answer */
+    ph_error error;
+    ph_model *model = ph_open_model(call, call->files[0], &error);
+    if (!model)
+        return ph_report(call->files[0], &error);
+    ph_buffer text = {0};
+    ph_describe_model(model, ph_last_part(call->files[0]), &text);
+    ph_model_release(model);
+    return write_text(&text, call->output ? call->output : "-");
+}
+
+/* 'render' serves two routes, and a batch's keys include a picture's. */
+static ph_exit print_help(const file_command *command, bool only_keys) {
+    ph_route route = command->route == PH_ROUTE_RENDER ? PH_ROUTE_BATCH : command->route;
+    ph_buffer text = {0};
+    if (!only_keys) {
+        ph_buffer_printf(&text, "%s\nOptions:\n", command->help);
+        ph_call_write_help(&text);
+        ph_buffer_text(&text, command->takes_keys ? "\n" : "");
+    }
+    if (command->takes_keys)
+        (only_keys ? ph_write_key_words : ph_write_key_help)(route, &text);
+    return write_text(&text, "-");
+}
+
+static int run_command(const file_command *command, int argc, char **argv) {
+    ph_call call;
+    ph_error error;
+    ph_exit status;
+    if (!ph_call_parse(argc, argv, &call, &error))
+        status = ph_report(NULL, &error);
+    else if (call.wants_help || call.wants_keys)
+        status = print_help(command, !call.wants_help);
+    else if (call.output && !call.output[0])
+        status = refuse("-o needs a name");
+    else if (overwrites_input(&call))
+        status = refuse("the output would replace a model that is being read; give -o another name");
+    else
+        status = command->run(command, &call);
+    ph_call_release(&call);
+    return status;
+}
+
+int ph_render_main(int argc, char **argv) {
+    static const file_command command = {
+        run_request, true, PH_ROUTE_RENDER,
+        "Usage: pinhole render FILE|FOLDER... -o OUT [KEY=VALUE]...\n\n"
+        "Draws each model. OUT's extension sets the format: .png, .jpg, .webp, .npy or .svg.\n"
+        "For many models OUT is a folder. FILE may also be teapot, cube, or - for standard input.\n\n"
+        "Examples:\n"
+        "  pinhole render bunny.obj -o bunny.png camera.azimuth=45 width=1024\n"
+        "  pinhole render models/ -o thumbnails/ width=256 format=webp\n"
+        "  pinhole render gear.stl -o gear.svg preset=drawing sheet=third_angle\n"
+        "  pinhole render teapot -o spin.apng turntable=36\n"};
+    return run_command(&command, argc, argv);
+}
+
+int ph_vertices_main(int argc, char **argv) {
+    static const file_command command = {
+        run_request, true, PH_ROUTE_VERTICES,
+        "Usage: pinhole vertices FILE [KEY=VALUE]...\n\n"
+        "Prints each vertex at each stage from object to pixel, as /v1/vertices does.\n\n"
+        "Examples:\n"
+        "  pinhole vertices cube fields=ndc,pixel format=csv\n"
+        "  pinhole vertices bunny.obj -o seen.ply stage=ndc clip=true\n"};
+    return run_command(&command, argc, argv);
+}
+
+int ph_camera_main(int argc, char **argv) {
+    static const file_command command = {
+        run_request, true, PH_ROUTE_CAMERA,
+        "Usage: pinhole camera FILE [KEY=VALUE]...\n\n"
+        "Prints the view as it is fitted to the model, with its matrices, as /v1/camera does.\n\n"
+        "Example:\n"
+        "  pinhole camera bunny.obj camera=isometric width=640 height=480\n"};
+    return run_command(&command, argc, argv);
+}
+
+int ph_pick_main(int argc, char **argv) {
+    static const file_command command = {run_request, true, PH_ROUTE_PICK,
+                                         "Usage: pinhole pick FILE pixels=[[COLUMN,ROW]...] [KEY=VALUE]...\n\n"
+                                         "Prints the point of the model under each pixel, as /v1/pick does.\n\n"
+                                         "Example:\n"
+                                         "  pinhole pick teapot 'pixels=[[256,256],[0,0]]'\n"};
+    return run_command(&command, argc, argv);
+}
+
+int ph_info_main(int argc, char **argv) {
+    static const file_command command = {
+        .run = run_info,
+        .help = "Usage: pinhole info FILE\n\n"
+                "Prints a model's format, counts, bounds and warnings, as GET /v1/models/NAME does.\n\n"
+                "Example:\n"
+                "  pinhole info bunny.obj\n"};
+    return run_command(&command, argc, argv);
+}

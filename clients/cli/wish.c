@@ -1,0 +1,92 @@
+#include "clients/cli/wish.h"
+
+#include "clients/cli/input.h"
+#include "core/request/answer_frame.h"
+
+#include <cjson/cJSON.h>
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+    ph_route route;
+    const char *extension, *key, *value;
+} ending;
+
+static const ending endings[] = {
+    {PH_ROUTE_RENDER, "png", "format", "png"},   {PH_ROUTE_RENDER, "jpg", "format", "jpeg"},
+    {PH_ROUTE_RENDER, "jpeg", "format", "jpeg"}, {PH_ROUTE_RENDER, "webp", "format", "webp"},
+    {PH_ROUTE_RENDER, "npy", "format", "npy"},   {PH_ROUTE_RENDER, "svg", "format", "svg"},
+    {PH_ROUTE_BATCH, "zip", "pack", "zip"},      {PH_ROUTE_BATCH, "apng", "pack", "apng"},
+    {PH_ROUTE_BATCH, "png", "pack", "grid"},     {PH_ROUTE_VERTICES, "json", "format", "json"},
+    {PH_ROUTE_VERTICES, "csv", "format", "csv"}, {PH_ROUTE_VERTICES, "npy", "format", "npy"},
+    {PH_ROUTE_VERTICES, "obj", "format", "obj"}, {PH_ROUTE_VERTICES, "ply", "format", "ply"},
+};
+
+static const ending *find_ending(ph_route route, const char *extension) {
+    for (const ending *next = endings; next < endings + PH_COUNT(endings); next++)
+        if (next->route == route && strcasecmp(next->extension, extension) == 0)
+            return next;
+    return NULL;
+}
+
+static bool refuse_extension(ph_route route, const char *extension, ph_error *error) {
+    if (route == PH_ROUTE_RENDER && find_ending(PH_ROUTE_BATCH, extension))
+        return ph_fail(error, PH_INVALID, NULL, "a .%s file holds many frames; add turntable=COUNT or views=...",
+                       extension);
+    char known[128] = "";
+    for (const ending *next = endings; next < endings + PH_COUNT(endings); next++)
+        if (next->route == route)
+            snprintf(known + strlen(known), sizeof known - strlen(known), " .%s", next->extension);
+    return ph_fail(error, PH_INVALID, NULL, "cannot write a .%s file; the output's name may end in%s", extension,
+                   known);
+}
+
+/* `body` is only glanced at here: the request's parser judges it. */
+static bool has_key(const ph_call *call, const cJSON *body, const char *key) {
+    return ph_call_value(call, key) || cJSON_GetObjectItem(body, key);
+}
+
+static bool imply_key(ph_call *call, ph_route route, const cJSON *body, const char *extension, ph_error *error) {
+    const char *key = route == PH_ROUTE_BATCH ? "pack" : "format", *given = ph_call_value(call, key);
+    const ending *implied = find_ending(route, extension);
+    if (!implied)
+        return !extension[0] || route == PH_ROUTE_CAMERA || route == PH_ROUTE_PICK || has_key(call, body, key) ||
+               refuse_extension(route, extension, error);
+    /* An animation is a PNG too. */
+    const char *wished = given ? given : cJSON_GetStringValue(cJSON_GetObjectItem(body, key));
+    if (strcmp(implied->value, "grid") == 0 && wished && strcasecmp(wished, "apng") == 0)
+        return true;
+    if (!given)
+        call->pairs[call->pair_count++] = (ph_pair){key, implied->value};
+    return !given || strcasecmp(given, implied->value) == 0 ||
+           ph_fail(error, PH_INVALID, NULL, "%s=%s does not go with a name that ends in .%s", key, given, extension);
+}
+
+static ph_request *parse_request(ph_call *call, ph_route route, ph_bytes body, const char *extension, ph_error *error) {
+    cJSON *keys = body.size ? cJSON_ParseWithLength((const char *)body.data, body.size) : NULL;
+    if (route == PH_ROUTE_RENDER && (has_key(call, keys, "views") || has_key(call, keys, "turntable")))
+        route = PH_ROUTE_BATCH;
+    bool implied = imply_key(call, route, keys, extension, error);
+    cJSON_Delete(keys);
+    ph_request_text text = {route, body, call->pairs, call->pair_count, &call->limits};
+    return implied ? ph_request_parse(&text, error) : NULL;
+}
+
+ph_request *ph_call_request(ph_call *call, ph_route route, const char *extension, ph_error *error) {
+    ph_buffer body = {0};
+    ph_request *request = NULL;
+    if (call->request_path && !ph_read_file(call->request_path, call->limits.json_bytes, &body, error))
+        ph_error_set(error, error->status, NULL, "%s: %s", call->request_path, error->detail);
+    else if (body.size > call->limits.json_bytes)
+        ph_error_set(error, PH_TOO_LARGE, NULL, "%s: is longer than --max-body allows", call->request_path);
+    else
+        request = parse_request(call, route, (ph_bytes){body.data, body.size}, extension, error);
+    ph_buffer_release(&body);
+    return request;
+}
+
+const char *ph_request_extension(const ph_request *request) {
+    if (request->route == PH_ROUTE_BATCH)
+        return request->pack == PH_PACK_ZIP ? "zip" : "png";
+    return ph_format_extension(request->format);
+}
