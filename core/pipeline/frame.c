@@ -1,0 +1,61 @@
+#include "core/pipeline/curved.h"
+#include "core/pipeline/layers.h"
+
+static ph_rect viewport_rect(const ph_view *view) {
+    ph_viewport port = view->viewport;
+    int64_t top = (int64_t)view->height - port.y - port.height, bottom = (int64_t)view->height - port.y;
+    return (ph_rect){PH_CLAMP(port.x, 0, view->width), (int)PH_CLAMP(top, 0, view->height),
+                     (int)PH_CLAMP((int64_t)port.x + port.width, 0, view->width),
+                     (int)PH_CLAMP(bottom, 0, view->height)};
+}
+
+static float viewer_z(const ph_frame *frame) {
+    const float *z = frame->to_viewer[2];
+    ph_rect rect = frame->rect;
+    return z[0] * (float)(rect.x0 + rect.x1) + z[1] * (float)(rect.y0 + rect.y1) + 2 * z[2] < 0 ? -1 : 1;
+}
+
+bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *shot, const ph_view *view,
+                    ph_error *error) {
+    *frame = (ph_frame){.isa = runner->isa,
+                        .deadline = runner->deadline,
+                        .scene = shot->scene,
+                        .style = shot->style,
+                        .view = view,
+                        .rect = viewport_rect(view)};
+    if (ph_rect_is_empty(frame->rect))
+        return true;
+    frame->tile_columns = (frame->rect.x1 - frame->rect.x0 + PH_TILE_WIDTH - 1) / PH_TILE_WIDTH;
+    frame->tile_rows = (frame->rect.y1 - frame->rect.y0 + PH_TILE_HEIGHT - 1) / PH_TILE_HEIGHT;
+    if (!ph_frame_project(frame, error) || !ph_frame_place(frame, runner, error))
+        return false;
+    frame->lighting = ph_light_frame(frame->style, view, viewer_z(frame));
+    return (view->curve ? ph_curved_begin(frame, runner, error) : ph_frame_bin(frame, runner->worker, error)) &&
+           ph_layers_begin(frame, runner, error);
+}
+
+typedef struct {
+    const ph_frame *frame;
+    const bool *wanted;
+    ph_tile_taker *take;
+    void *context;
+    atomic_bool failed;
+} tile_job;
+
+static void draw_tile(void *context, size_t index, ph_worker *worker) {
+    tile_job *job = context;
+    if (job->failed || (job->wanted && !job->wanted[index]))
+        return;
+    ph_tile tile;
+    if (ph_tile_draw(&tile, job->frame, index, worker) && !ph_deadline_passed(job->frame->deadline))
+        job->take(job->context, &tile);
+    else
+        job->failed = true;
+}
+
+bool ph_frame_draw(const ph_frame *frame, ph_worker *worker, const bool *wanted, ph_tile_taker *take, void *context,
+                   ph_error *error) {
+    tile_job job = {.frame = frame, .wanted = wanted, .take = take, .context = context};
+    ph_worker_share(worker, (size_t)frame->tile_columns * (size_t)frame->tile_rows, draw_tile, &job);
+    return !job.failed || (ph_deadline_check(frame->deadline, error) && ph_fail_memory(error));
+}

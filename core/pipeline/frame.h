@@ -1,0 +1,172 @@
+/* All that is worked out once for one view, and that its tiles then only read.
+ *
+ * Raster coordinates are the picture's, x to the right and y down, in 1/256 pixel. A raster depth is above 0 and
+ * greater for what is nearer: it is proportional to 1/w in perspective, so a float keeps its relative precision
+ * whatever `near` is, and it spans just the scene in a parallel projection. Depth 0 is an empty sample. */
+#pragma once
+
+#include "core/pipeline/lighting.h"
+#include "core/pipeline/render.h"
+
+enum {
+    PH_SUBPIXEL_BITS = 8,
+    PH_SUBPIXELS = 1 << PH_SUBPIXEL_BITS,
+    PH_TILE_WIDTH = 128,
+    PH_TILE_HEIGHT = 64,
+    /* Triangles are cut at this many pixels outside the picture. An edge then spans at most 18,432 × 256 units, and
+     * its function changes by less than 2³⁰ over a padded tile's 144 + 64 pixels. */
+    PH_GUARD_PIXELS = 1024,
+    PH_LARGEST_SIDE = 16384,
+    PH_MOST_PLANES = 7 + PH_MOST_SECTIONS,
+    /* A sample's id is its cluster's number in the frame, then its triangle's slot in these many bits. */
+    PH_SLOT_BITS = 7,
+};
+
+/* Not a triangle's id: a line or a point, with its object's place in the scene in the low bits. */
+#define PH_MARK_ID 0x80000000U
+
+/* Pixels from the top left; the ends are outside. */
+typedef struct {
+    int x0, y0, x1, y1;
+} ph_rect;
+
+static inline ph_rect ph_rect_meet(ph_rect a, ph_rect b) {
+    return (ph_rect){PH_MAX(a.x0, b.x0), PH_MAX(a.y0, b.y0), PH_MIN(a.x1, b.x1), PH_MIN(a.y1, b.y1)};
+}
+
+static inline ph_rect ph_rect_join(ph_rect a, ph_rect b) {
+    return (ph_rect){PH_MIN(a.x0, b.x0), PH_MIN(a.y0, b.y0), PH_MAX(a.x1, b.x1), PH_MAX(a.y1, b.y1)};
+}
+
+static inline bool ph_rect_is_empty(ph_rect rect) {
+    return rect.x0 >= rect.x1 || rect.y0 >= rect.y1;
+}
+
+enum { PH_ROW_X, PH_ROW_Y, PH_ROW_DEPTH, PH_ROW_W };
+
+/* An object as this frame sees it. Its matrices and planes take its model's local coordinates. */
+typedef struct {
+    const ph_object *object;
+    const ph_model *model;
+    int32_t number;         /* the object's place in the scene */
+    int64_t first_triangle; /* the scene's number for its triangle 0; −1 for a cap */
+    uint32_t first_cluster;
+    ph_mat4 to_eye;
+    ph_mat4 to_raster;              /* scaled so that |w| ≤ 1; for a curved projection, to_eye scaled */
+    float rows[4][4];               /* to_raster, rounded */
+    float eye_rows[3][3];           /* to_eye for directions, scaled to about 1 */
+    float normal_rows[3][3];        /* to_eye for normals, likewise */
+    ph_vec4 planes[PH_MOST_PLANES]; /* what is kept: its sections first, then the view's planes unless it is curved */
+    int plane_count;
+    int culled_sign; /* the sign of raster area that `cull` drops, or 0. Anticlockwise in the picture is negative */
+    float facing;    /* the sign of raster area with which a triangle shows the viewer its front */
+} ph_placement;
+
+/* The triangles of one placement that have one material. */
+typedef struct {
+    uint32_t first_id, end_id;
+    const ph_placement *placement;
+    const ph_material *material;
+    ph_color base;
+    bool own_colors;  /* the base map and the vertex colours count */
+    bool painted;     /* something varies with the model's paints */
+    bool see_through; /* cut out or blended */
+} ph_surface;
+
+/* What is left of a cluster that had to be clipped: triangles in raster coordinates. */
+typedef struct {
+    int32_t x[3][PH_CLUSTER_TRIANGLES], y[3][PH_CLUSTER_TRIANGLES];
+    float depth[3][PH_CLUSTER_TRIANGLES];
+    int32_t slots[PH_CLUSTER_TRIANGLES];
+    int count;
+} ph_clipped;
+
+/* A cluster that may be in view. */
+typedef struct {
+    int16_t x0, y0, x1, y1; /* the pixels that it may touch */
+    float nearest;          /* it has no greater depth */
+    uint32_t cluster;       /* within its model */
+    const ph_surface *surface;
+    const ph_clipped *patch; /* if set, drawn in the cluster's place */
+} ph_draw;
+
+static inline ph_rect ph_draw_rect(const ph_draw *draw) {
+    return (ph_rect){draw->x0, draw->y0, draw->x1, draw->y1};
+}
+
+/* For each row of tiles, the draws that touch it, about from near to far. */
+typedef struct {
+    const ph_draw **draws;
+    size_t *starts; /* one for each row, and an end */
+} ph_bins;
+
+typedef struct ph_curved ph_curved;
+typedef struct ph_layers ph_layers;
+typedef struct ph_occlusion ph_occlusion;
+typedef struct ph_shadow ph_shadow;
+
+typedef struct {
+    const ph_isa *isa;
+    const ph_deadline *deadline;
+    const ph_scene *scene;
+    const ph_style *style;
+    const ph_view *view;
+
+    ph_rect rect; /* the viewport's share of the picture; tiles are counted from its corner */
+    int tile_columns, tile_rows;
+
+    /* Rows x, y, depth and w, and the inverse. For a curved projection, x and y take ndc and there is no inverse. */
+    ph_mat4 eye_to_raster, raster_to_eye;
+    double ndc_z_at_0, ndc_z_per_depth; /* unless it is curved */
+    double curved_depth;                /* if it is curved, raster depth is this over the distance from the eye */
+    float to_viewer[3][3]; /* unless it is curved: times (x, y, 1) in pixels, an eye direction back along the ray */
+
+    ph_placement *placements;
+    ph_surface *surfaces; /* in the order of their ids */
+    size_t placement_count, surface_count;
+    bool see_through; /* some surface is */
+    ph_lighting lighting;
+
+    ph_bins bins;
+    ph_curved *curved; /* in place of the bins */
+    ph_layers *layers; /* these are NULL when there is none to draw */
+    ph_occlusion *occlusion;
+    ph_shadow *shadow;
+} ph_frame;
+
+static inline bool ph_frame_check_size(const ph_view *view, ph_error *error) {
+    return PH_MAX(view->width, view->height) <= PH_LARGEST_SIDE ||
+           ph_fail(error, PH_TOO_LARGE, view->width > view->height ? "/width" : "/height",
+                   "is above %d, the most that can be drawn whatever --max-side is", PH_LARGEST_SIDE);
+}
+
+/* The frame lives in the worker's arena. */
+bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *shot, const ph_view *view,
+                    ph_error *error);
+
+/* The stages of ph_frame_begin, in their order. */
+bool ph_frame_project(ph_frame *frame, ph_error *error);
+bool ph_frame_place(ph_frame *frame, const ph_runner *runner, ph_error *error);
+bool ph_frame_bin(ph_frame *frame, ph_worker *worker, ph_error *error);
+
+static inline const ph_surface *ph_frame_surface(const ph_frame *frame, uint32_t id) {
+    const ph_surface *surface = frame->surfaces;
+    for (size_t count = frame->surface_count; count > 1; count -= count / 2)
+        if (surface[count / 2].first_id <= id)
+            surface += count / 2;
+    return surface;
+}
+
+/* The triangle's number in its own file. */
+static inline uint32_t ph_placement_triangle(const ph_placement *placement, uint32_t id) {
+    return placement->model->triangle_numbers[id - (placement->first_cluster << PH_SLOT_BITS)];
+}
+
+/* Which of two equally near triangles wins: the first in the scene, then in its file. */
+bool ph_frame_comes_first(const ph_frame *frame, uint32_t id, uint32_t other);
+
+/* For a curved projection: the unit eye direction at (x, y), in pixels from the picture's top left corner. */
+bool ph_frame_curved_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction);
+
+/* The eye point at (x, y), in pixels from the picture's top left corner, that has this raster depth. */
+ph_vec3 ph_frame_eye_point(const ph_frame *frame, double x, double y, float depth);

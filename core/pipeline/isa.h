@@ -1,0 +1,42 @@
+/* The kernels: the files in kernels/, compiled once for each instruction set. */
+#pragma once
+
+#include "core/pipeline/tile.h"
+
+/* What culling says of a run of one surface's clusters. */
+typedef struct {
+    ph_draw *draws;    /* those that need no clipping */
+    uint32_t *to_clip; /* the others that may be in view */
+    size_t draw_count, clip_count;
+} ph_culled;
+
+/* Where a kernel writes a tile's share of an image. */
+typedef struct {
+    void *pixels;   /* at the tile's top left */
+    size_t stride;  /* in pixels */
+    uint32_t empty; /* the bits of a pixel that shows nothing */
+} ph_target;
+
+#define PH_KERNELS(X)                                                                                                  \
+    /* Adds the surface's clusters to `culled`. */                                                                     \
+    X(void, cull, (const ph_frame *frame, const ph_surface *surface, ph_culled *culled))                               \
+    /* Draws the tile's draws into its depths and ids. */                                                              \
+    X(void, rasterize, (ph_tile * tile))                                                                               \
+    /* Shades what the samples show, and adds it to the colours, or replaces them. */                                  \
+    X(void, shade, (ph_tile * tile, bool replace))                                                                     \
+    /* Makes the layer just shaded the ceiling. False if nothing behind it can show. */                                \
+    X(bool, peel, (ph_tile * tile))                                                                                    \
+    /* Lays the used colours over the background, as sRGB bytes with straight alpha. */                                \
+    X(void, resolve, (const ph_tile *tile, ph_target target))                                                          \
+    /* Puts each pixel's unit eye normal in place of its red, green and blue; to 16 bits if `fine`, else to 10. */     \
+    X(void, find_normals, (const ph_tile *tile, bool fine))
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are parts of declarations
+#define PH_KERNEL_MEMBER(result, name, parameters) result(*name) parameters;
+#define PH_KERNEL_PROTOTYPE(result, name, parameters) result PH_KERNEL(name) parameters;
+// NOLINTEND(bugprone-macro-parentheses)
+
+struct ph_isa {
+    const char *name;
+    PH_KERNELS(PH_KERNEL_MEMBER)
+};

@@ -1,0 +1,31 @@
+/* What every kernel includes. PH_KERNEL(shade) is that kernel's name in the instruction set being compiled. */
+#pragma once
+
+#include "core/pipeline/isa.h"
+#include "core/pipeline/simd/simd.h"
+
+#ifndef PH_ISA
+#define PH_ISA scalar
+#endif
+#define PH_JOIN(name, isa) ph_##name##_##isa
+#define PH_JOIN_EXPANDED(name, isa) PH_JOIN(name, isa)
+#define PH_KERNEL(name) PH_JOIN_EXPANDED(name, PH_ISA)
+
+PH_KERNELS(PH_KERNEL_PROTOTYPE)
+
+INLINE int mask_count(vmask mask) {
+    return __builtin_popcount(mask_bits(mask));
+}
+
+/* The centres of the pixels from `x` on, in a row. */
+INLINE vf pixel_centres(int x) {
+    return vf_from(vi_lanes() + x) + 0.5F;
+}
+
+/* Stores no more than `count` lanes, and touches no memory after them: it may be another thread's. */
+INLINE void store_first(void *to, vi value, int count) {
+    if (count >= LANES)
+        vi_store(to, value);
+    else
+        memcpy(to, &value, 4 * (size_t)count);
+}

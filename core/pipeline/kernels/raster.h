@@ -1,0 +1,88 @@
+/* What the three rasterizers share. All test the same integer edge functions, so any of them gives the same coverage.
+ *
+ * An edge's function is a·(x − x₀) + b·(y − y₀), signed so that it is positive inside. By the top-left rule a sample on
+ * the edge is inside if a > 0, or a = 0 and b > 0; the other edges' functions are lowered by one. */
+#pragma once
+
+#include "core/pipeline/kernels/kernel.h"
+
+/* One triangle a lane, in raster coordinates from the tile's corner. */
+typedef struct {
+    vi x[3], y[3];
+    vf depth[3];
+    vi slots;
+} triangles;
+
+/* A sample that a tiny triangle covers. */
+enum { INDEX_BITS = 16, QUEUE_ROOM = 1024 };
+
+typedef struct {
+    /* Where each lane of a block lies: a block is as many whole pixels of one row as fill a vector. */
+    vi lane_x, lane_y;
+    ph_tile *tile;
+    float *depth;
+    uint32_t *ids;
+    int width, height;
+    int least_x, most_x, least_y, most_y; /* of the pattern's samples */
+    uint32_t packed_x;                    /* the pattern's x, a byte each */
+
+    uint32_t first_id; /* of the cluster being drawn */
+    int culled_sign;
+
+    int queued;
+    int32_t queued_depths[QUEUE_ROOM], queued_places[QUEUE_ROOM]; /* a place is the slot, then the sample's index */
+} rasterizer;
+
+/* A compile-time constant in each copy of the loops. */
+typedef struct {
+    int samples;
+    bool peeling;
+} raster_mode;
+
+/* Ties are rare, so they are settled a lane at a time. */
+static __attribute__((noinline)) void settle_ties(rasterizer *raster, int index, unsigned lanes, const float *depths,
+                                                  uint32_t id) {
+    for (; lanes; lanes &= lanes - 1) {
+        int lane = __builtin_ctz(lanes);
+        if (ph_tile_takes(raster->tile, index + lane, depths[lane], id)) {
+            raster->depth[index + lane] = depths[lane];
+            raster->ids[index + lane] = id;
+        }
+    }
+}
+
+/* A triangle's depth over the tile, and the range that it is held to: a sliver's slopes are steep and rounded. */
+typedef struct {
+    vf at_corner, per_x, per_y, least, most;
+} depth_plane;
+
+INLINE vf depth_in_row(const depth_plane *plane, vf from_corner_y) {
+    return plane->at_corner + plane->per_y * from_corner_y;
+}
+
+INLINE vf depth_at(const depth_plane *plane, vf in_row, vf from_corner_x) {
+    return vf_min(vf_max(in_row + plane->per_x * from_corner_x, plane->least), plane->most);
+}
+
+INLINE vmask inside_edges(vi first, vi second, vi third) {
+    return vi_less(vi_all(-1), first | second | third);
+}
+
+/* The buffers are passed apart from the rasterizer, so that stores to them don't make the compiler reload it. */
+INLINE void write_block(rasterizer *raster, raster_mode mode, float *depths, uint32_t *ids, int index, vmask inside,
+                        vf depth, uint32_t id) {
+    vf old = vf_load(depths + index);
+    vmask nearer = inside & vf_less(old, depth), tied = inside & vf_equal(old, depth);
+    if (mode.peeling) {
+        vf ceiling = vf_load(raster->tile->peel->ceiling + index);
+        tied |= nearer & vf_equal(depth, ceiling);
+        nearer &= vf_less(depth, ceiling);
+    }
+    vi_store_where(depths + index, nearer, (vi)depth);
+    vi_store_where(ids + index, nearer, vi_all((int32_t)id));
+    if (__builtin_expect(mask_any(tied), 0)) {
+        float lanes[LANES];
+        vf_store(lanes, depth);
+        settle_ties(raster, index, mask_bits(tied), lanes, id);
+    }
+}

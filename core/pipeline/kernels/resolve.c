@@ -1,0 +1,37 @@
+/* From premultiplied linear light to sRGB bytes with straight alpha. */
+#include "core/pipeline/kernels/kernel.h"
+
+/* A least-squares fit in the fourth root, within 0.02 of a byte's step. */
+INLINE vi to_srgb_byte(vf linear) {
+    linear = vf_clamp(linear, 0, 1);
+    vf square_root = vf_sqrt(linear), root = vf_sqrt(square_root);
+    vf curve = (-16.017188F + root * 50.212269F) + square_root * (286.08652F - root * 85.698309F) + linear * 20.936225F;
+    return vi_truncate(vf_select(vf_less(linear, vf_all(0.0031308F)), linear * (12.92F * 255) + 0.5F, curve));
+}
+
+INLINE vi resolve_pixels(const ph_tile *tile, int pixel, vf alpha, const float background[4]) {
+    vf behind = (1 - alpha) * background[3], total = alpha + behind, over_total = 1 / total;
+    vi bytes = vi_truncate(total * 255 + 0.5F) << 24;
+    for (int channel = 0; channel < 3; channel++) {
+        vf color = vf_load(tile->color[channel] + pixel) + behind * background[channel];
+        bytes |= to_srgb_byte(color * over_total) << (8 * channel);
+    }
+    return bytes;
+}
+
+void PH_KERNEL(resolve)(const ph_tile *tile, ph_target target) {
+    ph_color behind = tile->frame->style->background;
+    const float background[4] = {behind.r, behind.g, behind.b, behind.a};
+    const vi empty = vi_all((int32_t)target.empty);
+    for (int y = tile->used.y0; y < tile->used.y1; y++) {
+        uint32_t *row = (uint32_t *)target.pixels + y * target.stride;
+        for (int x = tile->used.x0; x < tile->used.x1; x += LANES) {
+            int pixel = y * PH_COLOR_STRIDE + x;
+            vf alpha = vf_clamp(vf_load(tile->color[3] + pixel), 0, 1);
+            vmask shown = vf_less(vf_all(0.5F / 255), alpha);
+            vi bytes =
+                mask_any(shown) ? vi_select(shown, resolve_pixels(tile, pixel, alpha, background), empty) : empty;
+            store_first(row + x, bytes, tile->used.x1 - x);
+        }
+    }
+}

@@ -1,0 +1,230 @@
+/* Shades each triangle once for each pixel in which it is seen. Those fragments are packed into a dense list, shaded
+ * with every lane busy, and unpacked into their pixels, each weighted by the samples that it has. */
+#include "core/pipeline/kernels/light.h"
+
+/* Small enough to stay in the first-level cache. A block of pixels adds up to four vectors of fragments. */
+enum { BATCH_VECTORS = 256 / LANES, BATCH_ROOM = (BATCH_VECTORS + 6) * LANES, BATCH_BLOCKS = 32 };
+
+/* As many pixels of a row as there are lanes. */
+typedef struct {
+    int x, y;
+    vmask covered[4];
+    vmask same[4][4]; /* [s][t], for s < t: the samples show one triangle */
+    vmask leads[4];   /* the sample is its triangle's first */
+} block;
+
+typedef struct {
+    _Alignas(64) int32_t ids[BATCH_ROOM];
+    int32_t places[BATCH_ROOM]; /* in 1/256 pixel from the tile's corner: y, then x in the low half */
+    float shaded[4][BATCH_ROOM];
+    block blocks[BATCH_BLOCKS];
+    int count, block_count;
+} batch;
+
+/* A compile-time constant in each copy of the loops. */
+typedef struct {
+    int samples;
+    bool peeling;
+} shade_mode;
+
+INLINE void load_samples(const void *from, int samples, vi out[4]) {
+    if (samples == 4)
+        quads_load(from, out);
+    else
+        out[0] = vi_load(from);
+}
+
+/* False if the block is empty. */
+INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batch *list) {
+    int index = at->y * ph_sample_stride(mode.samples) + at->x * mode.samples;
+    vi depths[4], ids[4];
+    vmask inside = mask_first(tile->used.x1 - at->x), any = mask_first(0), uniform = inside;
+    load_samples(tile->depth + index, mode.samples, depths);
+    for (int s = 0; s < mode.samples; s++) {
+        at->covered[s] = inside & vi_less(vi_all(0), depths[s]);
+        if (mode.peeling)
+            at->covered[s] &= vf_less((vf)depths[s], vf_all(PH_CLOSED));
+        any |= at->covered[s];
+    }
+    if (!mask_any(any))
+        return false;
+    load_samples(tile->ids + index, mode.samples, ids);
+    for (int t = 0; t < mode.samples; t++) {
+        at->leads[t] = at->covered[t];
+        for (int s = 0; s < t; s++) {
+            at->same[s][t] = at->covered[s] & at->covered[t] & vi_equal(ids[s], ids[t]);
+            at->leads[t] &= ~at->same[s][t];
+        }
+        uniform &= t ? at->same[0][t] : inside;
+    }
+    const ph_pattern *pattern = &tile->pattern;
+    vi corners = (vi_lanes() + at->x + (at->y << 16)) * PH_SUBPIXELS;
+    for (int s = 0; s < mode.samples; s++) {
+        vi offset = vi_all(pattern->x[s] | (pattern->y + s * (PH_SUBPIXELS / 4)) << 16);
+        if (s == 0)
+            offset = vi_select(uniform, vi_all(pattern->middle_x | pattern->middle_y << 16), offset);
+        vi_pack(list->ids + list->count, at->leads[s], ids[s]);
+        vi_pack(list->places + list->count, at->leads[s], corners + offset);
+        list->count += mask_count(at->leads[s]);
+    }
+    return true;
+}
+
+INLINE sight sight_of(const ph_tile *tile, const batch *list, int first, bool curved) {
+    vi places = vi_load(list->places + first);
+    return look(tile->frame, vf_from(places & 0xFFFF) * (1.0F / PH_SUBPIXELS) + (float)tile->rect.x0,
+                vf_from(places >> 16) * (1.0F / PH_SUBPIXELS) + (float)tile->rect.y0, curved);
+}
+
+INLINE void store_shaded(batch *list, int first, vf3 color) {
+    vf_store(list->shaded[0] + first, color.x);
+    vf_store(list->shaded[1] + first, color.y);
+    vf_store(list->shaded[2] + first, color.z);
+}
+
+INLINE vf3 load_shaded(const batch *list, int first) {
+    return (vf3){vf_load(list->shaded[0] + first), vf_load(list->shaded[1] + first), vf_load(list->shaded[2] + first)};
+}
+
+/* The commonest picture: one bare dielectric under the rig. Three short loops overlap better than one long one. */
+static bool is_plain(const ph_frame *frame) {
+    const ph_surface *surface = frame->surfaces;
+    if (frame->surface_count != 1 || surface->painted || surface->see_through)
+        return false;
+    const ph_material *material = surface->material;
+    bool glows = material->emissive[0] > 0 || material->emissive[1] > 0 || material->emissive[2] > 0;
+    return !glows && !material->unlit && material->metallic == 0 && frame->lighting.is_rig && !frame->view->curve &&
+           frame->style->shading == PH_SHADING_SMOOTH;
+}
+
+static __attribute__((noinline)) void shade_plain(const ph_tile *tile, batch *restrict list) {
+    const ph_frame *frame = tile->frame;
+    const ph_placement *placement = frame->surfaces->placement;
+    for (int first = 0; first < list->count; first += LANES)
+        vi_store(list->shaded[3] + first, fetch_corners(placement, vi_load(list->ids + first)));
+    for (int first = 0; first < list->count; first += LANES) {
+        sight line = sight_of(tile, list, first, false);
+        hit at;
+        intersect(placement, vi_load(list->ids + first), vi_load(list->shaded[3] + first), &line, false, &at);
+        store_shaded(list, first, normal_as_seen(placement, &at, smooth_normal(&at)));
+    }
+    finish found = bare_finish(frame, frame->surfaces);
+    for (int first = 0; first < list->count; first += LANES) {
+        found.normal = load_shaded(list, first);
+        store_shaded(list, first,
+                     light_point(&frame->lighting, true, false, &found, sight_of(tile, list, first, false).to_viewer));
+    }
+}
+
+static __attribute__((noinline)) void shade_any(const ph_tile *tile, batch *list) {
+    const ph_frame *frame = tile->frame;
+    for (int first = 0; first < list->count; first += LANES) {
+        sight line = sight_of(tile, list, first, frame->view->curve);
+        finish found;
+        find_finish(tile, vi_load(list->ids + first), &line, &found);
+        vf_store(list->shaded[3] + first, found.alpha);
+        if (frame->style->shading == PH_SHADING_UNLIT)
+            store_shaded(list, first, found.base);
+        else if (frame->lighting.is_rig)
+            store_shaded(list, first, light_point(&frame->lighting, true, true, &found, line.to_viewer));
+        else
+            store_shaded(list, first, light_point(&frame->lighting, false, true, &found, line.to_viewer));
+    }
+}
+
+/* Each sample's share of its pixel: less what the layers in front of it took. */
+INLINE void find_shares(const ph_tile *tile, shade_mode mode, const block *at, vf shares[4]) {
+    vi transmittances[4];
+    if (mode.peeling)
+        load_samples(tile->peel->transmittance + ph_sample_index(tile, at->x, at->y), mode.samples, transmittances);
+    for (int s = 0; s < mode.samples; s++) {
+        shares[s] = vf_all(tile->pattern.share / (float)mode.samples);
+        if (mode.peeling)
+            shares[s] *= (vf)transmittances[s];
+    }
+}
+
+INLINE void store_alphas(const ph_tile *tile, shade_mode mode, const block *at, vi alphas[4]) {
+    float *out = tile->peel->alpha + ph_sample_index(tile, at->x, at->y);
+    for (int t = 1; t < mode.samples; t++)
+        for (int s = 0; s < t; s++)
+            alphas[t] = vi_select(at->same[s][t], alphas[s], alphas[t]);
+    if (mode.samples == 4)
+        quads_store(out, alphas);
+    else
+        vi_store(out, alphas[0]);
+}
+
+/* Returns the number of the next block's first fragment. */
+INLINE int add_to_pixels(const ph_tile *tile, shade_mode mode, const batch *list, const block *at, int next,
+                         bool replace) {
+    int pixel = at->y * PH_COLOR_STRIDE + at->x;
+    vf shares[4], sums[4];
+    vi alphas[4] = {0};
+    find_shares(tile, mode, at, shares);
+    for (int channel = 0; channel < 4; channel++)
+        sums[channel] = replace ? vf_all(0) : vf_load(tile->color[channel] + pixel);
+    for (int s = 0; s < mode.samples; s++) {
+        vf weight = shares[s];
+        for (int t = s + 1; t < mode.samples; t++)
+            weight += vf_keep(at->same[s][t], shares[t]);
+        weight = vf_keep(at->leads[s], weight);
+        if (mode.peeling) {
+            alphas[s] = vi_unpack(list->shaded[3] + next, at->leads[s]);
+            weight *= (vf)alphas[s];
+        }
+        for (int channel = 0; channel < 3; channel++)
+            sums[channel] += weight * (vf)vi_unpack(list->shaded[channel] + next, at->leads[s]);
+        sums[3] += weight;
+        next += mask_count(at->leads[s]);
+    }
+    for (int channel = 0; channel < 4; channel++)
+        vf_store(tile->color[channel] + pixel, sums[channel]);
+    if (mode.peeling)
+        store_alphas(tile, mode, at, alphas);
+    return next;
+}
+
+INLINE void flush(const ph_tile *tile, shade_mode mode, batch *list, bool replace) {
+    if (!list->count)
+        return;
+    /* Spare lanes repeat a fragment, so that they too read within the model. */
+    vi_store(list->ids + list->count, vi_all(list->ids[0]));
+    vi_store(list->places + list->count, vi_all(list->places[0]));
+    if (is_plain(tile->frame))
+        shade_plain(tile, list);
+    else
+        shade_any(tile, list);
+    for (int i = 0, next = 0; i < list->block_count; i++)
+        next = add_to_pixels(tile, mode, list, &list->blocks[i], next, replace);
+    list->count = list->block_count = 0;
+}
+
+INLINE void shade_tile(const ph_tile *tile, shade_mode mode, batch *list, bool replace) {
+    for (int y = tile->used.y0; y < tile->used.y1; y++) {
+        for (int x = tile->used.x0; x < tile->used.x1; x += LANES) {
+            block *at = &list->blocks[list->block_count];
+            at->x = x;
+            at->y = y;
+            if (list_fragments(tile, mode, at, list))
+                list->block_count++;
+            else
+                for (int channel = 0; channel < 4 && replace; channel++)
+                    vf_store(tile->color[channel] + y * PH_COLOR_STRIDE + x, vf_all(0));
+            if (list->count >= BATCH_VECTORS * LANES || list->block_count == BATCH_BLOCKS)
+                flush(tile, mode, list, replace);
+        }
+    }
+    flush(tile, mode, list, replace);
+}
+
+void PH_KERNEL(shade)(ph_tile *tile, bool replace) {
+    batch list;
+    list.count = list.block_count = 0;
+    if (tile->pattern.count == 1)
+        shade_tile(tile, (shade_mode){1, tile->peel != NULL}, &list, replace);
+    else if (tile->peel)
+        shade_tile(tile, (shade_mode){4, true}, &list, replace);
+    else
+        shade_tile(tile, (shade_mode){4, false}, &list, replace);
+}

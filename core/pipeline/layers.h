@@ -1,0 +1,14 @@
+/* What is drawn over and among the surfaces: lines, points, edges, the grid and the axes. */
+#pragma once
+
+#include "core/pipeline/tile.h"
+
+/* Sets frame->layers, in the worker's arena, if there is anything to draw. The surfaces are already binned. */
+bool ph_layers_begin(ph_frame *frame, const ph_runner *runner, ph_error *error);
+
+/* The pixels that they may touch, in the tile's coordinates. */
+ph_rect ph_layers_reach(const ph_tile *tile);
+
+/* Draws them once the tile's surfaces are: into its colours, or for a pass into its depths and ids. False if memory
+ * ran out. */
+bool ph_layers_draw(ph_tile *tile);

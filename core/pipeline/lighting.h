@@ -1,0 +1,23 @@
+/* The light in a frame, in eye coordinates. */
+#pragma once
+
+#include "core/pipeline/style.h"
+#include "core/view/view.h"
+
+enum { PH_RIG_LAMPS = 3 };
+
+typedef struct {
+    float direction[3]; /* unit, towards the lamp */
+    float color[3];     /* a white surface that faces the lamp comes out this colour */
+} ph_lamp;
+
+/* Lamps, within a studio whose walls brighten from floor to ceiling. */
+typedef struct {
+    ph_lamp lamps[PH_MOST_LIGHTS];
+    int lamp_count;
+    bool is_rig;    /* PH_RIG_LAMPS white lamps and white walls, which is less work */
+    float walls[3]; /* their colour at eye level */
+} ph_lighting;
+
+/* `viewer_z` is the sign of eye z on the viewer's side, which the identity projection has behind the eye. */
+ph_lighting ph_light_frame(const ph_style *style, const ph_view *view, float viewer_z);

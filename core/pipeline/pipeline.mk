@@ -1,0 +1,17 @@
+# Each kernel is compiled once for each instruction set that the target may have.
+MACHINE = $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
+ISAS := scalar $(if $(filter x86_64%,$(MACHINE)),avx2 avx512) $(if $(filter aarch64%,$(MACHINE)),neon)
+ISA_FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mpopcnt
+ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512dq -mavx512bw -mavx512vl
+KERNELS := $(basename $(wildcard core/pipeline/kernels/*.c))
+# Lanes that a mask discards may overflow. Sanitized builds stay as CFLAGS has them, since they compile slowly.
+KERNEL_FLAGS := -fwrapv -fno-strict-aliasing $(if $(SANITIZE),,-O3)
+
+define kernel_rule
+CORE_OBJECTS += $(KERNELS:%=$(BUILD)/%.$(1).o)
+$(BUILD)/core/pipeline/kernels/%.$(1).o: core/pipeline/kernels/%.c | packages
+	@mkdir -p $$(@D)
+	@echo "  CC $$< ($(1))"
+	@$$(CC) $$(C_FLAGS) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) -DPH_ISA=$(1) -DPH_ISA_$(1) -MMD -MP -c $$< -o $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call kernel_rule,$(isa))))

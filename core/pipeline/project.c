@@ -1,0 +1,105 @@
+/* Between eye coordinates and raster coordinates. */
+#include "core/pipeline/frame.h"
+
+static void set_row(ph_mat4 *matrix, int row, ph_vec4 value) {
+    matrix->m[row][0] = value.x;
+    matrix->m[row][1] = value.y;
+    matrix->m[row][2] = value.z;
+    matrix->m[row][3] = value.w;
+}
+
+static ph_mat4 ndc_to_raster(const ph_view *view) {
+    ph_viewport port = view->viewport;
+    double half_width = port.width * (PH_SUBPIXELS / 2.0), half_height = port.height * (PH_SUBPIXELS / 2.0);
+    ph_vec3 centre = {(double)port.x * PH_SUBPIXELS + half_width,
+                      ((double)view->height - port.y) * PH_SUBPIXELS - half_height, 0};
+    return ph_mat4_mul(ph_mat4_translation(centre), ph_mat4_scaling((ph_vec3){half_width, -half_height, 1}));
+}
+
+typedef struct {
+    double least, most;
+} range;
+
+/* Of a linear function of eye coordinates, over the boxes round the scene's models. */
+static range range_in_scene(const ph_frame *frame, ph_vec4 function) {
+    range found = {INFINITY, -INFINITY};
+    ph_vec4 in_world = ph_mat4_pull_back(&frame->view->camera, function);
+    for (size_t i = 0; i < frame->scene->count; i++) {
+        const ph_object *object = &frame->scene->objects[i];
+        ph_vec4 f = ph_mat4_pull_back(&object->transform, in_world);
+        double middle = ph_vec4_dot(f, ph_vec4_from(object->model->centre, 1));
+        double reach = (fabs(f.x) + fabs(f.y) + fabs(f.z)) * object->model->scale;
+        found = (range){fmin(found.least, middle - reach), fmax(found.most, middle + reach)};
+    }
+    return found;
+}
+
+static double largest_in_scene(const ph_frame *frame, ph_vec4 function) {
+    range found = range_in_scene(frame, function);
+    double largest = fmax(fabs(found.least), fabs(found.most));
+    return largest > 0 ? largest : 1;
+}
+
+/* The ndc z at which raster depth is 0: that of infinity in perspective, and just past the scene in parallel. */
+static double ndc_z_of_depth_0(const ph_frame *frame, ph_vec4 z, ph_vec4 w) {
+    double slope = ph_vec3_dot(ph_vec4_xyz(w), ph_vec4_xyz(w));
+    double at_infinity = slope > 0 ? ph_vec3_dot(ph_vec4_xyz(z), ph_vec4_xyz(w)) / slope : 0;
+    if (slope > 0)
+        return at_infinity >= 1 ? at_infinity : 1 + 1.0 / 64;
+    range scene = range_in_scene(frame, ph_vec4_combine(1 / w.w, z, 0, z));
+    double farthest = fmin(scene.most, 1), span = farthest - fmax(scene.least, -1);
+    /* The room behind is for what is drawn round the scene, such as the ground. */
+    return farthest + fmax(span, 1e-12);
+}
+
+/* A ray is where a pixel's two planes meet; it is linear in the pixel, as the term in x·y cancels. */
+static void find_rays(ph_frame *frame) {
+    const ph_mat4 *matrix = &frame->eye_to_raster;
+    ph_vec3 x = ph_vec4_xyz(ph_mat4_row(matrix, PH_ROW_X)), y = ph_vec4_xyz(ph_mat4_row(matrix, PH_ROW_Y));
+    ph_vec3 w = ph_vec3_scale(ph_vec4_xyz(ph_mat4_row(matrix, PH_ROW_W)), PH_SUBPIXELS);
+    const ph_vec3 columns[3] = {ph_vec3_cross(y, w), ph_vec3_cross(w, x), ph_vec3_cross(x, y)};
+    ph_vec3 middle =
+        ph_vec3_add(ph_vec3_scale(columns[0], (frame->rect.x0 + frame->rect.x1) / 2.0),
+                    ph_vec3_add(ph_vec3_scale(columns[1], (frame->rect.y0 + frame->rect.y1) / 2.0), columns[2]));
+    double factor = copysign(1 / ph_vec3_length(middle), ph_mat4_determinant(*matrix));
+    for (int i = 0; i < 3; i++) {
+        frame->to_viewer[0][i] = (float)(columns[i].x * factor);
+        frame->to_viewer[1][i] = (float)(columns[i].y * factor);
+        frame->to_viewer[2][i] = (float)(columns[i].z * factor);
+    }
+}
+
+bool ph_frame_project(ph_frame *frame, ph_error *error) {
+    const ph_view *view = frame->view;
+    frame->eye_to_raster = ndc_to_raster(view);
+    if (view->curve) {
+        frame->curved_depth = largest_in_scene(frame, (ph_vec4){0, 0, 1, 0});
+        return true;
+    }
+    ph_vec4 z = ph_mat4_row(&view->projection, 2), w = ph_mat4_row(&view->projection, 3);
+    frame->ndc_z_at_0 = ndc_z_of_depth_0(frame, z, w);
+    ph_vec4 depth = ph_vec4_combine(frame->ndc_z_at_0, w, -1, z);
+    double unit = largest_in_scene(frame, depth) / largest_in_scene(frame, w);
+    frame->ndc_z_per_depth = -unit;
+    frame->eye_to_raster = ph_mat4_mul(frame->eye_to_raster, view->projection);
+    set_row(&frame->eye_to_raster, PH_ROW_DEPTH, ph_vec4_combine(1 / unit, depth, 0, depth));
+    if (!ph_mat4_invert(frame->eye_to_raster, &frame->raster_to_eye))
+        return ph_fail(error, PH_INVALID, "/projection",
+                       "flattens the scene, or its numbers are too extreme to draw with; a picture needs depth");
+    find_rays(frame);
+    return true;
+}
+
+bool ph_frame_curved_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction) {
+    const ph_mat4 *matrix = &frame->eye_to_raster;
+    return ph_view_curved_ray(frame->view, (x * PH_SUBPIXELS - matrix->m[0][3]) / matrix->m[0][0],
+                              (y * PH_SUBPIXELS - matrix->m[1][3]) / matrix->m[1][1], direction);
+}
+
+ph_vec3 ph_frame_eye_point(const ph_frame *frame, double x, double y, float depth) {
+    if (!frame->view->curve)
+        return ph_mat4_point(&frame->raster_to_eye, (ph_vec3){x * PH_SUBPIXELS, y * PH_SUBPIXELS, depth});
+    ph_vec3 direction = {0, 0, -1};
+    ph_frame_curved_ray(frame, x, y, &direction);
+    return ph_vec3_scale(direction, frame->curved_depth / depth);
+}
