@@ -1,0 +1,83 @@
+"""One request gives one picture, whatever the instruction set and however many workers draw it."""
+import contextlib
+import platform
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support.daemon import Daemon
+from support.shapes import lumpy_sphere, rod_bundle
+
+CPU_FLAGS = set(Path("/proc/cpuinfo").read_text().split())
+ISAS = {"avx2": "avx2" in CPU_FLAGS, "avx512": {"avx512f", "avx512bw", "avx512dq", "avx512vl"} <= CPU_FLAGS,
+        "neon": platform.machine() == "aarch64"}
+INSIDE = {"eye": [0.1, 0.05, 0.2], "at": [1, 0.3, -1]}
+OPTIONS = [
+    {}, {"samples": 1}, {"samples": 16}, {"shading": "flat"}, {"shading": "unlit", "background": "#20406080"},
+    {"cull": "front"}, {"color": "tomato", "projection": "cabinet"}, {"viewport": [-20, 9, 200, 100], "zoom": 4},
+    {"camera": INSIDE, "projection": {"fovy": 100, "near": 0.3}},
+    {"camera": INSIDE, "projection": "fisheye"}, {"camera": INSIDE, "projection": "equirectangular"},
+    {"lights": [{"direction": [1, 2, 3], "color": "orange"}, {"direction": [-1, 0, 1], "space": "world"}]},
+    {"preset": "studio"}, {"preset": "drawing", "sheet": "third_angle"}, {"grid": True, "axes": True},
+    {"edges": "all", "surface": False, "line_width": 2}, {"edges": "feature", "hidden_edges": True},
+    {"section": [[-1, 0, -1, 0.1]]},
+    *({"output": output} for output in ["depth", "zbuffer", "normal", "triangle", "object"]),
+]
+SAMPLES = ["gltf/AlphaBlendModeTest.glb", "gltf/NormalTangentMirrorTest.glb", "gltf/MeshPrimitiveModes.gltf",
+           "gltf/TextureSettingsTest.glb", "gltf/GlamVelvetSofa.glb", "obj/fuze/fuze.obj", "ply/points_emptyface.ply"]
+
+
+@contextlib.contextmanager
+def fleet(*paths):
+    """The first is the plainest."""
+    settings = [("scalar", 1), ("auto", 5), *((isa, 2) for isa, present in ISAS.items() if present)]
+    with contextlib.ExitStack() as stack:
+        yield {(isa, workers): stack.enter_context(Daemon(*paths, "--isa", isa, "--workers", workers))
+               for isa, workers in settings}
+
+
+@pytest.fixture(scope="module")
+def daemons(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("equal")
+    (folder / "specks.stl").write_bytes(lumpy_sphere(5).stl())
+    (folder / "slivers.stl").write_bytes(rod_bundle(32).stl())
+    with fleet(folder) as running:
+        yield running
+
+
+def assert_equal_everywhere(daemons, **keys):
+    pictures = {setting: daemon.render(width=211, height=139, format="npy", **keys)
+                for setting, daemon in daemons.items()}
+    plainest = pictures["scalar", 1]
+    for setting, picture in pictures.items():
+        assert np.array_equal(picture.view(np.uint8), plainest.view(np.uint8)), (setting, keys)
+    return plainest
+
+
+@pytest.mark.parametrize("keys", OPTIONS, ids=lambda keys: "-".join(map(str, keys.values()))[:40])
+def test_options(daemons, keys):
+    pictures = [assert_equal_everywhere(daemons, model=model, **keys)
+                for model in ["teapot", "cube", "specks.stl", "slivers.stl"]]
+    assert any((picture != picture[0, 0]).any() for picture in pictures)
+
+
+def test_textures_blending_lines_and_points(test_data):
+    with fleet(test_data / "models") as running:
+        for model in SAMPLES:
+            for keys in {}, {"preset": "studio", "zoom": 3}:
+                assert assert_equal_everywhere(running, model=model, **keys)[..., 3].any()
+
+
+def test_the_file_is_the_same_for_any_number_of_workers(daemons):
+    assert len({daemon.post("render", width=700).ok().body for daemon in daemons.values()}) == 1
+
+
+def test_frames_drawn_side_by_side_do_not_disturb_each_other(daemons):
+    def draw(daemon, step):
+        return daemon.post("render", width=40 + 37 * step, camera={"azimuth": 37 * step}).ok().body
+
+    with ThreadPoolExecutor(8) as threads:
+        together = list(threads.map(draw, [daemons["auto", 5]] * 16, range(16)))
+    assert together == [draw(daemons["auto", 5], step) for step in range(16)]
