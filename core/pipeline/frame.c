@@ -1,5 +1,7 @@
 #include "core/pipeline/curved.h"
 #include "core/pipeline/layers.h"
+#include "core/pipeline/occlusion.h"
+#include "core/pipeline/shadow.h"
 
 static ph_rect viewport_rect(const ph_view *view) {
     ph_viewport port = view->viewport;
@@ -30,6 +32,11 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
     if (!ph_frame_project(frame, error) || !ph_frame_place(frame, runner, error))
         return false;
     frame->lighting = ph_light_frame(frame->style, view, viewer_z(frame));
+    bool colored = frame->style->output == PH_OUTPUT_COLOR;
+    if (colored && frame->style->occlusion && frame->style->surface && !ph_occlusion_begin(frame, runner, error))
+        return false;
+    if (colored && frame->style->shadow && !ph_shadow_begin(frame, runner, error))
+        return false;
     return (view->curve ? ph_curved_begin(frame, runner, error) : ph_frame_bin(frame, runner->worker, error)) &&
            ph_layers_begin(frame, runner, error);
 }

@@ -29,7 +29,15 @@ typedef struct {
     /* Lays the used colours over the background, as sRGB bytes with straight alpha. */                                \
     X(void, resolve, (const ph_tile *tile, ph_target target))                                                          \
     /* Puts each pixel's unit eye normal in place of its red, green and blue; to 16 bits if `fine`, else to 10. */     \
-    X(void, find_normals, (const ph_tile *tile, bool fine))
+    X(void, find_normals, (const ph_tile *tile, bool fine))                                                            \
+    /* Ambient occlusion: copies a tile, with its normals found, into the survey; measures rows; darkens a tile. */    \
+    X(void, survey, (const ph_tile *tile, const ph_occlusion *occlusion))                                              \
+    X(void, measure_openness, (const ph_occlusion *survey, int first_row, int end_row))                                \
+    X(void, occlude, (const ph_tile *tile))                                                                            \
+    /* The ground's shadow: adds what is below a height to the map; blurs it one way; lays it under a tile. */         \
+    X(void, cast_shadow, (const float *depths, float height, float darkness, float *map))                              \
+    X(void, blur_shadow, (const float *from, int step, int radius, float *to))                                         \
+    X(void, lay_shadow, (const ph_tile *tile))
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are parts of declarations
 #define PH_KERNEL_MEMBER(result, name, parameters) result(*name) parameters;

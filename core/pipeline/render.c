@@ -1,9 +1,5 @@
 #include "core/pipeline/passes.h"
 
-#include <wchar.h>
-
-_Static_assert(sizeof(wchar_t) == 4, "wmemset is the fast way to fill with a word");
-
 enum { ROWS_A_PART = 16 };
 
 typedef struct {

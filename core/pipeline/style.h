@@ -45,3 +45,13 @@ typedef struct {
     ph_vec4 sections[PH_MOST_SECTIONS]; /* world planes; what lies on their positive side is kept */
     size_t section_count;
 } ph_style;
+
+/* For the frames that effects are worked out from: the same surfaces, and nothing else. */
+static inline ph_style ph_style_for_depth(const ph_style *style) {
+    ph_style bare = *style;
+    bare.output = PH_OUTPUT_DEPTH;
+    bare.edges = PH_EDGES_NONE;
+    bare.surface = true;
+    bare.hidden_edges = bare.occlusion = bare.shadow = bare.grid = bare.axes = false;
+    return bare;
+}

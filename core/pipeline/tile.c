@@ -2,9 +2,7 @@
 #include "core/pipeline/curved.h"
 #include "core/pipeline/isa.h"
 #include "core/pipeline/layers.h"
-
-#include <string.h>
-#include <wchar.h>
+#include "core/pipeline/shadow.h"
 
 /* No two samples of a pixel share a row or a column, so every edge gets all the steps that they can give. */
 static const ph_pattern ONE = {1, {128}, 128, 128, 128, 1};
@@ -65,11 +63,9 @@ static bool take_peel(const ph_tile *tile, ph_peel *peel) {
 }
 
 static void fill_samples(const ph_tile *tile, float *samples, float value) {
-    wchar_t bits;
-    memcpy(&bits, &value, sizeof bits);
     size_t count = (size_t)(tile->used.x1 - tile->used.x0) * tile->pattern.count;
     for (int y = tile->used.y0; y < tile->used.y1; y++)
-        wmemset((wchar_t *)(samples + ph_sample_index(tile, tile->used.x0, y)), bits, count);
+        ph_fill_floats(samples + ph_sample_index(tile, tile->used.x0, y), value, count);
 }
 
 static bool rasterize(ph_tile *tile) {
@@ -143,6 +139,8 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         return false;
     if (frame->layers)
         use(tile, ph_layers_reach(tile));
+    if (frame->shadow)
+        use(tile, ph_tile_local(tile, frame->shadow->reach));
     if (ph_rect_is_empty(tile->used))
         return true;
     if (!take_buffers(tile))
@@ -150,5 +148,9 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
     if (!(style->surface ? draw_surfaces(tile, patterns, samples == 16 ? 4 : 1, see_through)
                          : draw_no_surfaces(tile, colored && style->hidden_edges)))
         return false;
+    if (frame->occlusion)
+        frame->isa->occlude(tile);
+    if (frame->shadow)
+        frame->isa->lay_shadow(tile);
     return !frame->layers || ph_layers_draw(tile);
 }

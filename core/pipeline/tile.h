@@ -4,6 +4,8 @@
 #include "core/pipeline/frame.h"
 
 #include <float.h>
+#include <string.h>
+#include <wchar.h>
 
 /* Rows are padded, so that a vector may run over their end, and so that a column doesn't share one cache set. */
 enum { PH_TILE_PADDING = 16, PH_COLOR_STRIDE = PH_TILE_WIDTH + PH_TILE_PADDING };
@@ -46,6 +48,14 @@ typedef struct {
 
     float *color[4]; /* red, green, blue and alpha at y·PH_COLOR_STRIDE + x: linear light, premultiplied */
 } ph_tile;
+
+_Static_assert(sizeof(wchar_t) == sizeof(float), "wmemset is the fast way to fill with a word");
+
+static inline void ph_fill_floats(float *floats, float value, size_t count) {
+    wchar_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    wmemset((wchar_t *)floats, bits, count);
+}
 
 static inline int ph_sample_stride(int samples) {
     return PH_TILE_WIDTH * samples + PH_TILE_PADDING;

@@ -17,6 +17,14 @@ INLINE int mask_count(vmask mask) {
     return __builtin_popcount(mask_bits(mask));
 }
 
+/* A vector of pixels, as one vector for each of their samples. */
+INLINE void load_samples(const void *from, int samples, vi out[4]) {
+    if (samples == 4)
+        quads_load(from, out);
+    else
+        out[0] = vi_load(from);
+}
+
 /* The centres of the pixels from `x` on, in a row. */
 INLINE vf pixel_centres(int x) {
     return vf_from(vi_lanes() + x) + 0.5F;

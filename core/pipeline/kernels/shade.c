@@ -27,13 +27,6 @@ typedef struct {
     bool peeling;
 } shade_mode;
 
-INLINE void load_samples(const void *from, int samples, vi out[4]) {
-    if (samples == 4)
-        quads_load(from, out);
-    else
-        out[0] = vi_load(from);
-}
-
 /* False if the block is empty. */
 INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batch *list) {
     int index = at->y * ph_sample_stride(mode.samples) + at->x * mode.samples;

@@ -1,0 +1,26 @@
+/* Ambient occlusion, from a survey of what the camera sees: each pixel is darkened by how much of its sky the
+ * surfaces round it take. The survey has a bounded size, so its cost doesn't grow with the picture. */
+#pragma once
+
+#include "core/pipeline/tile.h"
+
+enum { PH_OCCLUSION_TAPS = 48 };
+
+/* The planes have a margin all round that the taps can reach into. */
+struct ph_occlusion {
+    int width, height, stride;
+    float scale[2], offset[2]; /* from the picture's pixels to the survey's */
+    bool same_pixels;          /* that is a shift by whole pixels */
+    int radius;                /* of the taps, in the survey's pixels */
+    int taps[PH_OCCLUSION_TAPS];
+    ph_mat4 eye_to_unit; /* the scene at about unit size, where floats hold it */
+
+    float *depth;       /* raster depth */
+    float *position[3]; /* in unit coordinates; far away where nothing is */
+    float *normal[3];
+    float *falloff;  /* 1 over the square of the radius, as it is at that depth in unit coordinates */
+    float *openness; /* the result: 1 where nothing is in the way */
+};
+
+/* Sets frame->occlusion, in the worker's arena. */
+bool ph_occlusion_begin(ph_frame *frame, const ph_runner *runner, ph_error *error);
