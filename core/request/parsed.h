@@ -47,7 +47,7 @@ typedef struct {
     const char *name; /* NULL: the default model */
     size_t model;     /* its place among ph_request_model_name's, of the outermost request */
     ph_mat4 transform;
-    bool has_color; /* its own, or else the request's */
+    bool has_color;
     ph_color color;
 } ph_placement;
 
@@ -69,6 +69,9 @@ struct ph_request {
 
     const ph_placement *objects; /* at least one */
     size_t object_count;
+    bool has_scene; /* they were given as `scene` */
+    bool has_color;
+    ph_color color; /* for objects with none of their own */
     bool has_up;
     ph_up up;
     ph_view_wish wish; /* wish.width and wish.height are the picture's */
@@ -105,3 +108,6 @@ static inline size_t ph_request_frame_count(const ph_request *request) {
 static inline const ph_request *ph_request_frame(const ph_request *request, size_t frame) {
     return request->view_count ? &request->views[frame] : request;
 }
+
+/* Says in the error which of a batch's views it is about. */
+void ph_blame_view(size_t index, ph_error *error);

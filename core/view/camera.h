@@ -61,6 +61,8 @@ extern const ph_camera_kind ph_camera_kinds[];
 /* NULL if there is none. */
 const ph_camera_kind *ph_camera_kind_named(const char *name);
 
+ph_camera ph_matrix_camera(ph_mat4 matrix);
+
 /* Whether fitting may move it. */
 static inline bool ph_camera_orbits(const ph_camera *camera) {
     return camera->kind->about.keys & PH_KEY(PH_CAMERA_DISTANCE);

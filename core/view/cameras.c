@@ -174,3 +174,7 @@ const ph_camera_kind *ph_camera_kind_named(const char *name) {
             return kind;
     return NULL;
 }
+
+ph_camera ph_matrix_camera(ph_mat4 matrix) {
+    return (ph_camera){.kind = ph_camera_kind_named("matrix"), .given = PH_KEY(PH_CAMERA_MATRIX), .matrix = matrix};
+}

@@ -59,7 +59,7 @@ static void back_away(ph_fitting *fitting, const ph_mat4 *from_eye, double clear
         ph_vec3 outward = ph_axis_vector(side / 2, side % 2 ? -1 : 1, fitting->fill);
         double gain = ph_vec3_dot(outward, back);
         if (gain > 1e-9 * ph_vec3_length(back)) {
-            double excess = ph_vec3_dot(outward, ph_subject_reach(&fitting->subject, &frame, outward));
+            double excess = ph_vec3_dot(outward, ph_subject_reach(&fitting->framed, &frame, outward));
             distance = fmax(distance, (excess + (side == 4 ? clearance : 0)) / gain);
         }
     }
@@ -77,7 +77,7 @@ static void enter_pyramid(ph_fitting *fitting, const ph_mat4 *projection) {
         pyramid.m[3][column] = column == 3;
     }
     ph_mat4 from_eye = ph_mat4_mul(pyramid, fitting->level), frame = ph_mat4_mul(from_eye, fitting->pose);
-    const ph_subject *subject = &fitting->subject;
+    const ph_subject *subject = &fitting->framed;
     double clearance = 0.01 * subject->radius * ph_vec3_length(ph_vec4_xyz(ph_mat4_row(&frame, 2)));
     if (!fitting->at_is_free) {
         back_away(fitting, &from_eye, clearance);
@@ -177,7 +177,7 @@ static void fit_central_window(ph_fitting *fitting) {
     bool follows = !fitting->distance_is_free && scene_depths(fitting).low > 0;
     ph_mat4 frame = eye_frame(fitting);
     for (int axis = 0; axis < 2; axis++) {
-        ph_span slopes = follows ? ph_subject_slopes(&fitting->subject, &frame, axis) : outline[axis];
+        ph_span slopes = follows ? ph_subject_slopes(&fitting->framed, &frame, axis) : outline[axis];
         double origin = apart ? ph_axis_part(lens->cop, axis) : 0;
         outline[axis] = (ph_span){origin + reach * slopes.low, origin + reach * slopes.high};
     }
@@ -245,7 +245,7 @@ static void fit_parallel_window(ph_fitting *fitting) {
         from_eye.m[3][column] = column == 3;
     }
     ph_mat4 frame = ph_mat4_mul(from_eye, fitting->pose);
-    ph_span outline[2] = {ph_subject_span(&fitting->subject, &frame, 0), ph_subject_span(&fitting->subject, &frame, 1)};
+    ph_span outline[2] = {ph_subject_span(&fitting->framed, &frame, 0), ph_subject_span(&fitting->framed, &frame, 1)};
     if (fitting->at_is_free) {
         double shift[2] = {0, 0};
         for (int axis = 0; axis < 2; axis++) {

@@ -4,8 +4,9 @@
 #include "core/view/subject.h"
 
 typedef struct {
-    ph_subject subject;
-    double fill; /* the share of the viewport that the margins leave */
+    ph_subject subject; /* what near and far enclose */
+    ph_subject framed;  /* what the picture is filled with */
+    double fill;        /* the share of the viewport that the margins leave */
     ph_camera camera;
     ph_lens lens;
     bool at_is_free, distance_is_free;

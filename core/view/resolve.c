@@ -58,10 +58,6 @@ static void fill_lens(ph_lens *lens, const ph_view *view) {
         lens->window[0] = lens->window[1] = ph_span_about(0, 1);
 }
 
-static ph_camera matrix_camera(ph_mat4 matrix) {
-    return (ph_camera){.kind = ph_camera_kind_named("matrix"), .given = PH_KEY(PH_CAMERA_MATRIX), .matrix = matrix};
-}
-
 /* Gives the camera its first place: an orbit's eye starts at the scene's centre. */
 static bool place_camera(ph_fitting *fitting, ph_turn turn, ph_error *error) {
     ph_camera *camera = &fitting->camera;
@@ -85,7 +81,7 @@ static bool place_camera(ph_fitting *fitting, ph_turn turn, ph_error *error) {
         return false;
     if (!orbits && degrees != 0) {
         fitting->pose = ph_mat4_mul(fitting->pose, ph_subject_turning(&fitting->subject, -degrees));
-        *camera = matrix_camera(fitting->pose);
+        *camera = ph_matrix_camera(fitting->pose);
     }
     return true;
 }
@@ -169,6 +165,9 @@ bool ph_view_resolve(const ph_view_wish *wish, const ph_scene *scene, ph_turn tu
     };
     if (!isfinite(fitting.subject.radius * fitting.subject.radius))
         return ph_fail(error, PH_INVALID, NULL, "the scene is too large to work with; scale its transform down");
+    fitting.framed = fitting.subject;
+    if (pivots && wish->fit == PH_FIT_SPHERE) /* moving `at` pans, and leaves the size alone */
+        fitting.framed.radius = ph_subject_of(scene, wish->fit, NULL, turn).radius;
     fill_lens(&fitting.lens, &fitting.view);
     bool levels = wish->lens.keep_vertical && ph_lens_takes(&wish->lens, PH_LENS_KEEP_VERTICAL);
     if (!place_camera(&fitting, turn, error) || (levels && !keep_vertical(&fitting, error)))
@@ -185,7 +184,7 @@ bool ph_view_resolve(const ph_view_wish *wish, const ph_scene *scene, ph_turn tu
     if (levels)
         view->camera = ph_mat4_mul(fitting.level, view->camera);
     if (levels || (ph_camera_orbits(&fitting.camera) && fitting.camera.distance <= 0))
-        resolved->camera = matrix_camera(view->camera);
+        resolved->camera = ph_matrix_camera(view->camera);
     ph_keys optional = PH_KEY(PH_CAMERA_UP) | PH_KEY(PH_CAMERA_VUP) | PH_KEY(PH_CAMERA_ROTATION);
     resolved->camera.given |= resolved->camera.kind->about.keys & ~optional;
     resolved->lens.given = resolved->lens.kind->about.keys & ~PH_KEY(PH_LENS_KEEP_VERTICAL);

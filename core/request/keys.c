@@ -1,0 +1,214 @@
+#include "core/request/keys.h"
+
+#define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+#define FROM(least, most) .range = {PH_RANGE_CLOSED, least, most}
+#define ABOVE(least, most) .range = {PH_RANGE_ABOVE, least, most}
+#define LIMIT(option, member) .limit = {option, offsetof(ph_limits, member)}
+#define ROW(owner, key, kind, member, usual, text, ...)                                                                \
+    {                                                                                                                  \
+        .name = (key), .type = &ph_type_##kind, .offset = offsetof(owner, member), .fallback = (usual),                \
+        .help = (text), __VA_ARGS__                                                                                    \
+    }
+#define TABLE(rows)                                                                                                    \
+    { rows, PH_COUNT(rows) }
+
+const char *const ph_route_names[PH_ROUTE_COUNT] = {"render", "vertices", "camera", "pick", "batch"};
+
+const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",      "ndc",    "window",
+                                      "pixel",  "outcode", "visible", "triangles", "source", NULL};
+
+#define PICTURES .routes = PH_ON(RENDER) | PH_ON(BATCH)
+#define SURFACES PICTURES | PH_ON(PICK)
+#define FRAMING SURFACES | PH_ON(CAMERA)
+#define VERTICES .routes = PH_ON(VERTICES)
+#define KEY(name, type, member, ...) ROW(ph_draft, name, type, request.member, __VA_ARGS__)
+
+static const ph_key request_keys[] = {
+    ROW(ph_draft, "model", name, lone.name, NULL, "The model's name; by default the first file served, else teapot"),
+    ROW(ph_draft, "transform", steps, lone.transform, NULL,
+        "Steps from object to world coordinates; the last acts first", .example = "[{\"rotate\":[90,0,1,0]}]"),
+    ROW(ph_draft, "scene", scene, scene, NULL, "Several models, in place of model and transform", FROM(1, INFINITY),
+        LIMIT("--max-objects", scene_objects)),
+    KEY("up", choice, up, NULL, "The axis that cameras hold upright; by default the first model's", CHOICES("y", "z")),
+    KEY("camera", camera, wish.camera, NULL, "Where the eye is; by default an orbit"),
+    KEY("projection", lens, wish.lens, NULL, "By default perspective, or orthographic for a named view"),
+    KEY("fit", choice, wish.fit, "tight", "Frame the outline, or the bounding sphere, which is alike from all sides",
+        CHOICES("tight", "sphere")),
+    KEY("margin", number, wish.margin, "0.05", "The share of the picture's side left free at each edge",
+        .range = {PH_RANGE_BELOW, 0, 0.5}),
+    KEY("zoom", number, wish.zoom, "1", "Magnifies about the picture's centre, after fitting", FROM(1e-6, 1e6)),
+    KEY("width", integer, wish.width, "512", "In pixels; given alone, it sets the height too", FROM(1, 65535),
+        LIMIT("--max-side", picture_side)),
+    KEY("height", integer, wish.height, "512", "In pixels; given alone, it sets the width too", FROM(1, 65535),
+        LIMIT("--max-side", picture_side)),
+    KEY("viewport", viewport, wish.viewport, NULL, "The part drawn in, from the bottom left; by default all"),
+    KEY("depth_range", depth_range, wish.depth_range, "0,1", "Window z at the near and the far plane"),
+
+    KEY("output", choice, style.output, "color", "What each pixel holds", PICTURES,
+        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object")),
+    KEY("format", choice, format, "png", "The file's format; svg is a line drawing", PICTURES,
+        CHOICES("png", "jpeg", "webp", "npy", "svg")),
+    KEY("samples", integer, style.samples, "4", "Samples a pixel", PICTURES, CHOICES("1", "4", "16")),
+    KEY("background", color, style.background, "transparent", "The colour where nothing is drawn", PICTURES),
+    KEY("color", color, color, NULL, "Replaces the model's own colours", PICTURES),
+    KEY("shading", choice, style.shading, "smooth", "How surfaces are lit", SURFACES,
+        CHOICES("smooth", "flat", "unlit")),
+    KEY("lights", lights, style.lights, NULL, "Replace the rig that follows the camera", PICTURES,
+        FROM(0, PH_MOST_LIGHTS), .example = "[{\"direction\":[1,2,3]}]"),
+    KEY("cull", choice, style.cull, "none", "Which faces are left out", SURFACES, CHOICES("none", "back", "front")),
+    KEY("edges", choice, style.edges, "none", "Draws the outline, creases and borders, or every edge", PICTURES,
+        CHOICES("none", "feature", "all")),
+    KEY("hidden_edges", boolean, style.hidden_edges, "false", "Draws hidden edges too, dashed", PICTURES),
+    KEY("surface", boolean, style.surface, "true", "False leaves only the edges", PICTURES),
+    KEY("point_size", number, style.point_size, NULL, "In pixels; by default fitted to the points' spacing", SURFACES,
+        ABOVE(0, 256)),
+    KEY("line_width", number, style.line_width, "1", "In pixels", SURFACES, ABOVE(0, 64)),
+    KEY("occlusion", boolean, style.occlusion, "false", "Darkens hollows and corners", PICTURES),
+    KEY("shadow", boolean, style.shadow, "false", "A soft shadow on the ground", PICTURES),
+    KEY("grid", boolean, style.grid, "false", "A grid on the ground", PICTURES),
+    KEY("axes", boolean, style.axes, "false", "A marker of the world's axes", PICTURES),
+    KEY("section", planes, style.sections, NULL, "World planes; keeps ax+by+cz+d >= 0 and caps the cut", SURFACES,
+        FROM(0, PH_MOST_SECTIONS), .example = "[[0,0,-1,0]]"),
+    KEY("preset", choice, preset, NULL, "A set of keys, which the request's own override", FRAMING,
+        CHOICES("", "studio", "drawing")),
+    KEY("sheet", choice, sheet, NULL, "Front, top and side at one scale, and an isometric view", FRAMING,
+        CHOICES("", "third_angle", "first_angle")),
+    KEY("compression", choice, compression, "fast", "For PNG", PICTURES, CHOICES("fast", "small")),
+    KEY("quality", integer, quality, "85", "For JPEG and WebP", PICTURES, FROM(1, 100)),
+    KEY("depth_scale", number, depth_scale, NULL, "Grey levels a unit of depth, in a PNG; by default 65535 / far",
+        PICTURES, ABOVE(0, INFINITY)),
+
+    KEY("points", points, vertices.points, NULL, "Your own points, in place of the model's vertices", VERTICES),
+    KEY("fields", fields, vertices.fields, "object,world,eye,clip,ndc,window,pixel,outcode", "The columns", VERTICES,
+        .choices = ph_field_names),
+    KEY("offset", count, vertices.offset, "0", "The first vertex of the page", VERTICES, FROM(0, INFINITY)),
+    KEY("limit", count, vertices.limit, NULL, "The most vertices on the page; by default all", VERTICES,
+        FROM(0, INFINITY)),
+    KEY("clip", boolean, vertices.clip, "false", "Cuts the mesh to the view volume", VERTICES),
+    KEY("format", choice, vertices.format, "json", "A table, or with obj and ply a mesh", VERTICES,
+        CHOICES("json", "csv", "npy", "obj", "ply")),
+    KEY("stage", choice, vertices.stage, "ndc", "The coordinates of an obj or ply mesh", VERTICES,
+        CHOICES("object", "world", "eye", "clip", "ndc", "window")),
+
+    KEY("pixels", pixels, pixels, NULL, "Columns and rows, from the top left", .routes = PH_ON(PICK), .required = true,
+        .example = "[[256,256]]"),
+
+    KEY("views", views, views, NULL, "For each frame, keys to lay over the request", .routes = PH_ON(BATCH),
+        FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
+    KEY("turntable", integer, turntable, NULL, "This many equal steps round the up axis, framed alike",
+        .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
+    KEY("pack", choice, pack, "zip", "A zip with cameras.json, one PNG of all frames, or an animated PNG",
+        .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng")),
+};
+_Static_assert(PH_COUNT(request_keys) <= 64, "a ph_keys has a bit for each");
+
+const ph_preset_row ph_presets[] = {
+    [PH_PRESET_STUDIO] = {.keys = {{"occlusion", "true"}, {"shadow", "true"}, {"margin", "0.1"}}},
+    [PH_PRESET_DRAWING] =
+        {"orthographic", {{"edges", "feature"}, {"color", "e4e8ee"}, {"background", "white"}, {"line_width", "1.25"}}},
+};
+
+#define CAMERA(index, ...) [PH_CAMERA_##index] = ROW(ph_camera, __VA_ARGS__)
+
+static const ph_key camera_keys[PH_CAMERA_KEY_COUNT] = {
+    CAMERA(AZIMUTH, "azimuth", number, azimuth, "30", "Degrees round the up axis, from the front towards the right"),
+    CAMERA(ELEVATION, "elevation", number, elevation, "20", "Degrees above the horizon"),
+    CAMERA(TWIST, "twist", number, twist, "0", "Degrees about the line of sight"),
+    CAMERA(DISTANCE, "distance", number, distance, NULL, "From the eye to at; by default fitted", ABOVE(0, INFINITY)),
+    CAMERA(EYE, "eye", vector, eye, NULL, "Where the camera stands", .example = "[4,3,6]"),
+    CAMERA(AT, "at", vector, at, NULL, "The point that it faces; by default the middle of the scene"),
+    CAMERA(ANGLES, "angles", vector, angles, NULL, "Degrees from the line of sight to +x, +y and +z",
+           .example = "[121,113,140]"),
+    CAMERA(UP, "up", direction, up, NULL, "What points up in the picture; by default the up axis"),
+    CAMERA(VRP, "vrp", vector, vrp, NULL, "The view reference point: the eye", .example = "[4,3,6]"),
+    CAMERA(VPN, "vpn", direction, vpn, NULL, "The view plane's normal, towards the viewer", .example = "[4,3,6]"),
+    CAMERA(VUP, "vup", direction, vup, NULL, "What points up in the picture; by default the up axis"),
+    CAMERA(YAW, "yaw", number, yaw, "0", "Degrees to the left"),
+    CAMERA(PITCH, "pitch", number, pitch, "0", "Degrees upwards"),
+    CAMERA(ROLL, "roll", number, roll, "0", "Degrees about the line of sight"),
+    CAMERA(STEPS, "steps", steps, steps, NULL, "From world to eye; the last acts first",
+           .example = "[{\"translate\":[0,0,-8]},{\"rotate\":[20,1,0,0]}]"),
+    CAMERA(MATRIX, "matrix", matrix, matrix, NULL, "From world to eye; affine and invertible",
+           .example = "[[1,0,0,0],[0,1,0,0],[0,0,1,-8],[0,0,0,1]]"),
+    CAMERA(ROTATION, "rotation", rotation, rotation, NULL, "R: three rows, or a Rodrigues vector in radians",
+           .example = "[3.14159,0,0]"),
+    CAMERA(TRANSLATION, "translation", vector, translation, "0,0,0", "t: the world's origin, as the camera sees it",
+           .example = "[0,0,8]"),
+};
+
+#define LENS(index, ...) [PH_LENS_##index] = ROW(ph_lens, __VA_ARGS__)
+
+static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
+    LENS(FOVY, "fovy", number, fovy, "30", "The vertical field of view, in degrees", .range = {PH_RANGE_OPEN, 0, 180}),
+    LENS(ASPECT, "aspect", number, aspect, NULL, "Width over height; by default the viewport's", ABOVE(0, INFINITY)),
+    LENS(KEEP_VERTICAL, "keep_vertical", boolean, keep_vertical, "false", "Keeps upright lines parallel"),
+    LENS(FOV, "fov", number, fov, "180", "The field of view, in degrees", ABOVE(0, 360)),
+    LENS(SCALE, "scale", number, scale, "1", "Magnifies the picture", ABOVE(0, INFINITY)),
+    LENS(ANGLE, "angle", number, angle, "45", "Degrees from the x axis to receding lines"),
+    LENS(RATIO, "ratio", number, ratio, NULL, "The length of a receding unit; by default 1 for cavalier, else 0.5"),
+    LENS(PLANE, "plane", number, plane, NULL, "The distance that is not shifted; by default the scene's centre's"),
+    LENS(COP, "cop", vector, cop, "0,0,0", "The centre of projection, in eye coordinates"),
+    LENS(Z, "z", number, z, "-1", "The eye z of the picture plane"),
+    LENS(FX, "fx", number, fx, NULL, "The focal length across, in pixels; by default fy"),
+    LENS(FY, "fy", number, fy, NULL, "The focal length down, in pixels; by default fx, or a 30 degree view"),
+    LENS(CX, "cx", number, cx, NULL, "The principal point's column; by default the middle"),
+    LENS(CY, "cy", number, cy, NULL, "The principal point's row; by default the middle"),
+    LENS(SKEW, "skew", number, skew, "0", "K's entry in row 0, column 1"),
+    LENS(LEFT, "left", number, window[0].low, NULL, "The window's left edge; by default fitted"),
+    LENS(RIGHT, "right", number, window[0].high, NULL, "The window's right edge; by default fitted"),
+    LENS(BOTTOM, "bottom", number, window[1].low, NULL, "The window's bottom edge; by default fitted"),
+    LENS(TOP, "top", number, window[1].high, NULL, "The window's top edge; by default fitted"),
+    LENS(NEAR, "near", number, near, NULL, "Nothing nearer is drawn; by default fitted"),
+    LENS(FAR, "far", number, far, NULL, "Nothing farther is drawn; by default fitted"),
+    LENS(MATRIX, "matrix", matrix, matrix, NULL, "From eye to clip",
+         .example = "[[3,0,0,0],[0,3,0,0],[0,0,-1,-0.2],[0,0,-1,0]]"),
+};
+
+static const ph_key object_keys[] = {
+    ROW(ph_placement, "model", name, name, NULL, "The model's name"),
+    ROW(ph_placement, "transform", steps, transform, NULL, "Steps from object to world coordinates"),
+    ROW(ph_placement, "color", color, color, NULL, "Replaces this object's own colours"),
+};
+
+static const ph_key light_keys[] = {
+    ROW(ph_light, "direction", direction, direction, NULL, "Towards the light", .required = true),
+    ROW(ph_light, "color", color, color, "white", "The light's colour"),
+    ROW(ph_light, "intensity", number, intensity, "1", "Multiplies the colour", FROM(0, 1000)),
+    ROW(ph_light, "space", choice, space, "eye", "The direction's coordinates", CHOICES("eye", "world")),
+};
+
+static const ph_key step_keys[] = {
+    [PH_STEP_TRANSLATE] = ROW(ph_step, "translate", vector, translate, NULL, "Moves by x, y and z"),
+    [PH_STEP_ROTATE] = ROW(ph_step, "rotate", turn, rotate, NULL, "Turns by degrees about an axis, as glRotate"),
+    [PH_STEP_SCALE] = ROW(ph_step, "scale", scale, scale, NULL, "Scales by one factor, or one an axis"),
+    [PH_STEP_MATRIX] = ROW(ph_step, "matrix", matrix, matrix, NULL, "Any matrix, for column vectors"),
+};
+
+static const ph_kind *camera_at(size_t index) {
+    return &ph_camera_kinds[index].about;
+}
+
+static const ph_kind *implied_camera(ph_keys given) {
+    return &ph_camera_kind_named(given & PH_KEY(PH_CAMERA_EYE) ? "look_at" : "orbit")->about;
+}
+
+static const ph_kind *lens_at(size_t index) {
+    return &ph_lens_kinds[index].about;
+}
+
+static const ph_kind *implied_lens(ph_keys given) {
+    (void)given;
+    return &ph_lens_kind_named("perspective")->about;
+}
+
+const ph_key_table ph_request_keys = TABLE(request_keys), ph_object_keys = TABLE(object_keys),
+                   ph_light_keys = TABLE(light_keys), ph_step_keys = TABLE(step_keys);
+const ph_family ph_camera_family = {"camera", TABLE(camera_keys), camera_at, implied_camera};
+const ph_family ph_projection_family = {"projection", TABLE(lens_keys), lens_at, implied_lens};
+
+ph_keys ph_key_stored_at(size_t offset) {
+    for (size_t i = 0; i < PH_COUNT(request_keys); i++)
+        if (request_keys[i].offset == offset)
+            return PH_KEY(i);
+    return 0;
+}

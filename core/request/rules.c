@@ -1,0 +1,236 @@
+/* What can only be settled once every key is known: defaults that depend on other keys, and keys that clash. */
+#include "core/request/keys.h"
+#include "core/request/suggest.h"
+
+#include <stdio.h>
+
+#define GIVEN(member) ((draft->given & PH_KEY_OF(request.member)) != 0)
+
+static bool takes_all(const ph_kind *kind, ph_keys keys) {
+    return !(keys & ~kind->keys);
+}
+
+static bool refuse_foreign_key(const ph_family *family, const ph_typed *typed, size_t index, ph_error *error) {
+    const char *name = family->table.keys[index].name;
+    ph_suggestion own = {.word = name}, others = {.word = name};
+    for (size_t i = 0; i < family->table.count; i++)
+        if (typed->kind->keys & PH_KEY(i))
+            ph_suggestion_consider(&own, NULL, family->table.keys[i].name);
+    for (size_t i = 0; family->kind_at(i)->name; i++)
+        if (family->kind_at(i)->keys & PH_KEY(index))
+            ph_suggestion_consider(&others, NULL, family->kind_at(i)->name);
+    char pointer[64];
+    snprintf(pointer, sizeof pointer, "/%s/%s", family->name, name);
+    return ph_fail(error, PH_INVALID, pointer, "does not apply to the %s %s, which takes %s; it goes with the type %s",
+                   typed->kind->name, family->name, own.best ? own.all : "no keys", others.all);
+}
+
+/* `preferred` is the kind to take where none is given, if it suits the keys that are. */
+static bool settle_kind(ph_reading *reading, const ph_family *family, ph_typed *typed, const ph_kind *preferred,
+                        void *base) {
+    if (!typed->kind)
+        typed->kind = preferred && takes_all(preferred, typed->given) ? preferred : family->implied(typed->given);
+    ph_keys foreign = typed->given & ~typed->kind->keys, missing = typed->kind->required & ~typed->given;
+    if (foreign)
+        return refuse_foreign_key(family, typed, (size_t)__builtin_ctzll(foreign), reading->error);
+    if (missing) {
+        const ph_key *key = &family->table.keys[__builtin_ctzll(missing)];
+        char pointer[64];
+        snprintf(pointer, sizeof pointer, "/%s/%s", family->name, key->name);
+        return ph_fail(reading->error, PH_INVALID, pointer, "is needed by the %s %s, as in %s", typed->kind->name,
+                       family->name, key->example);
+    }
+    return ph_read_fallbacks(reading, &family->table, typed->kind->keys & ~typed->given, base);
+}
+
+static bool check_sheet(const ph_draft *draft, ph_error *error) {
+    const ph_kind *lens = draft->lens.kind;
+    if (draft->camera.kind || draft->camera.given)
+        return ph_fail(error, PH_INVALID, "/camera", "does not apply to a sheet, which has its own four views");
+    if (draft->lens.given || (lens && lens != &ph_lens_kind_named("orthographic")->about))
+        return ph_fail(error, PH_INVALID, "/projection", "does not apply to a sheet, which is orthographic and fitted");
+    return !draft->request.turntable || ph_fail(error, PH_INVALID, "/sheet", "can't be turned; leave out turntable");
+}
+
+static bool settle_view(ph_reading *reading) {
+    ph_draft *draft = reading->draft;
+    ph_view_wish *wish = &draft->request.wish;
+    if (draft->request.sheet && !check_sheet(draft, reading->error))
+        return false;
+    const char *camera = draft->lens.kind ? ((const ph_lens_kind *)draft->lens.kind)->camera : NULL;
+    if (!settle_kind(reading, &ph_camera_family, &draft->camera, camera ? &ph_camera_kind_named(camera)->about : NULL,
+                     &wish->camera))
+        return false;
+    wish->camera.kind = (const ph_camera_kind *)draft->camera.kind;
+    wish->camera.given = draft->camera.given;
+    const char *lens = wish->camera.kind->named ? "orthographic" : ph_presets[draft->request.preset].projection;
+    if (!settle_kind(reading, &ph_projection_family, &draft->lens, lens ? &ph_lens_kind_named(lens)->about : NULL,
+                     &wish->lens))
+        return false;
+    wish->lens.kind = (const ph_lens_kind *)draft->lens.kind;
+    wish->lens.given = draft->lens.given;
+    if (draft->request.turntable && !GIVEN(wish.fit))
+        wish->fit = PH_FIT_SPHERE;
+    return true;
+}
+
+static bool settle_size(ph_draft *draft, ph_error *error) {
+    ph_view_wish *wish = &draft->request.wish;
+    int usual = (int)PH_MIN((uint64_t)wish->width, draft->request.limits.picture_side);
+    if (!GIVEN(wish.width))
+        wish->width = GIVEN(wish.height) ? wish->height : usual;
+    if (!GIVEN(wish.height))
+        wish->height = wish->width;
+    if (!GIVEN(wish.viewport))
+        wish->viewport = (ph_viewport){0, 0, wish->width, wish->height};
+    ph_viewport port = wish->viewport;
+    bool drawn = draft->request.route != PH_ROUTE_VERTICES && draft->request.route != PH_ROUTE_CAMERA;
+    if (drawn &&
+        (port.x >= wish->width || port.y >= wish->height || port.x + port.width <= 0 || port.y + port.height <= 0))
+        return ph_fail(error, PH_INVALID, "/viewport", "lies wholly outside the picture of %d by %d", wish->width,
+                       wish->height);
+    return true;
+}
+
+static bool settle_objects(ph_reading *reading) {
+    ph_draft *draft = reading->draft;
+    if (draft->given & PH_KEY_OF(scene)) {
+        draft->request.has_scene = true;
+        draft->request.objects = draft->scene;
+        draft->request.object_count = draft->scene_count;
+        if (draft->given & (PH_KEY_OF(lone.name) | PH_KEY_OF(lone.transform)))
+            return ph_fail(reading->error, PH_INVALID, draft->given & PH_KEY_OF(lone.name) ? "/model" : "/transform",
+                           "does not apply beside scene; give it within each of the scene's objects");
+        return true;
+    }
+    draft->lone.model = SIZE_MAX;
+    if (!(draft->given & PH_KEY_OF(lone.transform)))
+        draft->lone.transform = ph_mat4_identity();
+    draft->request.objects = draft->scene = &draft->lone;
+    draft->request.object_count = draft->scene_count = 1;
+    return true;
+}
+
+static bool apply_preset(ph_reading *reading) {
+    ph_draft *draft = reading->draft;
+    ph_keys set = draft->given;
+    for (const ph_pair *pair = ph_presets[draft->request.preset].keys; pair->key; pair++) {
+        const ph_key *key = ph_key_named(&ph_request_keys, pair->key, PH_ROUTE_RENDER);
+        ph_keys bit = PH_KEY(key - ph_request_keys.keys);
+        if (!(set & bit) && !ph_read_word(reading, key, pair->value, draft))
+            return false;
+        set |= bit;
+    }
+    draft->request.has_color = set & PH_KEY_OF(request.color);
+    draft->request.has_up = GIVEN(up);
+    if (draft->request.route != PH_ROUTE_VERTICES)
+        set |= PH_KEY_OF(request.vertices.fields);
+    return ph_read_fallbacks(reading, &ph_request_keys, ~set, draft);
+}
+
+static bool only_with(bool clashes, const char *pointer, const char *needs, ph_error *error) {
+    return !clashes || ph_fail(error, PH_INVALID, pointer, "applies only with %s", needs);
+}
+
+static bool check_format(const ph_draft *draft, ph_error *error) {
+    const ph_request *request = &draft->request;
+    bool png = request->format == PH_FORMAT_PNG,
+         lossy = request->format == PH_FORMAT_JPEG || request->format == PH_FORMAT_WEBP;
+    if (request->style.output != PH_OUTPUT_COLOR && !png && request->format != PH_FORMAT_NPY)
+        return ph_fail(error, PH_INVALID, "/format", "%s holds only output=color; use png or npy for output=%s",
+                       ph_key_named(&ph_request_keys, "format", PH_ROUTE_RENDER)->choices[request->format],
+                       ph_key_named(&ph_request_keys, "output", PH_ROUTE_RENDER)->choices[request->style.output]);
+    return only_with(GIVEN(quality) && !lossy, "/quality", "format=jpeg or webp", error) &&
+           only_with(GIVEN(compression) && !png, "/compression", "format=png", error) &&
+           only_with(GIVEN(depth_scale) && !(png && request->style.output == PH_OUTPUT_DEPTH), "/depth_scale",
+                     "output=depth and format=png", error);
+}
+
+static bool settle_style(ph_draft *draft, ph_error *error) {
+    ph_style *style = &draft->request.style;
+    if (draft->request.format == PH_FORMAT_SVG) {
+        const char *shaded = GIVEN(style.occlusion) && style->occlusion ? "/occlusion"
+                             : GIVEN(style.shadow) && style->shadow     ? "/shadow"
+                                                                        : NULL;
+        if (shaded)
+            return ph_fail(error, PH_INVALID, shaded, "does not apply to format=svg, which has only lines");
+        if (GIVEN(style.edges) && style->edges == PH_EDGES_NONE)
+            return ph_fail(error, PH_INVALID, "/edges", "must be feature or all for format=svg, which has only lines");
+        style->edges = style->edges == PH_EDGES_NONE ? PH_EDGES_FEATURE : style->edges;
+        style->occlusion = style->shadow = false;
+    }
+    if (style->edges != PH_EDGES_NONE)
+        return true;
+    return only_with(style->hidden_edges, "/hidden_edges", "edges=feature or all", error) &&
+           (style->surface ||
+            ph_fail(error, PH_INVALID, "/surface", "is false, which leaves nothing to draw; add edges=feature or all"));
+}
+
+static bool has_field(const ph_fields *fields, ph_field field) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (fields->items[i] == field)
+            return true;
+    return false;
+}
+
+static bool settle_vertices(ph_draft *draft, ph_error *error) {
+    ph_vertices_options *options = &draft->request.vertices;
+    bool mesh = options->format == PH_TABLE_OBJ || options->format == PH_TABLE_PLY;
+    bool faces = has_field(&options->fields, PH_FIELD_TRIANGLES) || has_field(&options->fields, PH_FIELD_SOURCE);
+    const char *tables = "format=json, csv or npy: obj and ply hold a whole mesh at one stage";
+    if (!only_with(mesh && GIVEN(vertices.fields), "/fields", tables, error) ||
+        !only_with(mesh && GIVEN(vertices.offset), "/offset", tables, error) ||
+        !only_with(mesh && GIVEN(vertices.limit), "/limit", tables, error) ||
+        !only_with(!mesh && GIVEN(vertices.stage), "/stage", "format=obj or ply; a table takes fields", error) ||
+        !only_with(options->points && options->clip, "/clip", "the model's own mesh; leave out points", error))
+        return false;
+    if (faces && (options->points || options->format != PH_TABLE_JSON))
+        return ph_fail(error, PH_INVALID, "/fields", "can have triangles and source only %s",
+                       options->points ? "without points" : "with format=json; or use obj or ply");
+    if (options->points && draft->request.object_count > 1)
+        return ph_fail(error, PH_INVALID, "/points", "need one transform, so they don't apply to a scene of several");
+    if (options->clip && draft->request.wish.lens.kind->family == PH_LENS_CURVED)
+        return ph_fail(error, PH_INVALID, "/clip", "needs flat sides to cut along, which the %s projection lacks",
+                       draft->lens.kind->name);
+    for (ph_field field = PH_FIELD_TRIANGLES; field <= PH_FIELD_SOURCE; field++)
+        if (options->clip && options->format == PH_TABLE_JSON && !has_field(&options->fields, field))
+            options->fields.items[options->fields.count++] = field;
+    if (!GIVEN(vertices.limit))
+        options->limit = UINT64_MAX;
+    return true;
+}
+
+static bool check_pixels(const ph_request *request, ph_error *error) {
+    if (!request->pixels)
+        return ph_fail(error, PH_INVALID, "/pixels", "is needed: a list of [column, row]");
+    for (size_t i = 0; i < request->pixel_count; i++) {
+        ph_pixel pixel = request->pixels[i];
+        if (pixel.column < 0 || pixel.row < 0 || pixel.column >= request->wish.width ||
+            pixel.row >= request->wish.height) {
+            char pointer[40];
+            snprintf(pointer, sizeof pointer, "/pixels/%zu", i);
+            return ph_fail(error, PH_INVALID, pointer, "is %d, %d, outside the picture of %d by %d", pixel.column,
+                           pixel.row, request->wish.width, request->wish.height);
+        }
+    }
+    return true;
+}
+
+static bool check_pack(const ph_request *request, ph_error *error) {
+    return request->pack == PH_PACK_ZIP ||
+           (request->format == PH_FORMAT_PNG && request->style.output == PH_OUTPUT_COLOR) ||
+           ph_fail(error, PH_INVALID, "/pack", "must be zip unless every frame has output=color and format=png");
+}
+
+bool ph_draft_finish(ph_reading *reading) {
+    ph_draft *draft = reading->draft;
+    ph_error *error = reading->error;
+    if (!apply_preset(reading) || !settle_objects(reading) || !settle_size(draft, error) || !settle_view(reading))
+        return false;
+    switch (draft->request.route) {
+    case PH_ROUTE_VERTICES: return settle_vertices(draft, error);
+    case PH_ROUTE_PICK: return check_pixels(&draft->request, error);
+    case PH_ROUTE_CAMERA: return true;
+    default: return check_format(draft, error) && settle_style(draft, error) && check_pack(&draft->request, error);
+    }
+}
