@@ -1,0 +1,172 @@
+#include "server/http/access.h"
+
+#include "server/files.h"
+#include "server/http/listener.h"
+
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <nettle/hmac.h>
+#include <nettle/memops.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { HEX_BYTES = 2 * SHA256_DIGEST_SIZE };
+
+static void sign(const char *key, const char *text, size_t length, char hex[HEX_BYTES + 1]) {
+    struct hmac_sha256_ctx mac;
+    uint8_t digest[SHA256_DIGEST_SIZE];
+    hmac_sha256_set_key(&mac, strlen(key), (const uint8_t *)key);
+    hmac_sha256_update(&mac, length, (const uint8_t *)text);
+    hmac_sha256_digest(&mac, sizeof digest, digest);
+    ph_spell_hex(hex, digest, sizeof digest);
+}
+
+/* Tokens are compared by their hashes, so that not even the length shows in the time taken. */
+static void hash_token(const char *token, uint8_t digest[SHA256_DIGEST_SIZE]) {
+    size_t length = strlen(token);
+    while (length && isspace((unsigned char)token[length - 1])) /* as one read from a file may end */
+        length--;
+    struct sha256_ctx hash;
+    sha256_init(&hash);
+    sha256_update(&hash, length, (const uint8_t *)token);
+    sha256_digest(&hash, SHA256_DIGEST_SIZE, digest);
+}
+
+bool ph_access_init(ph_access *access, const ph_options *options, bool loopback, ph_error *error) {
+    *access = (ph_access){.options = options, .token = options->token};
+    if (!access->token && (!loopback || options->private)) {
+        if (!ph_random_hex(access->made_token, sizeof access->made_token / 2))
+            return ph_fail_errno(error, "make a token");
+        access->token = access->made_token;
+    }
+    if (!access->token)
+        return true;
+    if (isspace((unsigned char)access->token[0]))
+        return ph_fail(error, PH_INVALID, NULL, "--token must not open with a space, which no header could carry");
+    static const char for_name[] = "cookie name", for_value[] = "cookie value";
+    char suffix[HEX_BYTES + 1];
+    hash_token(access->token, access->token_hash);
+    sign(access->token, for_name, sizeof for_name, suffix);
+    sign(access->token, for_value, sizeof for_value, access->cookie_value);
+    snprintf(access->cookie_name, sizeof access->cookie_name, "pinhole_%.4s", suffix);
+    return true;
+}
+
+static bool is_local_name(char *name) {
+    struct in6_addr address;
+    size_t length = strlen(name);
+    if (name[0] == '[' && name[length - 1] == ']') {
+        name[length - 1] = '\0';
+        return inet_pton(AF_INET6, name + 1, &address) == 1 && ph_is_loopback(AF_INET6, &address);
+    }
+    if (inet_pton(AF_INET, name, &address) == 1)
+        return ph_is_loopback(AF_INET, &address);
+    const char *dot = strrchr(name, '.');
+    return !strcasecmp(dot ? dot + 1 : name, "localhost");
+}
+
+static bool is_allowed_host(const ph_words *allowed, const char *host) {
+    char name[256];
+    size_t length = host[0] == '[' ? strcspn(host, "]") + 1 : strcspn(host, ":");
+    if (length >= sizeof name || length > strlen(host))
+        return false;
+    length -= length && host[length - 1] == '.';
+    memcpy(name, host, length);
+    name[length] = '\0';
+    for (size_t i = 0; i < allowed->count; i++)
+        if (!strcasecmp(allowed->items[i], name) || !strcasecmp(allowed->items[i], host))
+            return true;
+    return is_local_name(name);
+}
+
+const char *ph_access_allowed_origin(const ph_access *access, const char *origin) {
+    const ph_words *allowed = &access->options->origins;
+    for (size_t i = 0; i < allowed->count; i++) {
+        if (!strcmp(allowed->items[i], "*"))
+            return "*";
+        if (origin && !strcasecmp(allowed->items[i], origin))
+            return origin;
+    }
+    return NULL;
+}
+
+/* With no token, these keep out a web page that the machine's user happens to open, even by DNS rebinding. */
+static bool check_tokenless(const ph_access *access, const ph_caller *caller, ph_error *error) {
+    if (caller->host && !is_allowed_host(&access->options->hosts, caller->host))
+        return ph_fail(error, PH_FORBIDDEN, NULL,
+                       "the Host \"%.200s\" is not local; start the daemon with "
+                       "--allow-host to name it, or with --token",
+                       caller->host);
+    if (caller->reads_only || !caller->origin || ph_access_allowed_origin(access, caller->origin))
+        return true;
+    const char *slashes = strstr(caller->origin, "://");
+    return (slashes && caller->host && !strcasecmp(slashes + 3, caller->host)) ||
+           ph_fail(error, PH_FORBIDDEN, NULL,
+                   "the Origin \"%.200s\" is foreign; start the daemon with --allow-origin "
+                   "to name it",
+                   caller->origin);
+}
+
+static bool bears_token(const ph_access *access, const char *authorization) {
+    static const char scheme[] = "Bearer ";
+    if (!authorization || strncasecmp(authorization, scheme, strlen(scheme)) != 0)
+        return false;
+    const char *token = authorization + strlen(scheme);
+    uint8_t digest[SHA256_DIGEST_SIZE];
+    hash_token(token + strspn(token, " "), digest);
+    return memeql_sec(digest, access->token_hash, sizeof digest);
+}
+
+static bool has_cookie(const ph_access *access, const char *cookie) {
+    return cookie && strlen(cookie) == HEX_BYTES && memeql_sec(cookie, access->cookie_value, HEX_BYTES);
+}
+
+static bool is_signed(const ph_words *keys, const ph_target *target) {
+    if (strlen(target->signature) != HEX_BYTES)
+        return false;
+    char given[HEX_BYTES], expected[HEX_BYTES + 1];
+    for (size_t i = 0; i < HEX_BYTES; i++)
+        given[i] = (char)tolower((unsigned char)target->signature[i]);
+    bool matched = false;
+    for (size_t i = 0; i < keys->count; i++) {
+        size_t length = (size_t)(target->signature - target->raw) - strlen(PH_SIGNATURE_MARK);
+        sign(keys->items[i], target->raw, length, expected);
+        matched |= memeql_sec(given, expected, HEX_BYTES);
+    }
+    return matched;
+}
+
+static bool check_signature(const ph_access *access, const ph_caller *caller, ph_error *error) {
+    const ph_target *target = caller->target;
+    if (!is_signed(&access->options->sign_keys, target))
+        return ph_fail(error, PH_FORBIDDEN, NULL,
+                       "the signature is wrong: it must be the HMAC-SHA256, in hex and "
+                       "under a --sign-key, of the path and query before its &");
+    if (caller->has_body)
+        return ph_fail(error, PH_FORBIDDEN, NULL, "a signature covers no body; put all keys in the query");
+    if (!target->expires)
+        return true;
+    char *end;
+    double expires = strtod(target->expires, &end);
+    if (*end || end == target->expires)
+        return ph_fail(error, PH_FORBIDDEN, "/expires", "must be a Unix time in seconds");
+    return (double)time(NULL) <= expires ||
+           ph_fail(error, PH_FORBIDDEN, NULL, "this signed URL has expired; ask for a new one");
+}
+
+bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need need, ph_error *error) {
+    if (!access->token)
+        return check_tokenless(access, caller, error);
+    if (need == PH_NEEDS_NOTHING || (need == PH_NEEDS_READER && !access->options->private) ||
+        bears_token(access, caller->authorization))
+        return true;
+    if (need == PH_NEEDS_READER && caller->reads_only) {
+        if (has_cookie(access, caller->cookie))
+            return true;
+        if (caller->target->signature)
+            return check_signature(access, caller, error);
+    }
+    return ph_fail(error, PH_UNAUTHORIZED, NULL, "%s; send the daemon's token as Authorization: Bearer TOKEN",
+                   caller->authorization ? "the token is wrong" : "this needs a token");
+}

@@ -1,0 +1,97 @@
+#include "server/http/connections.h"
+
+#include "server/http/listener.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const double LINGER_SECONDS = 5;
+
+/* libmicrohttpd sees the socket end, and closes the connection in its usual way. */
+static void drop(const ph_connections *all, ph_peer *peer) {
+    shutdown(peer->socket, SHUT_RDWR);
+    peer->dropped = true;
+    all->service->metrics.connections_dropped++;
+    all->service->connections--;
+}
+
+static void drop_idlest(const ph_connections *all) {
+    ph_peer *idlest = NULL;
+    ph_connection *connection;
+    LIST_FOREACH(connection, &all->open, neighbours) {
+        ph_peer *peer = &connection->peer;
+        if (!peer->away && !peer->dropped && (!idlest || peer->expires <= idlest->expires))
+            idlest = peer;
+    }
+    if (idlest)
+        drop(all, idlest);
+}
+
+ph_connection *ph_connections_add(ph_connections *all, int socket, const struct sockaddr *client) {
+    ph_service *service = all->service;
+    ph_connection *connection = malloc(sizeof *connection);
+    if (!connection)
+        return NULL;
+    if (++service->connections > service->most_connections)
+        drop_idlest(all);
+    connection->exchange.phase = PH_PHASE_IDLE;
+    connection->peer = (ph_peer){.socket = socket, .expires = ph_now() + service->options->idle_timeout};
+    ph_spell_address(client, connection->peer.client);
+    LIST_INSERT_HEAD(&all->open, connection, neighbours);
+    return connection;
+}
+
+void ph_connections_remove(ph_connections *all, ph_connection *connection) {
+    ph_exchange_end(&connection->exchange, false);
+    if (!connection->peer.dropped)
+        all->service->connections--;
+    LIST_REMOVE(connection, neighbours);
+    free(connection);
+}
+
+void ph_connections_linger(ph_connections *all, int socket) {
+    int copy = all->lingering_count < PH_MOST_LINGERING ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    if (copy < 0)
+        return;
+    all->lingering[all->lingering_count].socket = copy;
+    all->lingering[all->lingering_count++].until = ph_now() + LINGER_SECONDS;
+}
+
+void ph_connections_drain(ph_connections *all, double now) {
+    for (size_t i = all->lingering_count; i-- > 0;) {
+        char unused[1 << 16]; /* MSG_TRUNC discards without copying */
+        ssize_t count = 1;
+        for (int turn = 0; turn < 64 && count > 0; turn++)
+            count = recv(all->lingering[i].socket, unused, sizeof unused, MSG_TRUNC | MSG_DONTWAIT);
+        if (count == 0 || (count < 0 && errno != EAGAIN) || now > all->lingering[i].until) {
+            close(all->lingering[i].socket);
+            all->lingering[i] = all->lingering[--all->lingering_count];
+        }
+    }
+}
+
+/* libmicrohttpd doesn't watch a suspended connection. */
+static bool has_hung_up(const ph_peer *peer) {
+    return poll(&(struct pollfd){.fd = peer->socket, .events = POLLRDHUP}, 1, 0) > 0;
+}
+
+size_t ph_connections_sweep(ph_connections *all, double now) {
+    size_t under_way = 0;
+    ph_connection *connection;
+    LIST_FOREACH(connection, &all->open, neighbours) {
+        ph_peer *peer = &connection->peer;
+        under_way += connection->exchange.phase > PH_PHASE_HEAD;
+        if (peer->away) {
+            /* The time that the daemon takes is not the client's. */
+            peer->expires = PH_MAX(peer->expires, ph_now() + all->service->options->idle_timeout);
+            if (has_hung_up(peer))
+                connection->exchange.deadline.abandoned = true;
+        } else if (!peer->dropped && now > peer->expires) {
+            drop(all, peer);
+        }
+    }
+    return under_way;
+}

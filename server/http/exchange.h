@@ -1,0 +1,84 @@
+/* One request and its answer. It belongs to its HTTP thread, except between a hand-over and the hand-back. */
+#pragma once
+
+#include "server/http/job.h"
+#include "server/http/listener.h"
+#include "server/http/reply.h"
+#include "server/http/routes.h"
+#include "server/service.h"
+#include "server/store/upload.h"
+
+typedef enum {
+    PH_PHASE_IDLE, /* between requests */
+    PH_PHASE_HEAD,
+    PH_PHASE_OPENING, /* an upload's file is being made */
+    PH_PHASE_BODY,
+    PH_PHASE_WORK,
+    PH_PHASE_SENDING,
+} ph_phase;
+
+/* A step on a thread of one of the pools. It ends by handing the exchange back, or on to another step. */
+typedef void ph_step(ph_exchange *exchange, ph_worker *worker);
+
+/* The HTTP thread's own view of a connection, which no other thread touches. */
+typedef struct {
+    int socket;
+    char client[INET6_ADDRSTRLEN];
+    double expires; /* when its client will have been too slow */
+    bool away;      /* suspended, while another thread has the exchange */
+    bool dropped;
+} ph_peer;
+
+struct ph_exchange {
+    ph_task task;
+    ph_step *step;
+    ph_service *service;
+    struct MHD_Connection *connection;
+    ph_peer *peer;
+    ph_phase phase;
+    double started;
+
+    ph_target target;
+    ph_method method;
+    char method_name[16];
+    const ph_endpoint *endpoint;
+    const char *name;         /* of the model, in the path */
+    unsigned allowed_methods; /* for a 405 or an OPTIONS */
+    const char *if_none_match;
+
+    uint64_t declared_bytes, received_bytes;
+    ph_buffer body; /* JSON, or the part of an upload that is not on the disk yet */
+    ph_claim body_memory;
+    ph_upload *upload;
+    bool body_unread; /* it was refused while the client may still be sending */
+
+    bool admitted;
+    ph_deadline deadline;
+    ph_job job;
+
+    ph_error error; /* if its status is set, it is the answer */
+    ph_reply reply;
+};
+
+/* On the HTTP thread, as libmicrohttpd tells of a request's first line, its progress, and its end. */
+void ph_exchange_begin(ph_exchange *exchange, ph_service *service, struct MHD_Connection *connection, ph_peer *peer,
+                       const char *target);
+bool ph_exchange_advance(ph_exchange *exchange, const char *method, const char *data, size_t *size);
+void ph_exchange_end(ph_exchange *exchange, bool completed);
+
+/* A request header, or NULL. */
+const char *ph_exchange_header(const ph_exchange *exchange, const char *name);
+
+/* On the HTTP thread: takes a place in the queue, or sets the error. */
+bool ph_exchange_admit(ph_exchange *exchange);
+/* On the HTTP thread. The caller must not touch the exchange after it. */
+void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step);
+/* On another thread; likewise. */
+void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step);
+void ph_exchange_hand_back(ph_exchange *exchange);
+
+/* On one of the store's threads: writes the rest of the body, and imports it. NULL with the error set on failure. */
+ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced);
+
+/* A client earns time by moving bytes, so that a slow line is served and a trickle is not. */
+void ph_exchange_credit(ph_exchange *exchange, size_t bytes);

@@ -1,0 +1,214 @@
+#include "server/http/job.h"
+
+#include "server/http/exchange.h"
+
+#include <stdlib.h>
+
+/* Parsing more than this takes about a millisecond, so it is done in the long lane. */
+enum { QUICK_BODY_BYTES = 64 << 10 };
+
+static void end_wait(ph_job *job, ph_timed_stage stage) {
+    double now = ph_now();
+    job->seconds[stage] += now - job->waiting_since;
+    job->waiting_since = now;
+}
+
+static void release_work(ph_job *job) {
+    ph_answer_release(job->answer);
+    for (size_t i = 0; i < job->models_found; i++)
+        ph_model_release(job->models[i]);
+    ph_model_release(job->sent_model);
+    free(job->models);
+    ph_request_release(job->request);
+    job->answer = NULL;
+    job->models = NULL;
+    job->models_found = 0;
+    job->sent_model = NULL;
+    job->request = NULL;
+}
+
+/* From here on, only the bytes that are still to be sent count against the budget. */
+static void finish(ph_exchange *exchange) {
+    release_work(&exchange->job);
+    ph_budget_lower(&exchange->service->frames, &exchange->job.memory, exchange->reply.body.size);
+    ph_exchange_hand_back(exchange);
+}
+
+static void queue_step(ph_exchange *exchange, ph_lane lane, ph_step *step) {
+    exchange->job.lane = lane;
+    ph_exchange_hand_on(exchange, exchange->service->workers, lane, step);
+}
+
+static bool is_in_time(ph_exchange *exchange) {
+    end_wait(&exchange->job, PH_TIME_QUEUE);
+    return ph_deadline_check(&exchange->deadline, &exchange->error);
+}
+
+static void make_piece(ph_exchange *exchange, ph_worker *worker) {
+    ph_job *job = &exchange->job;
+    ph_reply *reply = &exchange->reply;
+    const ph_runner runner = {worker, exchange->service->isa, &exchange->deadline};
+    bool made = is_in_time(exchange) && ph_answer_next(job->answer, &runner, &reply->body, &exchange->error);
+    const ph_answer_facts *facts = ph_answer_about(job->answer);
+    job->seconds[PH_TIME_RENDER] = facts->render_seconds;
+    job->seconds[PH_TIME_ENCODE] = facts->encode_seconds;
+    reply->content_type = facts->content_type;
+    reply->depth_scale = facts->depth_scale;
+    if (!made || facts->done) {
+        finish(exchange);
+        return;
+    }
+    reply->streamed = true;
+    job->waiting_since = ph_now();
+    ph_exchange_hand_back(exchange);
+}
+
+static void on_memory(void *context) {
+    ph_exchange *exchange = context;
+    bool late = ph_deadline_passed(&exchange->deadline); /* then there is only a 504 to write */
+    queue_step(exchange, late ? PH_LANE_QUICK : exchange->job.lane, make_piece);
+}
+
+/* Memory is claimed when a worker is ready to use it, so that requests in the queue hold none. */
+static void claim_memory(ph_exchange *exchange, ph_worker *worker) {
+    ph_job *job = &exchange->job;
+    job->memory = (ph_claim){.deadline = &exchange->deadline, .wake = on_memory, .context = exchange};
+    if (ph_budget_claim(&exchange->service->frames, &job->memory, ph_answer_about(job->answer)->memory_bytes))
+        make_piece(exchange, worker);
+}
+
+static bool could_ever_fit(ph_exchange *exchange, size_t bytes) {
+    size_t total = exchange->service->frames.total;
+    return bytes <= total || ph_fail(&exchange->error, PH_TOO_LARGE, NULL,
+                                     "this answer takes about %.4g MiB to make, "
+                                     "more than the %.4g MiB of --frame-memory; ask for less, or raise it",
+                                     (double)bytes / 0x1p20, (double)total / 0x1p20);
+}
+
+static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
+    ph_job *job = &exchange->job;
+    job->answer = ph_answer_create(job->request, job->models, &exchange->error);
+    if (!job->answer) {
+        finish(exchange);
+        return;
+    }
+    const ph_answer_facts *facts = ph_answer_about(job->answer);
+    memcpy(exchange->reply.etag, facts->etag, sizeof facts->etag);
+    job->waiting_since = ph_now();
+    if (ph_etag_matches(exchange->if_none_match, facts->etag)) {
+        exchange->reply.code = MHD_HTTP_NOT_MODIFIED;
+        finish(exchange);
+    } else if (!could_ever_fit(exchange, facts->memory_bytes)) {
+        finish(exchange);
+    } else if (facts->lane == PH_LANE_LONG && job->lane != PH_LANE_LONG) {
+        queue_step(exchange, PH_LANE_LONG, claim_memory);
+    } else {
+        claim_memory(exchange, worker);
+    }
+}
+
+static bool take_wished_model(ph_job *job) {
+    if (job->wish.model)
+        job->models[job->models_found++] = job->wish.model;
+    return job->wish.model;
+}
+
+static void find_models(ph_exchange *exchange, ph_worker *worker) {
+    ph_job *job = &exchange->job;
+    job->waiting_since = ph_now();
+    while (job->models_found < ph_request_model_count(job->request)) {
+        const char *name = ph_request_model_name(job->request, job->models_found);
+        if (!name && job->sent_model)
+            job->wish.model = ph_model_retain(job->sent_model);
+        else if (!ph_store_find(&exchange->service->store, name, &job->wish))
+            return;
+        if (!take_wished_model(job)) {
+            finish(exchange);
+            return;
+        }
+    }
+    plan_answer(exchange, worker);
+}
+
+static void after_load(ph_exchange *exchange, ph_worker *worker) {
+    end_wait(&exchange->job, PH_TIME_LOAD);
+    if (exchange->error.status == PH_OK && (!exchange->job.wish.model || take_wished_model(&exchange->job)))
+        find_models(exchange, worker);
+    else
+        finish(exchange);
+}
+
+static void on_model(void *exchange) {
+    queue_step(exchange, PH_LANE_QUICK, after_load);
+}
+
+static void import_sent_model(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    bool replaced;
+    exchange->job.sent_model = ph_exchange_import_body(exchange, &replaced);
+    on_model(exchange);
+}
+
+static bool draws_sent_model(const ph_request *request, ph_error *error) {
+    for (size_t i = 0; i < ph_request_model_count(request); i++)
+        if (!ph_request_model_name(request, i))
+            return true;
+    return ph_fail(error, PH_INVALID, "/model", "does not apply here: /v1/thumbnail draws the file in its body");
+}
+
+static bool parse(ph_exchange *exchange) {
+    ph_job *job = &exchange->job;
+    ph_request_text text = {.route = exchange->endpoint->route,
+                            .query = exchange->target.query,
+                            .query_count = exchange->target.query_count,
+                            .limits = &exchange->service->options->limits};
+    if (!exchange->upload)
+        text.body = (ph_bytes){exchange->body.data, exchange->body.size};
+    job->request = ph_request_parse(&text, &exchange->error);
+    if (!job->request)
+        return false;
+    job->models = calloc(ph_request_model_count(job->request) + 1, sizeof(ph_model *));
+    if (!job->models)
+        return ph_fail_memory(&exchange->error);
+    return !exchange->upload || draws_sent_model(job->request, &exchange->error);
+}
+
+static void begin(ph_exchange *exchange, ph_worker *worker) {
+    if (!is_in_time(exchange) || !parse(exchange))
+        finish(exchange);
+    else if (exchange->upload)
+        ph_exchange_hand_on(exchange, exchange->service->store.import_threads, PH_LANE_QUICK, import_sent_model);
+    else
+        find_models(exchange, worker);
+}
+
+void ph_job_start(ph_exchange *exchange) {
+    if (!ph_exchange_admit(exchange))
+        return;
+    ph_job *job = &exchange->job;
+    job->begun = true;
+    job->lane = !exchange->upload && exchange->body.size > QUICK_BODY_BYTES ? PH_LANE_LONG : PH_LANE_QUICK;
+    job->wish =
+        (ph_wish){.error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
+    job->waiting_since = ph_now();
+    ph_exchange_hand_over(exchange, exchange->service->workers, job->lane, begin);
+}
+
+void ph_job_continue(ph_exchange *exchange) {
+    ph_job *job = &exchange->job;
+    double now = ph_now();
+    exchange->deadline.at += now - job->waiting_since; /* the time that the client took is not the daemon's */
+    job->waiting_since = now;
+    ph_exchange_hand_over(exchange, exchange->service->workers, ph_answer_about(job->answer)->lane, make_piece);
+}
+
+void ph_job_end(ph_exchange *exchange) {
+    ph_job *job = &exchange->job;
+    if (!job->begun)
+        return;
+    release_work(job);
+    ph_budget_lower(&exchange->service->frames, &job->memory, 0);
+    for (int stage = 0; stage < PH_TIME_COUNT; stage++)
+        if (job->seconds[stage] > 0)
+            ph_time_histogram_add(&exchange->service->metrics.stages[stage], job->seconds[stage]);
+}

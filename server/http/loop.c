@@ -1,0 +1,145 @@
+#include "server/http/loop.h"
+
+#include "server/http/connections.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    SWEEP_MILLISECONDS = 50,
+    DRAIN_MILLISECONDS = 2,
+    SPARE_CONNECTIONS = 32, /* for those that are accepted before a dropped one has closed */
+};
+
+struct ph_loop {
+    pthread_t thread;
+    struct MHD_Daemon *daemon;
+    ph_connections connections;
+};
+
+static void on_connection(void *context, struct MHD_Connection *handle, void **connection,
+                          enum MHD_ConnectionNotificationCode event) {
+    ph_loop *loop = context;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
+        int socket = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        const struct sockaddr *client =
+            MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
+        *connection = ph_connections_add(&loop->connections, socket, client);
+    } else if (*connection) {
+        ph_connections_remove(&loop->connections, *connection);
+    }
+}
+
+/* The only callback that sees the target as it came, which is what signatures cover. */
+static void *on_first_line(void *context, const char *target, struct MHD_Connection *handle) {
+    const ph_loop *loop = context;
+    ph_connection *connection = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    if (!connection)
+        return NULL;
+    ph_exchange_end(&connection->exchange, false);
+    ph_exchange_begin(&connection->exchange, loop->connections.service, handle, &connection->peer,
+                      target ? target : "");
+    return connection;
+}
+
+static enum MHD_Result on_progress(void *context, struct MHD_Connection *handle, const char *path, const char *method,
+                                   const char *version, const char *data, size_t *size, void **state) {
+    (void)context, (void)handle, (void)path, (void)version;
+    ph_connection *connection = *state;
+    if (!connection)
+        return MHD_NO;
+    connection->peer.away = false;
+    return ph_exchange_advance(&connection->exchange, method, data, size) ? MHD_YES : MHD_NO;
+}
+
+static void on_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how) {
+    (void)handle;
+    ph_loop *loop = context;
+    ph_connection *connection = *state;
+    if (!connection)
+        return;
+    bool completed = how == MHD_REQUEST_TERMINATED_COMPLETED_OK;
+    if (completed && connection->exchange.body_unread)
+        ph_connections_linger(&loop->connections, connection->peer.socket);
+    ph_exchange_end(&connection->exchange, completed);
+    connection->peer.away = false;
+    connection->peer.expires = ph_now() + loop->connections.service->options->idle_timeout;
+}
+
+/* The target is decoded elsewhere, so libmicrohttpd needn't. */
+static size_t leave_escapes(void *context, struct MHD_Connection *handle, char *text) {
+    (void)context, (void)handle;
+    return strlen(text);
+}
+
+/* Serves until the next sweep is due, and sweeps as if the time were `at_least` or later. */
+static size_t serve_a_while(ph_loop *loop, int milliseconds, double at_least) {
+    ph_connections *connections = &loop->connections;
+    double now = ph_now(), until = now + milliseconds * 1e-3;
+    while (now < until) {
+        MHD_run_wait(loop->daemon, connections->lingering_count ? DRAIN_MILLISECONDS : (int)ceil((until - now) * 1e3));
+        now = ph_now();
+        ph_connections_drain(connections, now);
+    }
+    size_t under_way = ph_connections_sweep(connections, fmax(now, at_least));
+    ph_budget_expire(&connections->service->frames);
+    ph_residents_expire(&connections->service->store.residents);
+    return under_way;
+}
+
+static void *serve(void *argument) {
+    ph_loop *loop = argument;
+    const ph_service *service = loop->connections.service;
+    while (!service->stopping)
+        serve_a_while(loop, SWEEP_MILLISECONDS, 0);
+    int listener = MHD_quiesce_daemon(loop->daemon);
+    ph_close(&listener);
+    /* Work ends by its own deadlines. Clients get one more --idle-timeout to send or take what is left. */
+    double patience = ph_now() + service->options->timeout + service->options->idle_timeout;
+    while (serve_a_while(loop, DRAIN_MILLISECONDS, ph_now() > patience ? INFINITY : 0))
+        continue;
+    MHD_stop_daemon(loop->daemon);
+    ph_connections_drain(&loop->connections, INFINITY);
+    return NULL;
+}
+
+static struct MHD_Daemon *start_daemon(ph_loop *loop, int listener) {
+    const ph_service *service = loop->connections.service;
+    /* clang-format off */
+    return MHD_start_daemon(MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_progress, loop,
+        MHD_OPTION_LISTEN_SOCKET, listener,
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)service->most_connections + SPARE_CONNECTIONS,
+        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)ceil(service->options->idle_timeout),
+        MHD_OPTION_NOTIFY_CONNECTION, on_connection, loop,
+        MHD_OPTION_URI_LOG_CALLBACK, on_first_line, loop,
+        MHD_OPTION_NOTIFY_COMPLETED, on_end, loop,
+        MHD_OPTION_UNESCAPE_CALLBACK, leave_escapes, NULL,
+        MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1,
+        MHD_OPTION_END);
+    /* clang-format on */
+}
+
+ph_loop *ph_loop_start(ph_service *service, int socket, ph_error *error) {
+    ph_loop *loop = calloc(1, sizeof *loop);
+    int listener = loop ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    if (listener >= 0) {
+        loop->connections.service = service;
+        loop->daemon = start_daemon(loop, listener);
+        if (loop->daemon && !pthread_create(&loop->thread, NULL, serve, loop)) {
+            pthread_setname_np(loop->thread, "pinhole-http");
+            return loop;
+        }
+        if (loop->daemon)
+            MHD_stop_daemon(loop->daemon);
+    }
+    ph_error_from_errno(error, "start an HTTP thread");
+    free(loop);
+    return NULL;
+}
+
+void ph_loop_finish(ph_loop *loop) {
+    pthread_join(loop->thread, NULL);
+    free(loop);
+}

@@ -1,0 +1,97 @@
+#include "server/http/model_routes.h"
+
+#include "server/http/exchange.h"
+
+#include <stdlib.h>
+
+enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 10000 };
+
+static bool read_page(const ph_target *target, ph_page *page, ph_error *error) {
+    static const char *const keys[] = {"limit", "after", "search", NULL};
+    const char *values[PH_COUNT(keys)];
+    if (!ph_target_read_keys(target, keys, values, error))
+        return false;
+    *page = (ph_page){.after = values[1] ? values[1] : "", .search = values[2] ? values[2] : "", .limit = DEFAULT_PAGE};
+    if (!values[0])
+        return true;
+    char *end;
+    long long limit = strtoll(values[0], &end, 10);
+    page->limit = (size_t)PH_MIN(limit, LARGEST_PAGE);
+    return (limit >= 1 && !*end) ||
+           ph_fail(error, PH_INVALID, "/limit", "must be a whole number above 0, but is \"%.40s\"", values[0]);
+}
+
+static bool takes_no_keys(ph_exchange *exchange) {
+    static const char *const keys[] = {NULL};
+    const char *values[1];
+    return ph_target_read_keys(&exchange->target, keys, values, &exchange->error);
+}
+
+static void list_models(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    ph_store *store = &exchange->service->store;
+    ph_page page;
+    if (ph_deadline_check(&exchange->deadline, &exchange->error) &&
+        read_page(&exchange->target, &page, &exchange->error))
+        (void)ph_list_models(&store->catalog, &store->upload_names, &page, &exchange->reply.body, &exchange->error);
+    ph_exchange_hand_back(exchange);
+}
+
+static void describe(ph_exchange *exchange, ph_model *model) {
+    if (model)
+        ph_describe_model(model, exchange->name, &exchange->reply.body);
+    ph_model_release(model);
+    ph_exchange_hand_back(exchange);
+}
+
+static void describe_found(void *context) {
+    ph_exchange *exchange = context;
+    describe(exchange, exchange->job.wish.model);
+}
+
+static void get_model(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    ph_wish *wish = &exchange->job.wish;
+    *wish = (ph_wish){
+        .error = &exchange->error, .deadline = &exchange->deadline, .wake = describe_found, .context = exchange};
+    if (ph_store_find(&exchange->service->store, exchange->name, wish))
+        describe_found(exchange);
+}
+
+static void put_model(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    bool replaced = false;
+    ph_model *model = ph_exchange_import_body(exchange, &replaced);
+    exchange->reply.code = replaced ? MHD_HTTP_OK : MHD_HTTP_CREATED;
+    describe(exchange, model);
+}
+
+static void delete_model(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    if (ph_store_delete(&exchange->service->store, exchange->name, &exchange->error))
+        exchange->reply.code = MHD_HTTP_NO_CONTENT;
+    ph_exchange_hand_back(exchange);
+}
+
+static void start(ph_exchange *exchange, ph_pool *pool, ph_step *step) {
+    if (ph_exchange_admit(exchange))
+        ph_exchange_hand_over(exchange, pool, PH_LANE_QUICK, step);
+}
+
+void ph_answer_list_models(ph_exchange *exchange) {
+    start(exchange, exchange->service->store.disk_threads, list_models);
+}
+
+void ph_answer_get_model(ph_exchange *exchange) {
+    if (takes_no_keys(exchange))
+        start(exchange, exchange->service->store.disk_threads, get_model);
+}
+
+void ph_answer_put_model(ph_exchange *exchange) {
+    start(exchange, exchange->service->store.import_threads, put_model);
+}
+
+void ph_answer_delete_model(ph_exchange *exchange) {
+    if (takes_no_keys(exchange))
+        start(exchange, exchange->service->store.disk_threads, delete_model);
+}

@@ -1,0 +1,29 @@
+/* The daemon's side of an import: it starts the importer, watches it, and checks what it leaves. */
+#pragma once
+
+#include "core/base/deadline.h"
+#include "core/model/model.h"
+#include "server/log.h"
+#include "server/options.h"
+
+typedef struct {
+    const ph_options *options;
+    ph_log *log;
+    atomic_uint lacking; /* the sandbox's missing parts that the log has told of */
+    atomic_uint_fast64_t succeeded, failed;
+} ph_importer;
+
+typedef struct {
+    int file;
+    uint64_t offset;    /* of the model's bytes */
+    const char *folder; /* where the files that it names may be read, or NULL */
+    const char *name;   /* its path in that folder, or a mere hint at its format */
+    bool has_up;
+    ph_up up;
+    const ph_deadline *deadline;
+} ph_import_source;
+
+/* Blocks until the prepared model is in the empty file `output`, and maps it. Even on failure, `dependencies` may list
+ * files. */
+ph_model *ph_import(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                    ph_error *error);

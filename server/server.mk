@@ -1,0 +1,2 @@
+PACKAGES += libmicrohttpd-dev libseccomp-dev
+MODULES += libmicrohttpd libseccomp

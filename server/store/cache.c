@@ -1,0 +1,164 @@
+/* Each source has two files. KEY is the prepared model. KEY.from is a seal and then the list of dependencies; the seal
+ * is a hash of all that the model was made from, and of the model's identity, so a mismatched pair is just a miss. */
+#include "server/store/cache.h"
+
+#include <fcntl.h>
+#include <nettle/sha2.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Trimming reads the whole folder, so it is done once for each such share of --cache that is saved. */
+enum { TRIM_SHARE = 16, SEAL_BYTES = SHA256_DIGEST_SIZE, BLOCK_BYTES = 4096 };
+
+typedef struct {
+    char model[65], record[72];
+} file_pair;
+
+static file_pair pair_of_key(const char *key) {
+    file_pair pair;
+    snprintf(pair.model, sizeof pair.model, "%.64s", key);
+    snprintf(pair.record, sizeof pair.record, "%.64s.from", key);
+    return pair;
+}
+
+/* An upload's name has no slash, so it can't be taken for a path. */
+static file_pair pair_of(const char *name, const ph_place *place) {
+    char whole[PATH_MAX];
+    ph_file_key key = ph_file_key_of(place->folder && ph_join_path(whole, place->folder, place->path) ? whole : name);
+    return pair_of_key(key.text);
+}
+
+static void remove_pair(const ph_cache *cache, const file_pair *pair) {
+    unlinkat(cache->data->cache, pair->record, 0);
+    unlinkat(cache->data->cache, pair->model, 0);
+}
+
+static void make_seal(const ph_cache *cache, const ph_place *place, const ph_model *model, ph_bytes dependencies,
+                      uint8_t seal[SEAL_BYTES]) {
+    const ph_limits *limits = &cache->options->limits;
+    const uint64_t settings[] = {limits->unpacked_bytes, limits->triangles, limits->texture_side, cache->program.size,
+                                 (uint64_t)cache->program.modified.tv_sec};
+    const char *folder = place->folder ? place->folder : "";
+    struct sha256_ctx hash;
+    sha256_init(&hash);
+    sha256_update(&hash, sizeof settings, (const uint8_t *)settings);
+    sha256_update(&hash, sizeof place->stamp, (const uint8_t *)&place->stamp);
+    sha256_update(&hash, strlen(folder) + 1, (const uint8_t *)folder);
+    sha256_update(&hash, sizeof model->identity, model->identity);
+    if (dependencies.size)
+        sha256_update(&hash, dependencies.size, dependencies.data);
+    sha256_digest(&hash, SEAL_BYTES, seal);
+}
+
+void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options *options) {
+    struct stat facts = {0};
+    stat("/proc/self/exe", &facts);
+    /* Nothing is known of the folder's weight yet, so the first save trims. */
+    *cache = (ph_cache){.data = data, .options = options, .program = ph_stamp_of(&facts), .unweighed = options->cache};
+}
+
+static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_place *place, const uint8_t *seal,
+                             ph_bytes dependencies) {
+    int file = openat(cache->data->cache, pair->model, O_RDONLY | O_CLOEXEC);
+    ph_error ignored;
+    ph_model *model = file < 0 ? NULL : ph_model_open(file, &ignored);
+    ph_close(&file);
+    if (!model)
+        return NULL;
+    uint8_t expected[SEAL_BYTES];
+    make_seal(cache, place, model, dependencies, expected);
+    if (memcmp(seal, expected, SEAL_BYTES) != 0) {
+        ph_model_release(model);
+        return NULL;
+    }
+    utimensat(cache->data->cache, pair->model, NULL, 0); /* trimming goes by this time */
+    cache->hits++;
+    return model;
+}
+
+ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_place *place, ph_buffer *dependencies) {
+    file_pair pair = pair_of(name, place);
+    ph_buffer record = {0};
+    ph_model *model = NULL;
+    if (ph_read_at_most(cache->data->cache, pair.record, SEAL_BYTES + PH_MOST_DEPENDENCY_BYTES, &record) &&
+        record.size >= SEAL_BYTES) {
+        ph_bytes list = {record.data + SEAL_BYTES, record.size - SEAL_BYTES};
+        if (ph_dependencies_hold(list, place->folder) && ph_buffer_reserve(dependencies, list.size))
+            model = open_sealed(cache, &pair, place, record.data, list);
+        if (model)
+            ph_buffer_append(dependencies, list.data, list.size);
+    }
+    ph_buffer_release(&record);
+    return model;
+}
+
+typedef struct {
+    file_pair pair;
+    double used;
+    uint64_t bytes;
+} weighed_pair;
+
+static int newest_first(const void *a, const void *b) {
+    double first = ((const weighed_pair *)a)->used, second = ((const weighed_pair *)b)->used;
+    return (first < second) - (first > second);
+}
+
+static uint64_t weight(uint64_t model_bytes) {
+    return model_bytes + 2 * BLOCK_BYTES; /* with its record, and what rounding to blocks wastes */
+}
+
+/* Removing a file harms no daemon that has it mapped. */
+static void trim(const ph_cache *cache) {
+    DIR *entries = ph_open_entries(cache->data->cache, ".");
+    if (!entries)
+        return;
+    weighed_pair *pairs = NULL;
+    size_t count = 0, capacity = 0;
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        struct stat facts;
+        file_pair pair = pair_of_key(entry->d_name);
+        if (!strcmp(entry->d_name, pair.record) && faccessat(cache->data->cache, pair.model, F_OK, 0))
+            remove_pair(cache, &pair);
+        if (strcmp(entry->d_name, pair.model) != 0 || fstatat(cache->data->cache, pair.model, &facts, 0) ||
+            !S_ISREG(facts.st_mode) || !ph_grow(&pairs, &capacity, count + 1, sizeof *pairs))
+            continue;
+        double used = (double)facts.st_mtim.tv_sec + (double)facts.st_mtim.tv_nsec * 1e-9;
+        pairs[count++] = (weighed_pair){pair, used, weight((uint64_t)facts.st_size)};
+    }
+    closedir(entries);
+    if (count)
+        qsort(pairs, count, sizeof *pairs, newest_first);
+    uint64_t room = cache->options->cache - cache->options->cache / TRIM_SHARE;
+    for (size_t i = 0; i < count; i++) {
+        if (pairs[i].bytes <= room)
+            room -= pairs[i].bytes;
+        else
+            remove_pair(cache, &pairs[i].pair);
+    }
+    free(pairs);
+}
+
+void ph_cache_save(ph_cache *cache, const char *name, const ph_place *place, const ph_model *model, ph_draft *prepared,
+                   ph_bytes dependencies) {
+    const ph_data_folder *data = cache->data;
+    file_pair pair = pair_of(name, place);
+    uint8_t seal[SEAL_BYTES];
+    make_seal(cache, place, model, dependencies, seal);
+    ph_draft record;
+    if (ph_draft_open(data, &record) && ph_write_all(record.file, seal, sizeof seal) &&
+        ph_write_all(record.file, dependencies.data, dependencies.size) &&
+        ph_draft_publish(data, prepared, data->cache, pair.model))
+        (void)ph_draft_publish(data, &record, data->cache, pair.record);
+    ph_draft_close(data, &record);
+    cache->unweighed += weight(model->block.size);
+    if (cache->unweighed >= cache->options->cache / TRIM_SHARE) {
+        cache->unweighed = 0;
+        trim(cache);
+        ph_clear_dead_drafts(data);
+    }
+}
+
+void ph_cache_remove(ph_cache *cache, const char *name, const ph_place *place) {
+    file_pair pair = pair_of(name, place);
+    remove_pair(cache, &pair);
+}

@@ -1,0 +1,25 @@
+/* Prepared models on disk. Any of them may be lost or damaged at the cost of one import, so nothing here is synced. */
+#pragma once
+
+#include "core/model/model.h"
+#include "server/store/catalog.h"
+#include "server/store/data_folder.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    const ph_data_folder *data;
+    const ph_options *options;
+    ph_stamp program;               /* another build may read the same file differently */
+    atomic_uint_fast64_t unweighed; /* bytes saved since the folder was last trimmed */
+    atomic_uint_fast64_t hits;
+} ph_cache;
+
+void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options *options);
+
+/* NULL unless it was prepared from just the files that are there now. */
+ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_place *place, ph_buffer *dependencies);
+/* `prepared` holds the model's block. */
+void ph_cache_save(ph_cache *cache, const char *name, const ph_place *place, const ph_model *model, ph_draft *prepared,
+                   ph_bytes dependencies);
+void ph_cache_remove(ph_cache *cache, const char *name, const ph_place *place);

@@ -1,0 +1,30 @@
+/* The data folder, which several daemons may share. docs/store.md describes its format. */
+#pragma once
+
+#include "server/files.h"
+
+typedef struct {
+    int models, cache, drafts; /* its folders */
+} ph_data_folder;
+
+/* Makes it if need be. Close it even after a failure. */
+bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error);
+void ph_data_folder_close(ph_data_folder *data);
+
+/* A file that nobody else sees until it is whole. While it is open, a lock keeps other daemons from clearing it away.
+ */
+typedef struct {
+    int file;      /* −1 for none */
+    char name[33]; /* in the folder of drafts; empty while it has none */
+} ph_draft;
+
+#define PH_NO_DRAFT ((ph_draft){.file = -1})
+
+/* These leave the cause in errno. Publishing replaces any file of that name at a stroke, and syncs nothing. */
+bool ph_draft_open(const ph_data_folder *data, ph_draft *draft);
+bool ph_draft_publish(const ph_data_folder *data, ph_draft *draft, int folder, const char *name);
+/* One that wasn't published is gone. */
+void ph_draft_close(const ph_data_folder *data, ph_draft *draft);
+
+/* Removes the drafts of daemons that have died. */
+void ph_clear_dead_drafts(const ph_data_folder *data);

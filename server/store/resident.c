@@ -1,0 +1,236 @@
+#include "server/store/resident.h"
+
+#include <search.h>
+#include <stdlib.h>
+
+/* Each model is a mapping, of which Linux allows a process 65,530 by default. */
+enum { MOST_ENTRIES = 30000 };
+
+/* So long is an unchanged file's failure believed: a gallery shouldn't parse it anew, but it may have been bad luck. */
+static const double FAILURE_SECONDS = 60;
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp(((const ph_resident *)a)->name, ((const ph_resident *)b)->name);
+}
+
+static ph_resident *look_up(ph_residents *table, const char *name) {
+    ph_resident key;
+    key.name = name;
+    ph_resident **node = tfind(&key, &table->by_name, compare_names);
+    return node ? *node : NULL;
+}
+
+static void release(ph_resident *entry) {
+    if (--entry->references)
+        return;
+    ph_model_release(entry->model);
+    ph_buffer_release(&entry->dependencies);
+    free(entry);
+}
+
+static uint64_t weight(const ph_resident *entry) {
+    return sizeof *entry + entry->dependencies.size + (entry->model ? entry->model->block.size : 0);
+}
+
+static void enter_order(ph_residents *table, ph_resident *entry) {
+    entry->newer = NULL;
+    entry->older = table->newest;
+    *(table->newest ? &table->newest->newer : &table->oldest) = entry;
+    table->newest = entry;
+}
+
+static void leave_order(ph_residents *table, const ph_resident *entry) {
+    *(entry->newer ? &entry->newer->older : &table->newest) = entry->older;
+    *(entry->older ? &entry->older->newer : &table->oldest) = entry->newer;
+}
+
+/* Takes it out of the table. The caller releases the table's reference. */
+static ph_resident *unlist(ph_residents *table, ph_resident *entry) {
+    tdelete(entry, &table->by_name, compare_names);
+    entry->listed = false;
+    if (entry->settled) {
+        leave_order(table, entry);
+        table->bytes -= weight(entry);
+        table->count--;
+    }
+    return entry;
+}
+
+static void forget(ph_residents *table, const char *name) {
+    ph_resident *entry = look_up(table, name);
+    if (entry)
+        release(unlist(table, entry));
+}
+
+/* In place of any other of that name. It has the table's reference and the caller's. */
+static ph_resident *list_new(ph_residents *table, const char *name, const ph_place *place) {
+    forget(table, name);
+    size_t size = strlen(name) + 1;
+    ph_resident *entry = malloc(sizeof *entry + size);
+    if (!entry)
+        return NULL;
+    *entry = (ph_resident){.name = memcpy(entry + 1, name, size), .place = *place, .listed = true, .references = 2};
+    if (place->origin == PH_FROM_FOLDER)
+        entry->place.path = entry->name;
+    if (tsearch(entry, &table->by_name, compare_names))
+        return entry;
+    free(entry);
+    return NULL;
+}
+
+static void fulfil(ph_wish *wish, const ph_resident *entry) {
+    if (entry->model)
+        wish->model = ph_model_retain(entry->model);
+    else
+        *wish->error = entry->error;
+}
+
+/* A FILE that has been removed goes on being served from memory. */
+static bool is_version(const ph_resident *entry, const ph_place *place) {
+    bool file_gone = place->origin == PH_FROM_FILE && !place->stamp.inode;
+    return entry->place.origin == place->origin && entry->place.folder == place->folder &&
+           (file_gone || ph_same_stamp(&entry->place.stamp, &place->stamp));
+}
+
+/* The entry of the current version, or NULL. It lets go of the lock while it asks the file system. */
+static ph_resident *find_current(ph_residents *table, const char *name, const ph_place *place) {
+    for (;;) {
+        ph_resident *entry = look_up(table, name);
+        if (!entry || !is_version(entry, place) || (entry->settled && !entry->model && ph_now() > entry->retry_at))
+            return NULL;
+        if (!entry->settled || !entry->dependencies.size || !place->stamp.inode)
+            return entry;
+        entry->references++;
+        pthread_mutex_unlock(&table->lock);
+        bool hold = ph_dependencies_hold((ph_bytes){entry->dependencies.data, entry->dependencies.size}, place->folder);
+        pthread_mutex_lock(&table->lock);
+        if (entry->listed) {
+            entry->references--;
+            return hold ? entry : NULL;
+        }
+        release(entry);
+    }
+}
+
+bool ph_residents_find(ph_residents *table, const char *name, const ph_place *place, ph_wish *wish,
+                       ph_resident **to_load) {
+    pthread_mutex_lock(&table->lock);
+    ph_resident *entry = find_current(table, name, place);
+    if (!entry)
+        entry = *to_load = list_new(table, name, place);
+    bool over = !entry || entry->settled;
+    if (!entry) {
+        (void)ph_fail_memory(wish->error);
+    } else if (entry->settled) {
+        leave_order(table, entry);
+        enter_order(table, entry);
+        fulfil(wish, entry);
+    } else {
+        wish->awaited = entry;
+        wish->next = table->wishes;
+        table->wishes = wish;
+    }
+    pthread_mutex_unlock(&table->lock);
+    return over;
+}
+
+/* Wakes those who wait for `entry`, if there is one, and those whose time is up. */
+static void wake_wishes(ph_residents *table, const ph_resident *entry) {
+    for (ph_wish **link = &table->wishes, *wish; (wish = *link);) {
+        if (entry && wish->awaited == entry) {
+            fulfil(wish, entry);
+        } else if (ph_deadline_passed(wish->deadline)) {
+            ph_error_set(wish->error, PH_TIMEOUT, NULL,
+                         "the model was still loading when --timeout had passed; try again shortly, or raise it");
+        } else {
+            link = &wish->next;
+            continue;
+        }
+        *link = wish->next;
+        wish->wake(wish->context);
+    }
+}
+
+/* The newest stays even if it is past the budget alone, or it would be loaded for each frame. */
+static void evict(ph_residents *table) {
+    while ((table->bytes > table->budget || table->count > MOST_ENTRIES) && table->oldest != table->newest) {
+        release(unlist(table, table->oldest));
+        table->evictions++;
+    }
+}
+
+static void give_up(ph_residents *table, ph_resident *entry) {
+    if (entry->listed)
+        unlist(table, entry)->references--;
+    release(entry);
+}
+
+static void settle(ph_residents *table, ph_resident *entry) {
+    ph_status status = entry->error.status;
+    bool lasting = entry->model || status == PH_DAMAGED || status == PH_UNKNOWN_FORMAT || status == PH_TOO_LARGE;
+    if (lasting && entry->listed) {
+        entry->settled = true;
+        entry->retry_at = ph_now() + FAILURE_SECONDS;
+        enter_order(table, entry);
+        table->bytes += weight(entry);
+        table->count++;
+        evict(table);
+    }
+    wake_wishes(table, entry);
+    if (lasting)
+        release(entry);
+    else
+        give_up(table, entry);
+}
+
+void ph_residents_settle(ph_residents *table, ph_resident *entry) {
+    pthread_mutex_lock(&table->lock);
+    settle(table, entry);
+    pthread_mutex_unlock(&table->lock);
+}
+
+bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry) {
+    pthread_mutex_lock(&table->lock);
+    const ph_wish *wish = table->wishes;
+    while (wish && wish->awaited != entry)
+        wish = wish->next;
+    if (!wish)
+        give_up(table, entry);
+    pthread_mutex_unlock(&table->lock);
+    return !wish;
+}
+
+void ph_residents_add(ph_residents *table, const char *name, const ph_place *place, ph_model *model) {
+    pthread_mutex_lock(&table->lock);
+    ph_resident *entry = list_new(table, name, place);
+    if (entry) {
+        entry->model = ph_model_retain(model);
+        settle(table, entry);
+    }
+    pthread_mutex_unlock(&table->lock);
+}
+
+void ph_residents_forget(ph_residents *table, const char *name) {
+    pthread_mutex_lock(&table->lock);
+    forget(table, name);
+    pthread_mutex_unlock(&table->lock);
+}
+
+void ph_residents_expire(ph_residents *table) {
+    if (pthread_mutex_trylock(&table->lock))
+        return;
+    wake_wishes(table, NULL);
+    pthread_mutex_unlock(&table->lock);
+}
+
+void ph_residents_init(ph_residents *table, uint64_t budget) {
+    *table = (ph_residents){.lock = PTHREAD_MUTEX_INITIALIZER, .budget = budget};
+}
+
+static void release_node(void *entry) {
+    release(entry);
+}
+
+void ph_residents_release(ph_residents *table) {
+    tdestroy(table->by_name, release_node);
+}

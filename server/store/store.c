@@ -1,0 +1,209 @@
+#include "server/store/store.h"
+
+#include "server/store/label.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <semaphore.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { DISK_THREADS = 4 };
+
+bool ph_store_open(ph_store *store, const ph_options *options, ph_log *log, ph_error *error) {
+    *store = (ph_store){
+        .options = options, .upload_names = PH_NO_UPLOAD_NAMES, .importer = {.options = options, .log = log}};
+    ph_residents_init(&store->residents, options->memory);
+    ph_cache_init(&store->cache, &store->data, options);
+    if (!ph_data_folder_open(&store->data, options->data, error) ||
+        !ph_catalog_open(&store->catalog, &options->paths, store->data.models, error))
+        return false;
+    for (size_t i = 0; i < PH_COUNT(store->builtins) && ph_builtin_names[i]; i++) {
+        store->builtins[i] = ph_model_builtin(ph_builtin_names[i], error);
+        if (!store->builtins[i])
+            return false;
+    }
+    store->disk_threads = ph_pool_create(DISK_THREADS, error);
+    store->import_threads = store->disk_threads ? ph_pool_create((int)options->imports, error) : NULL;
+    return store->import_threads;
+}
+
+void ph_store_close(ph_store *store) {
+    store->closing.abandoned = true;
+    ph_pool_destroy(store->disk_threads);
+    ph_pool_destroy(store->import_threads);
+    ph_residents_release(&store->residents);
+    for (size_t i = 0; i < PH_COUNT(store->builtins); i++)
+        ph_model_release(store->builtins[i]);
+    ph_upload_names_release(&store->upload_names);
+    ph_catalog_close(&store->catalog);
+    ph_data_folder_close(&store->data);
+}
+
+/* The file may be newer than the entry's stamp, so `opened` gets the stamp of what is really read. */
+static bool open_source(ph_resident *entry, ph_import_source *source, ph_label *label, ph_place *opened) {
+    bool is_upload = opened->origin == PH_FROM_UPLOAD;
+    ph_file_key key = ph_file_key_of(entry->name);
+    source->file = is_upload ? openat(entry->store->data.models, key.text, O_RDONLY | O_CLOEXEC)
+                             : ph_open_within(opened->folder, opened->path);
+    struct stat facts;
+    if (source->file < 0 && errno == ENOENT) {
+        ph_error_no_model(&entry->error, entry->name);
+        return false;
+    }
+    if (source->file < 0 && errno == EACCES)
+        return ph_fail(&entry->error, PH_FORBIDDEN, NULL, "the daemon has no permission to read the model's file");
+    if (source->file < 0 || fstat(source->file, &facts))
+        return ph_fail_errno(&entry->error, "open the model's file");
+    opened->stamp = is_upload ? ph_upload_stamp(&facts) : ph_stamp_of(&facts);
+    if (!is_upload)
+        return true;
+    if (!ph_label_read(label, source->file))
+        return ph_fail(&entry->error, PH_DAMAGED, NULL,
+                       "models/%s in the data folder has a damaged first line; "
+                       "upload the model again",
+                       key.text);
+    source->offset = label->size;
+    source->name = ph_label_hint(label);
+    source->has_up = label->has_up;
+    source->up = label->up;
+    return true;
+}
+
+static void import_into_cache(ph_resident *entry, const ph_import_source *source, const ph_place *opened) {
+    ph_store *store = entry->store;
+    ph_draft prepared;
+    if (ph_draft_open(&store->data, &prepared))
+        entry->model = ph_import(&store->importer, source, prepared.file, &entry->dependencies, &entry->error);
+    else
+        entry->error.status = PH_DISK_FULL;
+    if (entry->model)
+        ph_cache_save(&store->cache, entry->name, opened, entry->model, &prepared,
+                      (ph_bytes){entry->dependencies.data, entry->dependencies.size});
+    ph_draft_close(&store->data, &prepared);
+}
+
+/* A full disk must not stop the daemon from serving what it has. */
+static void import_into_memory(ph_resident *entry, const ph_import_source *source) {
+    int file = memfd_create("pinhole-model", MFD_CLOEXEC);
+    ph_buffer_release(&entry->dependencies);
+    if (file < 0)
+        ph_error_from_errno(&entry->error, "make room for the model");
+    else
+        entry->model = ph_import(&entry->store->importer, source, file, &entry->dependencies, &entry->error);
+    ph_close(&file);
+}
+
+static void load_by_import(ph_task *task, ph_worker *worker) {
+    (void)worker;
+    ph_resident *entry = (ph_resident *)task;
+    ph_store *store = entry->store;
+    if (ph_residents_drop_unwanted(&store->residents, entry))
+        return;
+    ph_place opened = entry->place;
+    ph_import_source source = {.folder = opened.folder, .name = opened.path, .deadline = &store->closing};
+    ph_label label;
+    if (open_source(entry, &source, &label, &opened)) {
+        import_into_cache(entry, &source, &opened);
+        if (!entry->model && entry->error.status == PH_DISK_FULL)
+            import_into_memory(entry, &source);
+    }
+    ph_close(&source.file);
+    ph_residents_settle(&store->residents, entry);
+}
+
+static void load_from_cache(ph_task *task, ph_worker *worker) {
+    (void)worker;
+    ph_resident *entry = (ph_resident *)task;
+    ph_store *store = entry->store;
+    entry->model = ph_cache_open(&store->cache, entry->name, &entry->place, &entry->dependencies);
+    if (entry->model) {
+        ph_residents_settle(&store->residents, entry);
+        return;
+    }
+    ph_buffer_release(&entry->dependencies);
+    task->run = load_by_import;
+    ph_pool_submit(store->import_threads, task, PH_LANE_QUICK);
+}
+
+bool ph_store_find(ph_store *store, const char *name, ph_wish *wish) {
+    name = name ? name : store->catalog.default_name;
+    wish->model = NULL;
+    ph_place place;
+    if (!ph_catalog_locate(&store->catalog, name, &place, wish->error)) {
+        ph_residents_forget(&store->residents, name);
+        return true;
+    }
+    if (place.origin == PH_FROM_BUILTIN) {
+        wish->model = ph_model_retain(store->builtins[place.builtin]);
+        return true;
+    }
+    ph_resident *to_load = NULL;
+    bool over = ph_residents_find(&store->residents, name, &place, wish, &to_load);
+    if (to_load) {
+        to_load->store = store;
+        to_load->task.run = load_from_cache;
+        ph_pool_submit(store->disk_threads, &to_load->task, PH_LANE_QUICK);
+    }
+    return over;
+}
+
+typedef struct {
+    ph_wish wish;
+    ph_error error;
+    sem_t over;
+} file_load;
+
+static void post(void *semaphore) {
+    sem_post(semaphore);
+}
+
+bool ph_store_load_files(ph_store *store, ph_error *error) {
+    enum { AT_ONCE = 16 };
+    const ph_catalog *catalog = &store->catalog;
+    file_load loads[AT_ONCE];
+    bool ok = true;
+    for (size_t begun = 0, ended = 0; ended < begun || (ok && begun < catalog->file_count);) {
+        if (ok && begun < catalog->file_count && begun - ended < AT_ONCE) {
+            file_load *load = &loads[begun % AT_ONCE];
+            sem_init(&load->over, 0, 0);
+            load->wish = (ph_wish){.error = &load->error, .wake = post, .context = &load->over};
+            if (ph_store_find(store, catalog->files[begun++].name, &load->wish))
+                post(&load->over);
+            continue;
+        }
+        file_load *load = &loads[ended % AT_ONCE];
+        while (sem_wait(&load->over))
+            continue;
+        if (ok && !load->wish.model)
+            ok = ph_fail(error, load->error.status, NULL, "%s: %s", catalog->files[ended].name, load->error.detail);
+        ph_model_release(load->wish.model);
+        ended++;
+    }
+    return ok;
+}
+
+bool ph_store_may_change(const ph_store *store, const char *name, ph_error *error) {
+    ph_place place;
+    ph_error missing;
+    if (!ph_catalog_locate(&store->catalog, name, &place, &missing) || place.origin == PH_FROM_UPLOAD)
+        return true;
+    return ph_fail(error, PH_CONFLICT, NULL, "\"%.300s\" is %s; only uploads can be replaced or deleted", name,
+                   place.origin == PH_FROM_BUILTIN ? "built in" : "a file that the daemon was given to serve");
+}
+
+bool ph_store_delete(ph_store *store, const char *name, ph_error *error) {
+    if (!ph_store_may_change(store, name, error))
+        return false;
+    ph_file_key key = ph_file_key_of(name);
+    if (unlinkat(store->data.models, key.text, 0)) {
+        if (errno != ENOENT)
+            return ph_fail_errno(error, "delete the model");
+        ph_error_no_model(error, name);
+        return false;
+    }
+    ph_cache_remove(&store->cache, name, &(ph_place){.origin = PH_FROM_UPLOAD});
+    ph_residents_forget(&store->residents, name);
+    return !fsync(store->data.models) || ph_fail_errno(error, "delete the model");
+}

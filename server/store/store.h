@@ -1,0 +1,37 @@
+/* The models, by name: those in memory, and the ways to bring in the others. */
+#pragma once
+
+#include "core/base/pool.h"
+#include "server/import/import.h"
+#include "server/store/cache.h"
+#include "server/store/listing.h"
+#include "server/store/resident.h"
+
+typedef struct ph_store {
+    const ph_options *options;
+    ph_data_folder data;
+    ph_catalog catalog;
+    ph_upload_names upload_names;
+    ph_cache cache;
+    ph_importer importer;
+    ph_residents residents;
+    ph_model *builtins[8];
+    /* Threads that may block. Imports have their own, so that a slow one holds up no brief use of the disk. */
+    ph_pool *disk_threads, *import_threads;
+    ph_deadline closing;
+} ph_store;
+
+/* Close it even after a failure. */
+bool ph_store_open(ph_store *store, const ph_options *options, ph_log *log, ph_error *error);
+void ph_store_close(ph_store *store);
+
+/* Loads every FILE, and blocks until then. */
+bool ph_store_load_files(ph_store *store, ph_error *error);
+
+/* True if the wish was met, or failed, at once. If not, its `wake` will be called. NULL names the default model. */
+bool ph_store_find(ph_store *store, const char *name, ph_wish *wish);
+
+/* Blocks on the disk. */
+bool ph_store_delete(ph_store *store, const char *name, ph_error *error);
+/* Fails with PH_CONFLICT if the name is a built-in model's, a FILE's, or that of a file in a FOLDER. */
+bool ph_store_may_change(const ph_store *store, const char *name, ph_error *error);
