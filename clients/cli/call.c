@@ -1,30 +1,23 @@
 #include "clients/cli/call.h"
 
-#include "core/base/machine.h"
+#include "server/options.h"
 
 #include <ctype.h>
-#include <getopt.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_WORKERS = 1024, OPTION_WORKERS = 256, OPTION_ISA, OPTION_KEYS, OPERAND = 1 };
-
-static const struct option options[] = {
-    {"output", required_argument, NULL, 'o'},
-    {"request", required_argument, NULL, 'r'},
-    {"workers", required_argument, NULL, OPTION_WORKERS},
-    {"isa", required_argument, NULL, OPTION_ISA},
-    {"quiet", no_argument, NULL, 'q'},
-    {"keys", no_argument, NULL, OPTION_KEYS},
-    {"help", no_argument, NULL, 'h'},
-    {0},
-};
+/* Words for the daemon's option parser, which also reads their variables. */
+typedef struct {
+    char **words;
+    int count;
+} shared_options;
 
 void ph_call_write_help(ph_buffer *out) {
     ph_buffer_text(out, "  -o, --output OUT     where to write; - is standard output\n"
                         "  -r, --request FILE   a JSON request, which KEY=VALUE overrides; - is standard input\n"
                         "      --workers N      threads; by default, as many as there are CPUs to use\n"
                         "      --isa NAME       auto, scalar, avx2, avx512 or neon\n"
+                        "      --max-side N     and the other limits, as in 'pinhole serve --help'\n"
                         "  -q, --quiet          no warnings and no progress bar\n"
                         "      --keys           list the keys, one a line\n"
                         "  -h, --help           show this\n");
@@ -87,52 +80,74 @@ static bool make_room(int argc, char **argv, ph_call *call) {
     return call->files && call->pairs;
 }
 
-static bool choose_workers(const char *text, ph_call *call, ph_error *error) {
-    if (!text || !text[0]) {
-        call->workers = ph_usable_cpus();
+/* Whether the word is -L, -LVALUE, --NAME or --NAME=VALUE. */
+static bool is_option(const char *word, char letter, const char *name) {
+    size_t length = strcspn(word, "=");
+    return word[1] == letter || (length == strlen(name) && strncmp(word, name, length) == 0);
+}
+
+static bool take_value(char ***cursor, const char **value, ph_error *error) {
+    const char *word = **cursor, *equals = strchr(word, '=');
+    const char *attached = word[1] != '-' ? (word[2] ? word + 2 : NULL) : equals ? equals + 1 : NULL;
+    *value = attached ? attached : *++*cursor;
+    return (*value && **value) || ph_fail(error, PH_INVALID, NULL, "%s needs a value", word);
+}
+
+static bool take_flag(const char *word, const char *letter, const char *name, bool *flag) {
+    bool given = strcmp(word, letter) == 0 || strcmp(word, name) == 0;
+    *flag |= given;
+    return given;
+}
+
+/* Leaves the cursor on the option's last word. */
+static bool read_option(ph_call *call, char ***cursor, shared_options *shared, ph_error *error) {
+    char *word = **cursor;
+    if (take_flag(word, "-q", "--quiet", &call->quiet) || take_flag(word, "-h", "--help", &call->wants_help) ||
+        take_flag(word, "", "--keys", &call->wants_keys))
         return true;
-    }
-    char *end;
-    long count = strtol(text, &end, 10);
-    if (*end || count < 1 || count > MOST_WORKERS)
-        return ph_fail(error, PH_INVALID, NULL, "--workers must be from 1 to %d, but is '%s'", MOST_WORKERS, text);
-    call->workers = (int)count;
+    if (is_option(word, 'o', "--output"))
+        return take_value(cursor, &call->output, error);
+    if (is_option(word, 'r', "--request"))
+        return take_value(cursor, &call->request_path, error);
+    if (!is_option(word, 0, "--workers") && !is_option(word, 0, "--isa") && strncmp(word, "--max-", 6) != 0)
+        return ph_fail(error, PH_INVALID, NULL, "there is no option %s; see 'pinhole %s --help'", word,
+                       shared->words[0]);
+    shared->words[shared->count++] = word;
+    if (!strchr(word, '=') && (*cursor)[1])
+        shared->words[shared->count++] = *++*cursor;
     return true;
 }
 
-static bool refuse_option(int code, char **argv, ph_error *error) {
-    const char *last = argv[optind - 1], letter[] = {'-', (char)optopt, 0};
-    if (code == ':')
-        return ph_fail(error, PH_INVALID, NULL, "%s needs a value", last);
-    return ph_fail(error, PH_INVALID, NULL, "there is no option %s; see 'pinhole %s --help'",
-                   optopt && isgraph(optopt & 0xFF) && last[1] != '-' ? letter : last, argv[0]);
+static bool apply_shared(ph_call *call, const shared_options *shared, ph_error *error) {
+    ph_options options;
+    if (ph_options_read(&options, shared->count, shared->words, error)) {
+        call->workers = (int)options.workers;
+        call->limits = options.limits;
+        call->isa = ph_isa_choose(options.isa, error);
+    }
+    ph_arena_release(&options.arena);
+    return call->isa;
 }
 
 bool ph_call_parse(int argc, char **argv, ph_call *call, ph_error *error) {
-    *call = (ph_call){.limits = ph_default_limits()};
-    if (!make_room(argc, argv, call))
+    *call = (ph_call){0};
+    shared_options shared = {.words = PH_NEW_ZEROED(&call->arena, char *, argc + 2)};
+    if (!shared.words || !make_room(argc, argv, call))
         return ph_fail_memory(error);
-    const char *workers = getenv("PINHOLE_WORKERS"), *isa = getenv("PINHOLE_ISA");
-    for (int code; (code = getopt_long(argc, argv, "-:o:r:qh", options, NULL)) != -1;) {
-        switch (code) {
-        case 'o': call->output = optarg; break;
-        case 'r': call->request_path = optarg; break;
-        case 'q': call->quiet = true; break;
-        case 'h': call->wants_help = true; break;
-        case OPTION_KEYS: call->wants_keys = true; break;
-        case OPTION_WORKERS: workers = optarg; break;
-        case OPTION_ISA: isa = optarg; break;
-        case OPERAND:
-            if (!add_operand(call, optarg, error))
-                return false;
-            break;
-        default: return refuse_option(code, argv, error);
-        }
+    shared.words[shared.count++] = argv[0];
+    shared.words[shared.count++] = "--data=unused"; /* so that no home folder is needed */
+    bool only_files = false;
+    for (char **cursor = argv + 1; cursor < argv + argc; cursor++) {
+        const char *word = *cursor;
+        if (only_files)
+            call->files[call->file_count++] = word;
+        else if (strcmp(word, "--") == 0)
+            only_files = true;
+        else if (!(word[0] == '-' && word[1] ? read_option(call, &cursor, &shared, error)
+                                             : add_operand(call, word, error)))
+            return false;
     }
-    while (optind < argc) /* after "--" */
-        call->files[call->file_count++] = argv[optind++];
-    call->isa = ph_isa_choose(isa && isa[0] ? isa : "auto", error);
-    return call->isa && choose_workers(workers, call, error);
+    return apply_shared(call, &shared, error);
 }
 
 void ph_call_release(ph_call *call) {

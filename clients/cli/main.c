@@ -1,11 +1,10 @@
 #include "clients/cli/command.h"
 #include "core/base/common.h"
+#include "server/importer.h"
+#include "server/serve.h"
 
 #include <stdio.h>
 #include <string.h>
-
-int ph_serve_main(int argc, char **argv);
-int ph_importer_main(int argc, char **argv);
 
 typedef struct {
     const char *name;

@@ -142,8 +142,6 @@ static int run_command(const file_command *command, int argc, char **argv) {
         status = ph_report(NULL, &error);
     else if (call.wants_help || call.wants_keys)
         status = print_help(command, !call.wants_help);
-    else if (call.output && !call.output[0])
-        status = refuse("-o needs a name");
     else if (overwrites_input(&call))
         status = refuse("the output would replace a model that is being read; give -o another name");
     else
