@@ -66,18 +66,22 @@ static void list_member(ph_buffer *directory, const member *file) {
     put_name_and_extra(directory, file, 3);
 }
 
-void ph_zip_add(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out) {
+void ph_zip_add_header(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out) {
     member file = {name, content.size, zip->bytes_written, crc32_gzip_refl(0, content.data, content.size),
                    .zip64 = content.size >= UINT32_MAX || zip->bytes_written >= UINT32_MAX};
     size_t start = out->size;
     put(out, LOCAL_HEADER, 4);
     put_description(out, &file, 2);
     put_name_and_extra(out, &file, 2);
-    ph_buffer_append(out, content.data, content.size);
-    zip->bytes_written += out->size - start;
+    zip->bytes_written += out->size - start + content.size;
     zip->member_count++;
     list_member(&zip->directory, &file);
     out->failed |= zip->directory.failed;
+}
+
+void ph_zip_add(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out) {
+    ph_zip_add_header(zip, name, content, out);
+    ph_buffer_append(out, content.data, content.size);
 }
 
 static void put_zip64_end(const ph_zip *zip, ph_buffer *out) {

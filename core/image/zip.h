@@ -9,7 +9,9 @@ typedef struct {
     uint64_t bytes_written, member_count;
 } ph_zip;
 
-/* A failure of either shows as out->failed. */
+/* A failure of any of these shows as out->failed. */
 void ph_zip_add(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out);
+/* The same, for a caller that will write the content itself, right after. */
+void ph_zip_add_header(ph_zip *zip, const char *name, ph_bytes content, ph_buffer *out);
 void ph_zip_finish(ph_zip *zip, ph_buffer *out);
 void ph_zip_release(ph_zip *zip);
