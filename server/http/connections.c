@@ -30,14 +30,17 @@ static void drop_idlest(const ph_connections *all) {
         drop(all, idlest);
 }
 
-ph_connection *ph_connections_add(ph_connections *all, int socket, const struct sockaddr *client) {
+ph_connection *ph_connections_add(ph_connections *all, struct MHD_Connection *handle) {
     ph_service *service = all->service;
     ph_connection *connection = malloc(sizeof *connection);
     if (!connection)
         return NULL;
     if (++service->connections > service->most_connections)
         drop_idlest(all);
-    connection->exchange.phase = PH_PHASE_IDLE;
+    int socket = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+    const struct sockaddr *client = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
+    connection->exchange =
+        (ph_exchange){.service = service, .connection = handle, .peer = &connection->peer, .home = &all->mailbox};
     connection->peer = (ph_peer){.socket = socket, .expires = ph_now() + service->options->idle_timeout};
     ph_spell_address(client, connection->peer.client);
     LIST_INSERT_HEAD(&all->open, connection, neighbours);
@@ -84,14 +87,10 @@ size_t ph_connections_sweep(ph_connections *all, double now) {
     LIST_FOREACH(connection, &all->open, neighbours) {
         ph_peer *peer = &connection->peer;
         under_way += connection->exchange.phase > PH_PHASE_HEAD;
-        if (peer->away) {
-            /* The time that the daemon takes is not the client's. */
-            peer->expires = PH_MAX(peer->expires, ph_now() + all->service->options->idle_timeout);
-            if (has_hung_up(peer))
-                connection->exchange.deadline.abandoned = true;
-        } else if (!peer->dropped && now > peer->expires) {
+        if (peer->away && has_hung_up(peer))
+            connection->exchange.deadline.abandoned = true;
+        if (!peer->away && !peer->dropped && now > peer->expires)
             drop(all, peer);
-        }
     }
     return under_way;
 }

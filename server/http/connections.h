@@ -13,9 +13,9 @@ typedef struct ph_connection {
 
 enum { PH_MOST_LINGERING = 64 };
 
-/* Zero, but for the service, is empty. */
 typedef struct {
     ph_service *service;
+    ph_mailbox mailbox;
     LIST_HEAD(, ph_connection) open;
     struct {
         int socket;
@@ -25,7 +25,7 @@ typedef struct {
 } ph_connections;
 
 /* Past --connections it drops the one with the least time left. NULL if memory runs out. */
-ph_connection *ph_connections_add(ph_connections *all, int socket, const struct sockaddr *client);
+ph_connection *ph_connections_add(ph_connections *all, struct MHD_Connection *handle);
 void ph_connections_remove(ph_connections *all, ph_connection *connection);
 
 /* Closing a socket with unread bytes resets it, and the client would lose the refusal that it was sent. So a copy of

@@ -33,6 +33,7 @@ void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_
 
 void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step) {
     exchange->peer->away = true;
+    exchange->peer->away_since = ph_now();
     MHD_suspend_connection(exchange->connection);
     ph_exchange_hand_on(exchange, pool, lane, step);
 }
@@ -41,6 +42,13 @@ void ph_exchange_hand_back(ph_exchange *exchange) {
     if (exchange->admitted)
         exchange->service->admitted--;
     exchange->admitted = false;
+    ph_mailbox_post(exchange->home, &exchange->task);
+}
+
+void ph_exchange_resume(ph_exchange *exchange) {
+    ph_peer *peer = exchange->peer;
+    peer->away = false;
+    peer->expires += ph_now() - peer->away_since; /* the time that the daemon took is not the client's */
     MHD_resume_connection(exchange->connection);
 }
 
@@ -58,11 +66,11 @@ bool ph_exchange_admit(ph_exchange *exchange) {
     return exchange->admitted;
 }
 
-void ph_exchange_begin(ph_exchange *exchange, ph_service *service, struct MHD_Connection *connection, ph_peer *peer,
-                       const char *target) {
-    *exchange = (ph_exchange){.service = service,
-                              .connection = connection,
-                              .peer = peer,
+void ph_exchange_begin(ph_exchange *exchange, const char *target) {
+    *exchange = (ph_exchange){.service = exchange->service,
+                              .connection = exchange->connection,
+                              .peer = exchange->peer,
+                              .home = exchange->home,
                               .phase = PH_PHASE_HEAD,
                               .started = ph_now(),
                               .reply = {.code = MHD_HTTP_OK, .content_type = "application/json"}};
@@ -209,10 +217,9 @@ static bool answer(ph_exchange *exchange) {
     /* An upload that is to be kept has --import-timeout instead. */
     if (exchange->method != PH_PUT)
         exchange->deadline.at = ph_now() + exchange->service->options->timeout;
-    const ph_peer *peer = exchange->peer;
     if (!has_failed(exchange))
         exchange->endpoint->answer(exchange);
-    return peer->away || ph_reply_send(exchange);
+    return exchange->peer->away || ph_reply_send(exchange);
 }
 
 bool ph_exchange_advance(ph_exchange *exchange, const char *method, const char *data, size_t *size) {

@@ -3,6 +3,7 @@
 
 #include "server/http/job.h"
 #include "server/http/listener.h"
+#include "server/http/mailbox.h"
 #include "server/http/reply.h"
 #include "server/http/routes.h"
 #include "server/service.h"
@@ -26,16 +27,21 @@ typedef struct {
     char client[INET6_ADDRSTRLEN];
     double expires; /* when its client will have been too slow */
     bool away;      /* suspended, while another thread has the exchange */
+    double away_since;
     bool dropped;
 } ph_peer;
 
 struct ph_exchange {
     ph_task task;
-    ph_step *step;
+
+    /* These four last as long as the connection. */
     ph_service *service;
     struct MHD_Connection *connection;
     ph_peer *peer;
+    ph_mailbox *home;
+
     ph_phase phase;
+    ph_step *step;
     double started;
 
     ph_target target;
@@ -61,8 +67,7 @@ struct ph_exchange {
 };
 
 /* On the HTTP thread, as libmicrohttpd tells of a request's first line, its progress, and its end. */
-void ph_exchange_begin(ph_exchange *exchange, ph_service *service, struct MHD_Connection *connection, ph_peer *peer,
-                       const char *target);
+void ph_exchange_begin(ph_exchange *exchange, const char *target);
 bool ph_exchange_advance(ph_exchange *exchange, const char *method, const char *data, size_t *size);
 void ph_exchange_end(ph_exchange *exchange, bool completed);
 
@@ -76,6 +81,8 @@ void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, p
 /* On another thread; likewise. */
 void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step);
 void ph_exchange_hand_back(ph_exchange *exchange);
+/* On the HTTP thread, for each exchange that its mailbox holds. */
+void ph_exchange_resume(ph_exchange *exchange);
 
 /* On one of the store's threads: writes the rest of the body, and imports it. NULL with the error set on failure. */
 ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced);

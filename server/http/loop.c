@@ -2,9 +2,11 @@
 
 #include "server/http/connections.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/epoll.h>
 #include <unistd.h>
 
 enum {
@@ -16,31 +18,27 @@ enum {
 struct ph_loop {
     pthread_t thread;
     struct MHD_Daemon *daemon;
+    int events; /* an epoll of the daemon's own and the mailbox */
     ph_connections connections;
 };
 
 static void on_connection(void *context, struct MHD_Connection *handle, void **connection,
                           enum MHD_ConnectionNotificationCode event) {
     ph_loop *loop = context;
-    if (event == MHD_CONNECTION_NOTIFY_STARTED) {
-        int socket = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-        const struct sockaddr *client =
-            MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
-        *connection = ph_connections_add(&loop->connections, socket, client);
-    } else if (*connection) {
+    if (event == MHD_CONNECTION_NOTIFY_STARTED)
+        *connection = ph_connections_add(&loop->connections, handle);
+    else if (*connection)
         ph_connections_remove(&loop->connections, *connection);
-    }
 }
 
 /* The only callback that sees the target as it came, which is what signatures cover. */
 static void *on_first_line(void *context, const char *target, struct MHD_Connection *handle) {
-    const ph_loop *loop = context;
+    (void)context;
     ph_connection *connection = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     if (!connection)
         return NULL;
     ph_exchange_end(&connection->exchange, false);
-    ph_exchange_begin(&connection->exchange, loop->connections.service, handle, &connection->peer,
-                      target ? target : "");
+    ph_exchange_begin(&connection->exchange, target ? target : "");
     return connection;
 }
 
@@ -50,7 +48,6 @@ static enum MHD_Result on_progress(void *context, struct MHD_Connection *handle,
     ph_connection *connection = *state;
     if (!connection)
         return MHD_NO;
-    connection->peer.away = false;
     return ph_exchange_advance(&connection->exchange, method, data, size) ? MHD_YES : MHD_NO;
 }
 
@@ -64,7 +61,6 @@ static void on_end(void *context, struct MHD_Connection *handle, void **state, e
     if (completed && connection->exchange.body_unread)
         ph_connections_linger(&loop->connections, connection->peer.socket);
     ph_exchange_end(&connection->exchange, completed);
-    connection->peer.away = false;
     connection->peer.expires = ph_now() + loop->connections.service->options->idle_timeout;
 }
 
@@ -74,12 +70,24 @@ static size_t leave_escapes(void *context, struct MHD_Connection *handle, char *
     return strlen(text);
 }
 
+static void take_turn(ph_loop *loop, int most_milliseconds) {
+    MHD_UNSIGNED_LONG_LONG wait;
+    if (MHD_get_timeout(loop->daemon, &wait) != MHD_YES)
+        wait = INT_MAX;
+    struct epoll_event events[2];
+    if (wait)
+        epoll_wait(loop->events, events, PH_COUNT(events), PH_MIN((int)wait, most_milliseconds));
+    for (ph_task *task = ph_mailbox_take(&loop->connections.mailbox); task; task = task->next)
+        ph_exchange_resume((ph_exchange *)task);
+    MHD_run(loop->daemon);
+}
+
 /* Serves until the next sweep is due, and sweeps as if the time were `at_least` or later. */
 static size_t serve_a_while(ph_loop *loop, int milliseconds, double at_least) {
     ph_connections *connections = &loop->connections;
     double now = ph_now(), until = now + milliseconds * 1e-3;
     while (now < until) {
-        MHD_run_wait(loop->daemon, connections->lingering_count ? DRAIN_MILLISECONDS : (int)ceil((until - now) * 1e3));
+        take_turn(loop, connections->lingering_count ? DRAIN_MILLISECONDS : (int)ceil((until - now) * 1e3));
         now = ph_now();
         ph_connections_drain(connections, now);
     }
@@ -100,8 +108,6 @@ static void *serve(void *argument) {
     double patience = ph_now() + service->options->timeout + service->options->idle_timeout;
     while (serve_a_while(loop, DRAIN_MILLISECONDS, ph_now() > patience ? INFINITY : 0))
         continue;
-    MHD_stop_daemon(loop->daemon);
-    ph_connections_drain(&loop->connections, INFINITY);
     return NULL;
 }
 
@@ -121,25 +127,45 @@ static struct MHD_Daemon *start_daemon(ph_loop *loop, int listener) {
     /* clang-format on */
 }
 
+static bool watch(const ph_loop *loop, int descriptor, uint32_t events) {
+    return !epoll_ctl(loop->events, EPOLL_CTL_ADD, descriptor, &(struct epoll_event){.events = events});
+}
+
+static bool open_loop(ph_loop *loop, int socket) {
+    ph_mailbox *mailbox = &loop->connections.mailbox;
+    loop->events = epoll_create1(EPOLL_CLOEXEC);
+    int listener = ph_mailbox_open(mailbox) && loop->events >= 0 ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
+    loop->daemon = listener < 0 ? NULL : start_daemon(loop, listener);
+    return loop->daemon && watch(loop, mailbox->bell, EPOLLIN | EPOLLET) &&
+           watch(loop, MHD_get_daemon_info(loop->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EPOLLIN);
+}
+
+static void close_loop(ph_loop *loop) {
+    if (loop->daemon)
+        MHD_stop_daemon(loop->daemon);
+    ph_connections_drain(&loop->connections, INFINITY);
+    ph_mailbox_close(&loop->connections.mailbox);
+    ph_close(&loop->events);
+    free(loop);
+}
+
 ph_loop *ph_loop_start(ph_service *service, int socket, ph_error *error) {
     ph_loop *loop = calloc(1, sizeof *loop);
-    int listener = loop ? fcntl(socket, F_DUPFD_CLOEXEC, 0) : -1;
-    if (listener >= 0) {
-        loop->connections.service = service;
-        loop->daemon = start_daemon(loop, listener);
-        if (loop->daemon && !pthread_create(&loop->thread, NULL, serve, loop)) {
-            pthread_setname_np(loop->thread, "pinhole-http");
-            return loop;
-        }
-        if (loop->daemon)
-            MHD_stop_daemon(loop->daemon);
+    if (!loop) {
+        (void)ph_fail_memory(error);
+        return NULL;
     }
-    ph_error_from_errno(error, "start an HTTP thread");
-    free(loop);
-    return NULL;
+    loop->connections.service = service;
+    if (!open_loop(loop, socket) || (errno = pthread_create(&loop->thread, NULL, serve, loop))) {
+        ph_error_from_errno(error, "start an HTTP thread");
+        close_loop(loop);
+        return NULL;
+    }
+    pthread_setname_np(loop->thread, "pinhole-http");
+    return loop;
 }
 
 void ph_loop_finish(ph_loop *loop) {
     pthread_join(loop->thread, NULL);
-    free(loop);
+    close_loop(loop);
 }

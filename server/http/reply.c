@@ -116,7 +116,6 @@ static ssize_t read_stream(void *context, uint64_t position, char *out, size_t r
     (void)position;
     ph_exchange *exchange = context;
     ph_reply *reply = &exchange->reply;
-    exchange->peer->away = false;
     if (exchange->error.status != PH_OK)
         return MHD_CONTENT_READER_END_WITH_ERROR;
     size_t count = PH_MIN(room, reply->body.size - reply->sent_of_piece);
