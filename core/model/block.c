@@ -1,6 +1,6 @@
 #include "core/model/block.h"
 
-#include "core/model/support.h"
+#include "core/model/box_tree.h"
 
 #include <errno.h>
 #include <isa-l/crc64.h>
@@ -40,7 +40,7 @@ static size_t place_arrays(ph_model *model, const ph_block_header *header, const
     PLACE(warnings, header->warning_bytes);
     PLACE(materials, model->material_count);
     PLACE(textures, model->texture_count);
-    PLACE(boxes, ph_box_tree_size(model));
+    PLACE(boxes, ph_box_tree_size(ph_model_tree(model)));
     PLACE(groups, model->group_count);
     PLACE(clusters, model->cluster_count);
     PLACE(cluster_triangles, model->cluster_count * PH_CLUSTER_TRIANGLES);
@@ -54,6 +54,8 @@ static size_t place_arrays(ph_model *model, const ph_block_header *header, const
     PLACE(texels, header->texel_count);
     PLACE(triangle_numbers, model->cluster_count * PH_CLUSTER_TRIANGLES);
     PLACE(fine_normals, slots);
+    PLACE(cluster_edges, model->cluster_count);
+    PLACE(edge_words, header->edge_word_count);
     PLACE(positions, model->vertex_count);
     PLACE(triangles, 3 * model->triangle_count);
     PLACE(lines, 2 * model->line_count);
@@ -138,7 +140,7 @@ void ph_block_seal(ph_model *model) {
 static bool counts_are_modest(const ph_block_header *header) {
     uint64_t indexed = header->vertex_count | header->triangle_count | header->line_count | header->point_count |
                        header->cluster_count | header->material_count | header->texture_count | header->warning_bytes;
-    return indexed <= UINT32_MAX && header->texel_count < (uint64_t)1 << 48;
+    return indexed <= UINT32_MAX && (header->texel_count | header->edge_word_count) < (uint64_t)1 << 48;
 }
 
 static ph_model *refuse(ph_error *error, const char *why) {
@@ -165,6 +167,15 @@ ph_model *ph_model_open(int descriptor, ph_error *error) {
         return refuse(error, "is damaged");
     }
     return model;
+}
+
+const ph_model *ph_model_move(ph_model *model, ph_arena *arena) {
+    void *block = PH_NEW(arena, uint8_t, model->block.size);
+    ph_model *moved = block ? PH_NEW(arena, ph_model, 1) : NULL;
+    if (moved)
+        *moved = describe(memcpy(block, model->block.data, model->block.size), block);
+    ph_model_release(model);
+    return moved;
 }
 
 ph_model *ph_model_retain(ph_model *model) {

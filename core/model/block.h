@@ -4,7 +4,7 @@
 #include "core/model/model.h"
 
 /* Raise it whenever the same file would be prepared into other bytes. */
-enum { PH_BLOCK_VERSION = 1 };
+enum { PH_BLOCK_VERSION = 2 };
 
 /* It has no padding, so that equal models are equal bytes. */
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
     uint64_t version;
     uint64_t vertex_count, triangle_count, line_count, point_count, cluster_count;
     uint64_t material_count, texture_count, texel_count, warning_count, warning_bytes;
-    uint64_t part_count;
+    uint64_t part_count, edge_word_count;
     ph_box bounds;
     ph_vec3 centre;
     double scale, radius;

@@ -1,7 +1,7 @@
 /* A saved block comes from a process that read a stranger's file, so all that the pipeline relies on is checked. */
 #include "core/model/block.h"
+#include "core/model/box_tree.h"
 #include "core/model/mipmaps.h"
-#include "core/model/support.h"
 
 #include <string.h>
 
@@ -55,6 +55,20 @@ static bool cluster_is_sound(const ph_model *model, size_t index) {
                  (model->triangle_numbers[index * PH_CLUSTER_TRIANGLES + k] < model->triangle_count);
     }
     return sound && cluster_vertices_are_sound(model, index);
+}
+
+static bool edges_are_sound(const ph_model *model, size_t index) {
+    const ph_cluster_edges *edges = &model->cluster_edges[index];
+    uint64_t all = ph_block_header_of(model)->edge_word_count;
+    for (size_t kind = 0, at = 0; kind < PH_EDGE_KINDS; kind++) {
+        size_t end = edges->ends[kind];
+        if (end < at || end > all || edges->first_word > all - end)
+            return false;
+        for (const uint32_t *words = model->edge_words + edges->first_word; at < end; at++)
+            if (words[at] & PH_EDGE_FAR && (++at == end || words[at] / PH_CLUSTER_VERTICES >= model->cluster_count))
+                return false;
+    }
+    return true;
 }
 
 static bool corner_is_sound(const ph_model *model, size_t i) {
@@ -111,16 +125,17 @@ static bool is_finite(ph_vec3 p) {
 static bool header_is_sound(const ph_model *model) {
     return is_finite(model->bounds.min) && is_finite(model->bounds.max) && is_finite(model->centre) &&
            isnormal(model->scale) && model->scale > 0 && isfinite(model->radius) && model->radius >= 0 &&
-           model->material_count > 0 && ph_box_tree_size(model) > 0 && (model->paints || !model->has_vertex_colors) &&
-           texts_are_sound(model);
+           model->material_count > 0 && ph_box_tree_size(ph_model_tree(model)) > 0 &&
+           (model->paints || !model->has_vertex_colors) && texts_are_sound(model);
 }
 
 bool ph_block_is_sound(const ph_model *model) {
     size_t cluster_bytes = 4096, mark_bytes = sizeof(ph_mark) + sizeof(ph_mark_vertex);
     return header_is_sound(model) && every(model, model->material_count, sizeof(ph_material), material_is_sound) &&
            every(model, model->texture_count, sizeof(ph_texture), texture_is_sound) &&
-           every(model, ph_box_tree_size(model), sizeof(ph_local_box), box_is_sound) &&
+           every(model, ph_box_tree_size(ph_model_tree(model)), sizeof(ph_local_box), box_is_sound) &&
            every(model, model->cluster_count, cluster_bytes, cluster_is_sound) &&
+           every(model, model->cluster_count, cluster_bytes / 4, edges_are_sound) &&
            every(model, 3 * model->triangle_count, sizeof(uint32_t), corner_is_sound) &&
            every(model, model->point_count, mark_bytes, point_is_sound) &&
            every(model, 2 * model->line_count, mark_bytes, line_end_is_sound);

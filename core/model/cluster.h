@@ -42,6 +42,30 @@ typedef struct {
     int16_t x, y, z, unused;
 } ph_fine_normal;
 
+/* An edge is four of its cluster's vertices, six bits each from the lowest: its ends, as its own triangle runs, that
+ * triangle's third corner, and the third corner of the triangle across the edge. Then come these flags. */
+enum {
+    PH_EDGE_FAR = 1 << 24,       /* the fourth vertex is elsewhere: the next word is its place among all the model's */
+    PH_EDGE_SAME_WAY = 1 << 25,  /* both triangles run it in one direction */
+    PH_EDGE_BOTH_WAYS = 1 << 26, /* it has faces of either winding, so no culling removes it */
+};
+
+static inline uint32_t ph_edge_vertex(uint32_t edge, int which) {
+    return edge >> (6 * which) & (PH_CLUSTER_VERTICES - 1);
+}
+
+/* Sharp edges are creases and borders; a curved one is drawn where it is an outline; a flat one never is. */
+typedef enum { PH_EDGE_SHARP, PH_EDGE_CURVED, PH_EDGE_FLAT, PH_EDGE_KINDS } ph_edge_kind;
+
+/* A cluster's edges, kind after kind. An edge between two clusters is in one of them. */
+typedef struct {
+    uint64_t first_word;
+    uint16_t ends[PH_EDGE_KINDS]; /* in words, from the first */
+    uint16_t unused;
+    /* The faces at its curved edges lean from this axis by an angle of no greater sine. */
+    float cone_axis[3], cone_sine;
+} ph_cluster_edges;
+
 /* A point, or one end of a line, as it is drawn. */
 typedef struct {
     float x, y, z;    /* local coordinates */

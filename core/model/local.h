@@ -31,6 +31,16 @@ static inline ph_float3 ph_float3_narrow(ph_vec3 a) {
     return (ph_float3){(float)a.x, (float)a.y, (float)a.z};
 }
 
+/* Of unit length, even for zero. */
+static inline ph_float3 ph_float3_direction(ph_float3 vector) {
+    double length = ph_vec3_length(ph_float3_widen(vector));
+    return length > 0 ? ph_float3_narrow(ph_vec3_scale(ph_float3_widen(vector), 1 / length)) : (ph_float3){0, 0, 1};
+}
+
+static inline ph_float3 ph_on_side_of(ph_float3 vector, ph_float3 side) {
+    return ph_float3_dot(vector, side) < 0 ? ph_float3_scale(vector, -1) : vector;
+}
+
 static inline ph_float3 ph_vertex_position(const ph_vertex *vertex) {
     return (ph_float3){vertex->x, vertex->y, vertex->z};
 }

@@ -1,8 +1,8 @@
 #include "core/model/marks.h"
 
+#include "core/model/box_tree.h"
 #include "core/model/curve.h"
 #include "core/model/scratch.h"
-#include "core/model/support.h"
 
 #include <string.h>
 
@@ -38,7 +38,7 @@ static bool write_sorted(const ph_model *model, const ph_mark *marks, size_t cou
 
 bool ph_write_marks(const ph_model *model) {
     return write_sorted(model, model->points, model->point_count, 1, (ph_mark_vertex *)model->point_vertices,
-                        (ph_local_box *)ph_point_boxes(model)) &&
+                        (ph_local_box *)model->boxes + model->cluster_count) &&
            write_sorted(model, model->lines, model->line_count, 2, (ph_mark_vertex *)model->line_vertices,
-                        (ph_local_box *)ph_line_boxes(model));
+                        (ph_local_box *)model->boxes + ph_first_line_leaf(model));
 }

@@ -1,6 +1,7 @@
 /* A model ready to draw: immutable, reference-counted, and held in one flat block that can be saved and mapped. */
 #pragma once
 
+#include "core/base/arena.h"
 #include "core/base/buffer.h"
 #include "core/base/error.h"
 #include "core/base/matrix.h"
@@ -41,6 +42,9 @@ typedef struct {
     const ph_vertex_paint *paints;      /* likewise; NULL if there are no textures and no vertex colours */
     const ph_vertex_detail *details;    /* likewise; NULL if no map needs a second set or the file's tangents */
     bool has_vertex_colors;
+
+    const ph_cluster_edges *cluster_edges; /* one a cluster; only drawings read these */
+    const uint32_t *edge_words;
 
     /* Points, and the ends of lines in pairs, with neighbours in a row. */
     const ph_mark_vertex *point_vertices, *line_vertices;
@@ -84,6 +88,9 @@ ph_model *ph_model_builtin(const char *name, ph_error *error);
 /* From any thread. A new model has one reference; releasing NULL does nothing. */
 ph_model *ph_model_retain(ph_model *model);
 void ph_model_release(ph_model *model);
+
+/* Releases the model, and returns a copy that lasts as long as the arena and is never released; NULL without memory. */
+const ph_model *ph_model_move(ph_model *model, ph_arena *arena);
 
 /* The vertex in use that lies farthest along `direction`, in the file's coordinates, to a float's precision of the
  * model's size. It visits few clusters, so fitting a view costs next to nothing. */

@@ -1,6 +1,6 @@
 /* A normal for every corner: the file's, or one that is smooth over curves, sharp at creases and true on flats. */
 #include "core/model/scratch.h"
-#include "core/model/surface.h"
+#include "core/model/shell.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ enum { MOST_FACETS = 24, NORMALS_SEARCHED = 16 };
 
 /* The corners round one vertex. */
 typedef struct {
-    ph_surface *surface;
+    ph_shell *shell;
     const uint32_t *corners;
     size_t count;
     size_t first_normal;
@@ -27,24 +27,15 @@ typedef struct {
     ph_float3 blended;
 } facet;
 
-bool ph_facets_blend(const ph_surface *surface, float cosine, float width) {
+bool ph_facets_blend(const ph_shell *shell, float cosine, float width) {
     if (cosine < PH_CREASE_COSINE)
         return false;
     /* Nobody cuts an arc coarsely whose radius, the width over the angle, is beyond the whole model's. */
-    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * surface->radius * surface->radius;
+    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * shell->radius * shell->radius;
 }
 
 static const ph_face *face_at(const fan *around, size_t i) {
-    return &around->surface->faces[around->corners[i] / 3];
-}
-
-static ph_float3 unit(ph_float3 vector) {
-    double length = ph_vec3_length(ph_float3_widen(vector));
-    return length > 0 ? ph_float3_narrow(ph_vec3_scale(ph_float3_widen(vector), 1 / length)) : (ph_float3){0, 0, 1};
-}
-
-static ph_float3 on_side_of(ph_float3 vector, ph_float3 side) {
-    return ph_float3_dot(vector, side) < 0 ? ph_float3_scale(vector, -1) : vector;
+    return &around->shell->faces[around->corners[i] / 3];
 }
 
 static int16_t quantize(float value) {
@@ -53,43 +44,43 @@ static int16_t quantize(float value) {
 
 /* The number of a unit normal, which is added unless the fan has it already. */
 static uint32_t keep_normal(const fan *around, ph_float3 normal) {
-    ph_surface *surface = around->surface;
+    ph_shell *shell = around->shell;
     ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), 0};
-    size_t searched = PH_MIN(surface->normal_count - around->first_normal, NORMALS_SEARCHED);
-    for (size_t i = surface->normal_count - searched; i < surface->normal_count; i++)
-        if (!memcmp(&surface->normals[i], &fine, sizeof fine))
+    size_t searched = PH_MIN(shell->normal_count - around->first_normal, NORMALS_SEARCHED);
+    for (size_t i = shell->normal_count - searched; i < shell->normal_count; i++)
+        if (!memcmp(&shell->normals[i], &fine, sizeof fine))
             return (uint32_t)i;
-    surface->normals[surface->normal_count] = fine;
-    return (uint32_t)surface->normal_count++;
+    shell->normals[shell->normal_count] = fine;
+    return (uint32_t)shell->normal_count++;
 }
 
 static bool is_unset(const fan *around, size_t i) {
-    return around->surface->corner_normals[around->corners[i]] == PH_NONE;
+    return around->shell->corner_normals[around->corners[i]] == PH_NONE;
 }
 
 static void set_normal(const fan *around, size_t i, ph_float3 normal) {
-    around->surface->corner_normals[around->corners[i]] = keep_normal(around, normal);
+    around->shell->corner_normals[around->corners[i]] = keep_normal(around, normal);
 }
 
 /* Marks the corners that the file leaves without one, and says whether there are none. */
 static bool take_file_normals(const fan *around) {
-    ph_surface *surface = around->surface;
+    ph_shell *shell = around->shell;
     const float *last = NULL;
     ph_float3 normal = {0};
     bool complete = true, usable = false;
     for (size_t i = 0; i < around->count; i++) {
-        const float *given = ph_corner_value(surface, &surface->mesh->normals, 3, around->corners[i]);
+        const float *given = ph_corner_value(shell, &shell->mesh->normals, 3, around->corners[i]);
         if (given != last) {
             ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
             double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
             usable = squared > 0 && isfinite(squared);
-            normal = usable ? unit(raw) : normal;
+            normal = usable ? ph_float3_direction(raw) : normal;
             last = given;
         }
         if (usable)
-            set_normal(around, i, on_side_of(normal, face_at(around, i)->normal));
+            set_normal(around, i, ph_on_side_of(normal, face_at(around, i)->normal));
         else
-            surface->corner_normals[around->corners[i]] = PH_NONE;
+            shell->corner_normals[around->corners[i]] = PH_NONE;
         complete &= usable;
     }
     return complete;
@@ -104,15 +95,15 @@ static bool share_one_normal(const fan *around) {
         sum = ph_float3_add(sum, ph_float3_scale(face->normal, face->area));
         largest = PH_MAX(largest, face->area);
     }
-    if (largest > SMALL_AREA * around->surface->radius * around->surface->radius)
+    if (largest > SMALL_AREA * around->shell->radius * around->shell->radius)
         return false;
-    ph_float3 mean = unit(sum);
+    ph_float3 mean = ph_float3_direction(sum);
     for (size_t i = 0; i < around->count; i++)
         if (ph_float3_dot(face_at(around, i)->normal, mean) < HALF_CREASE_COSINE)
             return false;
     uint32_t number = keep_normal(around, mean);
     for (size_t i = 0; i < around->count; i++)
-        around->surface->corner_normals[around->corners[i]] = number;
+        around->shell->corner_normals[around->corners[i]] = number;
     return true;
 }
 
@@ -120,8 +111,8 @@ static bool share_one_normal(const fan *around) {
 static bool winding_is_consistent(const fan *around) {
     uint64_t balance = 0;
     for (size_t i = 0; i < around->count; i++) {
-        uint64_t next = around->surface->vertices[ph_next_corner(around->corners[i])];
-        uint64_t previous = around->surface->vertices[ph_previous_corner(around->corners[i])];
+        uint64_t next = around->shell->vertices[ph_next_corner(around->corners[i])];
+        uint64_t previous = around->shell->vertices[ph_previous_corner(around->corners[i])];
         balance += next * next * (next + 0x9E3779B9) - previous * previous * (previous + 0x9E3779B9);
     }
     return balance == 0;
@@ -134,11 +125,11 @@ static float rough_angle(float y, float x) {
     return x < 0 ? (float)M_PI - acute : acute;
 }
 
-static facet facet_of_corner(const ph_surface *surface, uint32_t corner) {
-    const ph_face *face = &surface->faces[corner / 3];
-    ph_float3 at = surface->positions[surface->vertices[corner]];
-    ph_float3 a = ph_float3_sub(surface->positions[surface->vertices[ph_next_corner(corner)]], at);
-    ph_float3 b = ph_float3_sub(surface->positions[surface->vertices[ph_previous_corner(corner)]], at);
+static facet facet_of_corner(const ph_shell *shell, uint32_t corner) {
+    const ph_face *face = &shell->faces[corner / 3];
+    ph_float3 at = ph_corner_position(shell, corner);
+    ph_float3 a = ph_float3_sub(ph_corner_position(shell, ph_next_corner(corner)), at);
+    ph_float3 b = ph_float3_sub(ph_corner_position(shell, ph_previous_corner(corner)), at);
     float aa = ph_float3_dot(a, a), bb = ph_float3_dot(b, b), ab = ph_float3_dot(a, b);
     float longest = PH_MAX(PH_MAX(aa, bb), aa + bb - 2 * ab);
     return (facet){.normal = face->normal,
@@ -161,7 +152,7 @@ static size_t gather_facets(const fan *around, bool trust_winding, facet *facets
     for (size_t i = 0; i < around->count; i++) {
         if (face_at(around, i)->area == 0)
             continue;
-        facet part = facet_of_corner(around->surface, around->corners[i]);
+        facet part = facet_of_corner(around->shell, around->corners[i]);
         size_t found = find_facet(facets, count, part.normal, trust_winding);
         if (found == MOST_FACETS)
             return MOST_FACETS + 1;
@@ -177,34 +168,33 @@ static size_t gather_facets(const fan *around, bool trust_winding, facet *facets
 
 /* Weighted by angle, so that the way a facet is cut into triangles doesn't count, and by width, so that a fillet
  * leans to the flat that it leaves. */
-static ph_float3 blend(const ph_surface *surface, const facet *facets, size_t count, size_t own, bool trust_winding) {
+static ph_float3 blend(const ph_shell *shell, const facet *facets, size_t count, size_t own, bool trust_winding) {
     ph_float3 sum = {0};
     float widest_other = 0;
     for (size_t i = 0; i < count; i++) {
         float cosine = ph_float3_dot(facets[i].normal, facets[own].normal);
-        if (!ph_facets_blend(surface, trust_winding ? cosine : fabsf(cosine),
-                             PH_MIN(facets[i].width, facets[own].width)))
+        if (!ph_facets_blend(shell, trust_winding ? cosine : fabsf(cosine), PH_MIN(facets[i].width, facets[own].width)))
             continue;
         sum =
             ph_float3_add(sum, ph_float3_scale(facets[i].normal, copysignf(facets[i].angle * facets[i].width, cosine)));
         widest_other = i == own ? widest_other : PH_MAX(widest_other, facets[i].width);
     }
-    bool is_flat = facets[own].width > DOMINANT_WIDTH * widest_other && facets[own].width > 0.02F * surface->radius;
-    return is_flat ? facets[own].normal : unit(sum);
+    bool is_flat = facets[own].width > DOMINANT_WIDTH * widest_other && facets[own].width > 0.02F * shell->radius;
+    return is_flat ? facets[own].normal : ph_float3_direction(sum);
 }
 
 /* The tip of a cone or the pole of a globe: too many facets to compare each with each. */
 static void shade_crowded(const fan *around) {
     ph_float3 sum = {0};
     for (size_t i = 0; i < around->count; i++)
-        sum =
-            ph_float3_add(sum, on_side_of(ph_float3_scale(face_at(around, i)->normal, face_at(around, i)->area), sum));
-    ph_float3 mean = unit(sum);
+        sum = ph_float3_add(sum,
+                            ph_on_side_of(ph_float3_scale(face_at(around, i)->normal, face_at(around, i)->area), sum));
+    ph_float3 mean = ph_float3_direction(sum);
     for (size_t i = 0; i < around->count; i++) {
         const ph_face *face = face_at(around, i);
         bool near_mean = face->area == 0 || fabsf(ph_float3_dot(face->normal, mean)) > GENTLE_COSINE;
         if (is_unset(around, i))
-            set_normal(around, i, near_mean ? on_side_of(mean, face->normal) : face->normal);
+            set_normal(around, i, near_mean ? ph_on_side_of(mean, face->normal) : face->normal);
     }
 }
 
@@ -217,26 +207,26 @@ static void shade_by_facets(const fan *around) {
         return;
     }
     for (size_t i = 0; i < count; i++)
-        facets[i].blended = blend(around->surface, facets, count, i, trust_winding);
+        facets[i].blended = blend(around->shell, facets, count, i, trust_winding);
     for (size_t i = 0; i < around->count; i++) {
         ph_float3 normal = face_at(around, i)->normal;
         size_t found = find_facet(facets, count, normal, trust_winding);
         if (is_unset(around, i))
-            set_normal(around, i, on_side_of(facets[found < count ? found : 0].blended, normal));
+            set_normal(around, i, ph_on_side_of(facets[found < count ? found : 0].blended, normal));
     }
 }
 
-bool ph_surface_find_normals(ph_surface *surface) {
+bool ph_shell_find_normals(ph_shell *shell) {
     /* There is room for the worst case, but pages that aren't reached cost nothing. */
-    surface->normals = PH_SCRATCH(ph_fine_normal, 3 * surface->face_count);
-    surface->corner_normals = PH_SCRATCH(uint32_t, 3 * surface->face_count);
-    if (!surface->normals || !surface->corner_normals)
+    shell->normals = PH_SCRATCH(ph_fine_normal, 3 * shell->face_count);
+    shell->corner_normals = PH_SCRATCH(uint32_t, 3 * shell->face_count);
+    if (!shell->normals || !shell->corner_normals)
         return false;
-    memset(surface->corner_normals, 0xFF, 3 * surface->face_count * sizeof(uint32_t));
-    bool file_has_normals = surface->mesh->normals.values != NULL;
-    for (size_t vertex = 0; vertex < surface->vertex_count; vertex++) {
-        const uint32_t *starts = surface->fan_starts + vertex;
-        fan around = {surface, surface->fans + starts[0], starts[1] - starts[0], surface->normal_count};
+    memset(shell->corner_normals, 0xFF, 3 * shell->face_count * sizeof(uint32_t));
+    bool file_has_normals = shell->mesh->normals.values != NULL;
+    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++) {
+        const uint32_t *starts = shell->fan_starts + vertex;
+        fan around = {shell, shell->fans + starts[0], starts[1] - starts[0], shell->normal_count};
         if (!(file_has_normals ? take_file_normals(&around) : share_one_normal(&around)))
             shade_by_facets(&around);
     }

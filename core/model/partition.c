@@ -9,7 +9,7 @@
 enum { NO_SLOT = 0xFF, MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES, WORTH_CLOSING = PH_CLUSTER_VERTICES / 3 };
 
 typedef struct {
-    const ph_surface *surface;
+    const ph_shell *shell;
     ph_partition *partition;
     bool painted;
     bool *taken;             /* of each face */
@@ -23,27 +23,27 @@ typedef struct {
     uint8_t earlier_slot[PH_CLUSTER_VERTICES]; /* with the same normal, but other paint */
 } grower;
 
-static bool same_value(const ph_surface *surface, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
-    const void *first = ph_corner_value(surface, attribute, width, a);
-    const void *second = ph_corner_value(surface, attribute, width, b);
+static bool same_value(const ph_shell *shell, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
+    const void *first = ph_corner_value(shell, attribute, width, a);
+    const void *second = ph_corner_value(shell, attribute, width, b);
     return first == second || (first && second && !memcmp(first, second, width * sizeof(float)));
 }
 
-static bool same_paint(const ph_surface *surface, uint32_t a, uint32_t b) {
-    const ph_mesh *mesh = surface->mesh;
-    return same_value(surface, &mesh->uvs[0], 2, a, b) && same_value(surface, &mesh->colors, 4, a, b) &&
-           same_value(surface, &mesh->uvs[1], 2, a, b) && same_value(surface, &mesh->tangents, 4, a, b);
+static bool same_paint(const ph_shell *shell, uint32_t a, uint32_t b) {
+    const ph_mesh *mesh = shell->mesh;
+    return same_value(shell, &mesh->uvs[0], 2, a, b) && same_value(shell, &mesh->colors, 4, a, b) &&
+           same_value(shell, &mesh->uvs[1], 2, a, b) && same_value(shell, &mesh->tangents, 4, a, b);
 }
 
 static inline uint8_t find_slot(const grower *g, uint32_t corner) {
-    uint8_t slot = (uint8_t)(g->slot_of_normal[g->surface->corner_normals[corner]] - 1);
-    while (g->painted && slot != NO_SLOT && !same_paint(g->surface, g->corners[slot], corner))
+    uint8_t slot = (uint8_t)(g->slot_of_normal[g->shell->corner_normals[corner]] - 1);
+    while (g->painted && slot != NO_SLOT && !same_paint(g->shell, g->corners[slot], corner))
         slot = g->earlier_slot[slot];
     return slot;
 }
 
 static inline uint8_t add_slot(grower *g, uint32_t corner) {
-    uint8_t *latest = &g->slot_of_normal[g->surface->corner_normals[corner]];
+    uint8_t *latest = &g->slot_of_normal[g->shell->corner_normals[corner]];
     uint8_t slot = (uint8_t)g->slot_count++;
     g->corners[slot] = corner;
     g->earlier_slot[slot] = (uint8_t)(*latest - 1);
@@ -66,9 +66,9 @@ static inline bool try_face(grower *g, uint32_t face) {
 }
 
 static void take_fan(grower *g, uint32_t vertex) {
-    const uint32_t *fans = g->surface->fans;
+    const uint32_t *fans = g->shell->fans;
     uint32_t first = g->fan_cursors[vertex];
-    uint32_t end = first + PH_MIN(g->surface->fan_starts[vertex + 1] - first, MOST_OF_A_FAN);
+    uint32_t end = first + PH_MIN(g->shell->fan_starts[vertex + 1] - first, MOST_OF_A_FAN);
     bool all_taken = true;
     for (uint32_t i = first; i < end && fans[i] / 3 < g->material_end; i++) {
         uint32_t face = fans[i] / 3;
@@ -78,16 +78,12 @@ static void take_fan(grower *g, uint32_t vertex) {
     g->fan_cursors[vertex] = first;
 }
 
-static ph_float3 position_of(const grower *g, size_t corner) {
-    return g->surface->positions[g->surface->vertices[corner]];
-}
-
 /* A patch that is still nearly empty may reach farther for its next face than one that is worth having. */
 static bool is_nearby(const grower *g, const ph_local_box *box, size_t face) {
     ph_local_box own = ph_local_box_empty(), both = *box;
     for (size_t k = 0; k < 3; k++) {
-        ph_local_box_add(&own, position_of(g, 3 * face + k));
-        ph_local_box_add(&both, position_of(g, 3 * face + k));
+        ph_local_box_add(&own, ph_corner_position(g->shell, 3 * face + k));
+        ph_local_box_add(&both, ph_corner_position(g->shell, 3 * face + k));
     }
     float side = PH_MAX(ph_local_box_longest_side(box), ph_local_box_longest_side(&own));
     return ph_local_box_longest_side(&both) <= side * (g->slot_count < WORTH_CLOSING ? 24 : 2);
@@ -104,8 +100,8 @@ static void grow_patch(grower *g) {
     unsigned visited = 0;
     while (try_face(g, (uint32_t)g->next_seed)) {
         for (; visited < g->slot_count; visited++) {
-            take_fan(g, g->surface->vertices[g->corners[visited]]);
-            ph_local_box_add(&box, position_of(g, g->corners[visited]));
+            take_fan(g, g->shell->vertices[g->corners[visited]]);
+            ph_local_box_add(&box, ph_corner_position(g->shell, g->corners[visited]));
         }
         if (!find_seed(g) || (g->slot_count > 6 && !is_nearby(g, &box, g->next_seed)))
             break;
@@ -113,9 +109,10 @@ static void grow_patch(grower *g) {
 }
 
 static void close_patch(grower *g) {
-    g->partition->patches[g->partition->patch_count++] = (ph_patch){(uint16_t)g->slot_count, (uint16_t)g->face_count};
+    g->partition->patches[g->partition->patch_count++] =
+        (ph_patch_size){(uint16_t)g->slot_count, (uint16_t)g->face_count};
     for (unsigned slot = 0; slot < g->slot_count; slot++)
-        g->slot_of_normal[g->surface->corner_normals[g->corners[slot]]] = 0;
+        g->slot_of_normal[g->shell->corner_normals[g->corners[slot]]] = 0;
     g->faces += g->face_count;
     g->triangles += g->face_count;
     g->corners += g->slot_count;
@@ -123,12 +120,12 @@ static void close_patch(grower *g) {
 }
 
 static void grow_all(grower *g) {
-    const ph_surface *surface = g->surface;
-    for (size_t vertex = 0; vertex < surface->vertex_count; vertex++)
-        g->fan_cursors[vertex] = surface->fan_starts[vertex];
-    while (g->material_end < surface->face_count) {
-        uint32_t material = ph_face_material(surface, g->material_end);
-        while (g->material_end < surface->face_count && ph_face_material(surface, g->material_end) == material)
+    const ph_shell *shell = g->shell;
+    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++)
+        g->fan_cursors[vertex] = shell->fan_starts[vertex];
+    while (g->material_end < shell->face_count) {
+        uint32_t material = ph_face_material(shell, g->material_end);
+        while (g->material_end < shell->face_count && ph_face_material(shell, g->material_end) == material)
             g->material_end++;
         while (find_seed(g)) {
             grow_patch(g);
@@ -137,18 +134,18 @@ static void grow_all(grower *g) {
     }
 }
 
-bool ph_partition_build(ph_partition *partition, const ph_surface *surface) {
-    const ph_mesh *mesh = surface->mesh;
-    *partition = (ph_partition){.patches = PH_SCRATCH(ph_patch, surface->face_count),
-                                .faces = PH_SCRATCH(uint32_t, surface->face_count),
-                                .triangles = PH_SCRATCH(uint32_t, surface->face_count),
-                                .corners = PH_SCRATCH(uint32_t, 3 * surface->face_count)};
-    grower g = {.surface = surface,
+bool ph_partition_build(ph_partition *partition, const ph_shell *shell) {
+    const ph_mesh *mesh = shell->mesh;
+    *partition = (ph_partition){.patches = PH_SCRATCH(ph_patch_size, shell->face_count),
+                                .faces = PH_SCRATCH(uint32_t, shell->face_count),
+                                .triangles = PH_SCRATCH(uint32_t, shell->face_count),
+                                .corners = PH_SCRATCH(uint32_t, 3 * shell->face_count)};
+    grower g = {.shell = shell,
                 .partition = partition,
                 .painted = mesh->colors.values || mesh->texture_count,
-                .taken = PH_SCRATCH(bool, surface->face_count),
-                .slot_of_normal = PH_SCRATCH(uint8_t, surface->normal_count),
-                .fan_cursors = PH_SCRATCH(uint32_t, surface->vertex_count),
+                .taken = PH_SCRATCH(bool, shell->face_count),
+                .slot_of_normal = PH_SCRATCH(uint8_t, shell->normal_count),
+                .fan_cursors = PH_SCRATCH(uint32_t, shell->vertex_count),
                 .faces = partition->faces,
                 .triangles = partition->triangles,
                 .corners = partition->corners};

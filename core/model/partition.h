@@ -1,16 +1,16 @@
-/* Deals a surface's faces out into clusters. */
+/* Deals a shell's faces out into clusters. */
 #pragma once
 
 #include "core/base/buffer.h"
-#include "core/model/surface.h"
+#include "core/model/shell.h"
 
 typedef struct {
     uint16_t vertex_count, face_count;
-} ph_patch;
+} ph_patch_size;
 
 /* Each array holds the first patch's items, then the second's, and so on. */
 typedef struct {
-    ph_patch *patches;
+    ph_patch_size *patches;
     size_t patch_count;
     uint32_t *faces;
     uint32_t *triangles; /* of each face: its corners' slots in the patch, a byte each */
@@ -18,8 +18,18 @@ typedef struct {
 } ph_partition;
 
 /* False if memory runs out; release it either way. */
-bool ph_partition_build(ph_partition *partition, const ph_surface *surface);
+bool ph_partition_build(ph_partition *partition, const ph_shell *shell);
 void ph_partition_release(ph_partition *partition);
 
+/* The edges of each patch, in the model's form. */
+typedef struct {
+    ph_cluster_edges *clusters;
+    uint32_t *words;
+    size_t word_count;
+} ph_edge_lists;
+
+/* False if memory runs out; free both arrays either way. */
+bool ph_list_edges(ph_edge_lists *lists, const ph_shell *shell, const ph_partition *partition);
+
 /* Writes a model's clusters, their boxes and their groups. */
-void ph_write_clusters(const ph_model *model, const ph_surface *surface, const ph_partition *partition);
+void ph_write_clusters(const ph_model *model, const ph_shell *shell, const ph_partition *partition);

@@ -1,10 +1,10 @@
 /* From a mesh to a model: measure it, cluster its triangles, and write all into one block. */
 #include "core/model/block.h"
+#include "core/model/box_tree.h"
 #include "core/model/marks.h"
 #include "core/model/mipmaps.h"
 #include "core/model/partition.h"
 #include "core/model/scratch.h"
-#include "core/model/support.h"
 
 #include <string.h>
 
@@ -132,22 +132,30 @@ static void copy_from_file(const ph_model *model, const ph_mesh *mesh) {
         text = stpcpy(text, mesh->warnings[i]) + 1;
 }
 
-/* A block with its clusters written. */
+/* A block with its clusters and their edges written. */
 static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_error *error) {
-    ph_surface surface;
+    ph_shell shell;
     ph_partition partition = {0};
+    ph_edge_lists edges = {0};
     ph_model *model = NULL;
-    if (ph_surface_build(&surface, mesh, header->centre, header->scale, header->radius) &&
-        ph_surface_find_normals(&surface) && ph_partition_build(&partition, &surface)) {
+    if (ph_shell_build(&shell, mesh, header->centre, header->scale, header->radius) && ph_shell_find_normals(&shell) &&
+        ph_shell_find_edges(&shell) && ph_shell_close_seams(&shell) && ph_partition_build(&partition, &shell) &&
+        ph_list_edges(&edges, &shell, &partition)) {
         header->cluster_count = partition.patch_count;
+        header->edge_word_count = edges.word_count;
         model = ph_block_create(header, error);
     } else {
         (void)ph_fail_memory(error);
     }
-    if (model)
-        ph_write_clusters(model, &surface, &partition);
+    if (model) {
+        ph_write_clusters(model, &shell, &partition);
+        copy(model->cluster_edges, edges.clusters, model->cluster_count * sizeof *edges.clusters);
+        copy(model->edge_words, edges.words, edges.word_count * sizeof *edges.words);
+    }
+    free(edges.clusters);
+    free(edges.words);
     ph_partition_release(&partition);
-    ph_surface_release(&surface);
+    ph_shell_release(&shell);
     return model;
 }
 
@@ -155,7 +163,7 @@ static bool finish_block(ph_model *model, const ph_mesh *mesh, ph_error *error) 
     copy_from_file(model, mesh);
     if (!ph_write_marks(model) || !ph_write_textures(model, mesh))
         return ph_fail_memory(error);
-    ph_write_box_tree(model);
+    ph_box_tree_write(ph_model_tree(model));
     ph_block_seal(model);
     return true;
 }

@@ -1,45 +1,12 @@
-#include "core/model/support.h"
-
-enum { BRANCHES = 8, MOST_LEVELS = 16 };
+/* The farthest vertex in a direction. */
+#include "core/model/box_tree.h"
 
 /* Boxes that beat the best vertex by less than rounding aren't opened: a flat face would have them all opened. */
 #define NEGLIGIBLE 0x1p-23F
 
-/* Level n is boxes[starts[n]] up to boxes[starts[n + 1]]; the last is the root alone. */
-typedef struct {
-    size_t starts[MOST_LEVELS + 1];
-    int count;
-} tree_levels;
-
-static tree_levels levels_of(const ph_model *model) {
-    tree_levels levels = {0};
-    size_t size = model->cluster_count + ph_run_count(model->point_count) + ph_run_count(2 * model->line_count);
-    for (;; size = (size + BRANCHES - 1) / BRANCHES) {
-        levels.starts[levels.count + 1] = levels.starts[levels.count] + size;
-        levels.count++;
-        if (size <= 1)
-            return levels;
-    }
-}
-
-size_t ph_box_tree_size(const ph_model *model) {
-    tree_levels levels = levels_of(model);
-    return levels.starts[levels.count];
-}
-
-void ph_write_box_tree(const ph_model *model) {
-    tree_levels levels = levels_of(model);
-    ph_local_box *boxes = (ph_local_box *)model->boxes;
-    for (int level = 1; level < levels.count; level++) {
-        size_t end = levels.starts[level], parent = end;
-        for (size_t child = levels.starts[level - 1]; child < end; child += BRANCHES)
-            boxes[parent++] = ph_local_box_round(boxes + child, PH_MIN(end - child, BRANCHES));
-    }
-}
-
 typedef struct {
     const ph_model *model;
-    tree_levels levels;
+    ph_box_tree tree;
     ph_float3 direction, best;
     float reach;
 } search;
@@ -52,21 +19,17 @@ static inline void consider(search *s, ph_float3 position) {
     }
 }
 
-static void search_run(search *s, const ph_mark_vertex *vertices, size_t count, size_t run) {
-    for (size_t i = run * PH_RUN_VERTICES; i < PH_MIN((run + 1) * PH_RUN_VERTICES, count); i++)
-        consider(s, ph_mark_position(&vertices[i]));
-}
-
 static void search_leaf(search *s, size_t leaf) {
     const ph_model *model = s->model;
-    size_t first_line_run = model->cluster_count + ph_run_count(model->point_count);
-    if (leaf >= first_line_run)
-        search_run(s, model->line_vertices, 2 * model->line_count, leaf - first_line_run);
-    else if (leaf >= model->cluster_count)
-        search_run(s, model->point_vertices, model->point_count, leaf - model->cluster_count);
-    else
-        for (size_t i = 0; i < PH_CLUSTER_VERTICES; i++)
+    size_t count = model->cluster_count;
+    if (leaf < count) {
+        for (size_t i = 0; i < model->clusters[leaf].vertex_count; i++)
             consider(s, ph_vertex_position(&model->cluster_vertices[leaf * PH_CLUSTER_VERTICES + i]));
+        return;
+    }
+    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
+    for (size_t i = 0; i < count; i++)
+        consider(s, ph_mark_position(&marks[i]));
 }
 
 static float reach_of_box(const ph_local_box *box, ph_float3 d) {
@@ -80,19 +43,19 @@ static void search_node(search *s, int level, size_t node) {
         search_leaf(s, node);
         return;
     }
-    size_t first = s->levels.starts[level - 1] + node * BRANCHES;
-    float reaches[BRANCHES];
-    for (size_t i = 0; i < BRANCHES; i++)
+    size_t first = s->tree.starts[level - 1] + node * PH_BRANCHES;
+    float reaches[PH_BRANCHES];
+    for (size_t i = 0; i < PH_BRANCHES; i++)
         reaches[i] =
-            first + i < s->levels.starts[level] ? reach_of_box(&s->model->boxes[first + i], s->direction) : -INFINITY;
+            first + i < s->tree.starts[level] ? reach_of_box(&s->model->boxes[first + i], s->direction) : -INFINITY;
     for (;;) {
         size_t best = 0;
-        for (size_t i = 1; i < BRANCHES; i++)
+        for (size_t i = 1; i < PH_BRANCHES; i++)
             best = reaches[i] > reaches[best] ? i : best;
         if (!(reaches[best] > s->reach + NEGLIGIBLE))
             return;
         reaches[best] = -INFINITY;
-        search_node(s, level - 1, node * BRANCHES + best);
+        search_node(s, level - 1, node * PH_BRANCHES + best);
     }
 }
 
@@ -105,10 +68,10 @@ static double to_file(float local, double centre, double scale, double min, doub
 ph_vec3 ph_model_support(const ph_model *model, ph_vec3 direction) {
     double longest = fmax(fmax(fabs(direction.x), fabs(direction.y)), fabs(direction.z));
     ph_vec3 scaled = {direction.x / longest, direction.y / longest, direction.z / longest};
-    search s = {.model = model, .levels = levels_of(model), .direction = {1, 0, 0}, .reach = -INFINITY};
+    search s = {.model = model, .tree = ph_model_tree(model), .direction = {1, 0, 0}, .reach = -INFINITY};
     if (isfinite(scaled.x + scaled.y + scaled.z))
         s.direction = ph_float3_narrow(scaled);
-    search_node(&s, s.levels.count - 1, 0);
+    search_node(&s, s.tree.level_count - 1, 0);
     const ph_box *bounds = &model->bounds;
     return (ph_vec3){to_file(s.best.x, model->centre.x, model->scale, bounds->min.x, bounds->max.x),
                      to_file(s.best.y, model->centre.y, model->scale, bounds->min.y, bounds->max.y),

@@ -1,4 +1,4 @@
-#include "core/model/surface.h"
+#include "core/model/shell.h"
 
 #include "core/model/curve.h"
 #include "core/model/scratch.h"
@@ -28,20 +28,20 @@ static uint32_t *order_by_place(const ph_mesh *mesh, const ph_float3 *positions)
     return order;
 }
 
-static bool group_by_material(ph_surface *surface) {
-    const ph_mesh *mesh = surface->mesh;
+static bool group_by_material(ph_shell *shell) {
+    const ph_mesh *mesh = shell->mesh;
     if (!mesh->triangle_materials || mesh->material_count == 1)
         return true;
     uint32_t *starts = PH_SCRATCH(uint32_t, mesh->material_count);
-    uint32_t *grouped = starts ? PH_SCRATCH(uint32_t, surface->face_count) : NULL;
+    uint32_t *grouped = starts ? PH_SCRATCH(uint32_t, shell->face_count) : NULL;
     if (grouped) {
-        for (size_t i = 0; i < surface->face_count; i++)
+        for (size_t i = 0; i < shell->face_count; i++)
             starts[mesh->triangle_materials[i]]++;
         ph_counts_to_starts(starts, mesh->material_count);
-        for (size_t i = 0; i < surface->face_count; i++)
-            grouped[starts[ph_face_material(surface, i)]++] = surface->numbers[i];
-        free(surface->numbers);
-        surface->numbers = grouped;
+        for (size_t i = 0; i < shell->face_count; i++)
+            grouped[starts[ph_face_material(shell, i)]++] = shell->numbers[i];
+        free(shell->numbers);
+        shell->numbers = grouped;
     }
     free(starts);
     return grouped != NULL;
@@ -89,50 +89,50 @@ static uint32_t *find_twins(const ph_float3 *positions, size_t count) {
 }
 
 /* Numbers vertices as the sorted faces first use them, so that every later step stays in cache. */
-static void renumber(ph_surface *surface, const ph_float3 *positions, const uint32_t *twins, uint32_t *renumbered) {
-    const uint32_t *triangles = surface->mesh->triangles;
-    for (size_t face = 0; face < surface->face_count; face++)
-        memcpy(surface->vertices + 3 * face, triangles + 3 * (size_t)surface->numbers[face], 3 * sizeof *triangles);
-    for (size_t corner = 0; corner < 3 * surface->face_count; corner++)
-        surface->vertices[corner] = twins[surface->vertices[corner]];
+static void renumber(ph_shell *shell, const ph_float3 *positions, const uint32_t *twins, uint32_t *renumbered) {
+    const uint32_t *triangles = shell->mesh->triangles;
+    for (size_t face = 0; face < shell->face_count; face++)
+        memcpy(shell->vertices + 3 * face, triangles + 3 * (size_t)shell->numbers[face], 3 * sizeof *triangles);
+    for (size_t corner = 0; corner < 3 * shell->face_count; corner++)
+        shell->vertices[corner] = twins[shell->vertices[corner]];
     uint32_t count = 0;
-    for (size_t corner = 0; corner < 3 * surface->face_count; corner++) {
-        uint32_t twin = surface->vertices[corner], known = renumbered[twin];
+    for (size_t corner = 0; corner < 3 * shell->face_count; corner++) {
+        uint32_t twin = shell->vertices[corner], known = renumbered[twin];
         count += !known;
         renumbered[twin] = known ? known : count;
-        surface->vertices[corner] = renumbered[twin] - 1;
+        shell->vertices[corner] = renumbered[twin] - 1;
     }
-    for (size_t i = 0; i < surface->mesh->vertex_count; i++)
+    for (size_t i = 0; i < shell->mesh->vertex_count; i++)
         if (renumbered[i])
-            surface->positions[renumbered[i] - 1] = positions[i];
-    surface->vertex_count = count;
+            shell->positions[renumbered[i] - 1] = positions[i];
+    shell->vertex_count = count;
 }
 
-static bool weld(ph_surface *surface, const ph_float3 *positions) {
-    size_t count = surface->mesh->vertex_count;
+static bool weld(ph_shell *shell, const ph_float3 *positions) {
+    size_t count = shell->mesh->vertex_count;
     uint32_t *twins = find_twins(positions, count), *renumbered = PH_SCRATCH(uint32_t, count);
-    surface->positions = PH_SCRATCH(ph_float3, count);
-    surface->vertices = PH_SCRATCH(uint32_t, 3 * surface->face_count);
-    bool ok = twins && renumbered && surface->positions && surface->vertices;
+    shell->positions = PH_SCRATCH(ph_float3, count);
+    shell->vertices = PH_SCRATCH(uint32_t, 3 * shell->face_count);
+    bool ok = twins && renumbered && shell->positions && shell->vertices;
     if (ok)
-        renumber(surface, positions, twins, renumbered);
+        renumber(shell, positions, twins, renumbered);
     free(twins);
     free(renumbered);
     return ok;
 }
 
-static bool find_fans(ph_surface *surface) {
-    size_t corner_count = 3 * surface->face_count;
-    surface->fan_starts = PH_SCRATCH(uint32_t, surface->vertex_count + 1);
-    surface->fans = PH_SCRATCH(uint32_t, corner_count);
-    if (!surface->fan_starts || !surface->fans)
+static bool find_fans(ph_shell *shell) {
+    size_t corner_count = 3 * shell->face_count;
+    shell->fan_starts = PH_SCRATCH(uint32_t, shell->vertex_count + 1);
+    shell->fans = PH_SCRATCH(uint32_t, corner_count);
+    if (!shell->fan_starts || !shell->fans)
         return false;
-    uint32_t *ends = surface->fan_starts + 1;
+    uint32_t *ends = shell->fan_starts + 1;
     for (size_t corner = 0; corner < corner_count; corner++)
-        ends[surface->vertices[corner]]++;
-    ph_counts_to_starts(ends, surface->vertex_count);
+        ends[shell->vertices[corner]]++;
+    ph_counts_to_starts(ends, shell->vertex_count);
     for (size_t corner = 0; corner < corner_count; corner++)
-        surface->fans[ends[surface->vertices[corner]]++] = (uint32_t)corner;
+        shell->fans[ends[shell->vertices[corner]]++] = (uint32_t)corner;
     return true;
 }
 
@@ -146,32 +146,32 @@ static ph_face measure_face(ph_vec3 a, ph_vec3 b, ph_vec3 c) {
     return (ph_face){ph_float3_narrow(ph_vec3_scale(normal, 1 / length)), (float)(length / 2)};
 }
 
-static bool measure_faces(ph_surface *surface) {
-    surface->faces = PH_SCRATCH(ph_face, surface->face_count);
-    for (size_t face = 0; surface->faces && face < surface->face_count; face++) {
-        const uint32_t *corners = surface->vertices + 3 * face;
-        surface->faces[face] = measure_face(ph_float3_widen(surface->positions[corners[0]]),
-                                            ph_float3_widen(surface->positions[corners[1]]),
-                                            ph_float3_widen(surface->positions[corners[2]]));
+static bool measure_faces(ph_shell *shell) {
+    shell->faces = PH_SCRATCH(ph_face, shell->face_count);
+    for (size_t face = 0; shell->faces && face < shell->face_count; face++) {
+        const uint32_t *corners = shell->vertices + 3 * face;
+        shell->faces[face] =
+            measure_face(ph_float3_widen(shell->positions[corners[0]]), ph_float3_widen(shell->positions[corners[1]]),
+                         ph_float3_widen(shell->positions[corners[2]]));
     }
-    return surface->faces != NULL;
+    return shell->faces != NULL;
 }
 
-bool ph_surface_build(ph_surface *surface, const ph_mesh *mesh, ph_vec3 centre, double scale, double radius) {
-    *surface = (ph_surface){.mesh = mesh, .face_count = mesh->triangle_count, .radius = (float)(radius / scale)};
+bool ph_shell_build(ph_shell *shell, const ph_mesh *mesh, ph_vec3 centre, double scale, double radius) {
+    *shell = (ph_shell){.mesh = mesh, .face_count = mesh->triangle_count, .radius = (float)(radius / scale)};
     if (!mesh->triangle_count)
         return true;
     ph_float3 *positions = local_positions(mesh, centre, scale);
-    surface->numbers = positions ? order_by_place(mesh, positions) : NULL;
-    bool ok = surface->numbers && group_by_material(surface) && weld(surface, positions);
+    shell->numbers = positions ? order_by_place(mesh, positions) : NULL;
+    bool ok = shell->numbers && group_by_material(shell) && weld(shell, positions);
     free(positions);
-    return ok && find_fans(surface) && measure_faces(surface);
+    return ok && find_fans(shell) && measure_faces(shell);
 }
 
-void ph_surface_release(ph_surface *surface) {
-    void *arrays[] = {surface->positions,  surface->faces, surface->numbers, surface->vertices,
-                      surface->fan_starts, surface->fans,  surface->normals, surface->corner_normals};
+void ph_shell_release(ph_shell *shell) {
+    void *arrays[] = {shell->positions, shell->faces,   shell->numbers,        shell->vertices,   shell->fan_starts,
+                      shell->fans,      shell->normals, shell->corner_normals, shell->edge_marks, shell->across};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         free(arrays[i]);
-    *surface = (ph_surface){0};
+    *shell = (ph_shell){0};
 }

@@ -1,0 +1,112 @@
+/* Finds the faces that meet at each edge, and whether they make it sharp, curved or flat. */
+#include "core/model/scratch.h"
+#include "core/model/shell.h"
+
+#define FLAT_COSINE 0.9999995F
+#define SOFTENED_COSINE 0.35F /* up to 70°, a file's smooth normals overrule the shape */
+
+float ph_wing_cosine(const ph_shell *shell, uint32_t edge, uint32_t other, bool same_way) {
+    float cosine = ph_float3_dot(shell->faces[edge / 3].normal, shell->faces[other / 3].normal);
+    return same_way ? cosine : -cosine;
+}
+
+static float squared_length(const ph_shell *shell, uint32_t edge) {
+    ph_float3 span = ph_float3_sub(ph_corner_position(shell, ph_next_corner(edge)), ph_corner_position(shell, edge));
+    return ph_float3_dot(span, span);
+}
+
+static float longest_side(const ph_shell *shell, uint32_t face) {
+    float a = squared_length(shell, 3 * face), b = squared_length(shell, 3 * face + 1);
+    float c = squared_length(shell, 3 * face + 2);
+    return sqrtf(PH_MAX(PH_MAX(a, b), c));
+}
+
+static float width_of(const ph_shell *shell, uint32_t face) {
+    return 2 * shell->faces[face].area / longest_side(shell, face);
+}
+
+static bool file_smooths(const ph_shell *shell, uint32_t edge, uint32_t other) {
+    const uint32_t *normals = shell->corner_normals;
+    return ph_corner_value(shell, &shell->mesh->normals, 3, edge) && normals[edge] == normals[ph_next_corner(other)] &&
+           normals[ph_next_corner(edge)] == normals[other];
+}
+
+uint8_t ph_edge_mark(const ph_shell *shell, uint32_t edge, uint32_t other, bool same_way) {
+    float cosine = -ph_wing_cosine(shell, edge, other, same_way);
+    bool smooth = ph_facets_blend(shell, cosine, INFINITY) ||
+                  ph_facets_blend(shell, cosine, fminf(width_of(shell, edge / 3), width_of(shell, other / 3))) ||
+                  (cosine > SOFTENED_COSINE && file_smooths(shell, edge, other));
+    ph_edge_kind kind = cosine > FLAT_COSINE ? PH_EDGE_FLAT : smooth ? PH_EDGE_CURVED : PH_EDGE_SHARP;
+    return (uint8_t)((kind + 1) | (same_way ? PH_MARK_SAME_WAY : 0));
+}
+
+static bool run_same_way(const ph_shell *shell, uint32_t edge, uint32_t other) {
+    return shell->vertices[edge] == shell->vertices[other];
+}
+
+static bool lies_on(const ph_shell *shell, uint32_t edge, uint32_t other) {
+    return ph_wing_cosine(shell, edge, other, run_same_way(shell, edge, other)) > PH_SAME_WING_COSINE;
+}
+
+/* The faces at an edge are chained through `across`, each by its number plus one. One given twice counts once. */
+static void settle(ph_shell *shell, uint32_t edge) {
+    uint32_t other = PH_NONE;
+    uint8_t flags = 0;
+    bool branches = false;
+    for (uint32_t link = shell->across[edge]; link; link = shell->across[link - 1]) {
+        if (lies_on(shell, edge, link - 1))
+            flags |= run_same_way(shell, edge, link - 1) ? 0 : PH_MARK_BOTH_WAYS;
+        else if (other == PH_NONE)
+            other = link - 1;
+        else
+            branches |= !lies_on(shell, other, link - 1);
+    }
+    if (other == PH_NONE || branches)
+        flags |= (PH_EDGE_SHARP + 1) | (branches ? PH_MARK_BOTH_WAYS : PH_MARK_BORDER);
+    else
+        flags |= ph_edge_mark(shell, edge, other, run_same_way(shell, edge, other));
+    shell->edge_marks[edge] = flags;
+    shell->across[edge] = ph_previous_corner(other == PH_NONE ? edge : other);
+}
+
+/* Rounding may have turned so thin a sliver any way. Without it there is a seam, which is closed later. */
+static bool is_hairline(const ph_shell *shell, uint32_t face) {
+    float length = longest_side(shell, face), doubled_area = 2 * shell->faces[face].area;
+    return doubled_area <= length * PH_MIN(PH_SEAM_WIDTH / 3, length / 500);
+}
+
+/* Each edge is dealt with at its lesser vertex, in a chain that is kept at its greater one. */
+static void settle_fan(ph_shell *shell, uint32_t vertex, const bool *hairlines, uint32_t *chains, uint32_t *begun) {
+    size_t count = 0;
+    for (uint32_t i = shell->fan_starts[vertex]; i < shell->fan_starts[vertex + 1]; i++) {
+        uint32_t corner = shell->fans[i], previous = ph_previous_corner(corner);
+        const uint32_t edges[2] = {corner, previous};
+        const uint32_t ends[2] = {shell->vertices[ph_next_corner(corner)], shell->vertices[previous]};
+        for (int side = 0; side < 2 && !hairlines[corner / 3]; side++)
+            if (ends[side] > vertex) {
+                begun[count] = ends[side];
+                count += !chains[ends[side]];
+                shell->across[edges[side]] = chains[ends[side]];
+                chains[ends[side]] = edges[side] + 1;
+            }
+    }
+    for (size_t i = 0; i < count; i++) {
+        settle(shell, chains[begun[i]] - 1);
+        chains[begun[i]] = 0;
+    }
+}
+
+bool ph_shell_find_edges(ph_shell *shell) {
+    shell->edge_marks = PH_SCRATCH(uint8_t, 3 * shell->face_count);
+    shell->across = PH_SCRATCH(uint32_t, 3 * shell->face_count);
+    uint32_t *chains = PH_SCRATCH(uint32_t, 2 * shell->vertex_count);
+    bool *hairlines = PH_SCRATCH(bool, shell->face_count);
+    bool ok = shell->edge_marks && shell->across && chains && hairlines;
+    for (uint32_t face = 0; ok && face < shell->face_count; face++)
+        hairlines[face] = is_hairline(shell, face);
+    for (uint32_t vertex = 0; ok && vertex < shell->vertex_count; vertex++)
+        settle_fan(shell, vertex, hairlines, chains, chains + shell->vertex_count);
+    free(chains);
+    free(hairlines);
+    return ok;
+}
