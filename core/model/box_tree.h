@@ -39,8 +39,12 @@ static inline size_t ph_first_line_leaf(const ph_model *model) {
     return model->cluster_count + ph_run_count(model->point_count);
 }
 
+static inline size_t ph_leaf_count(const ph_model *model) {
+    return ph_first_line_leaf(model) + ph_run_count(2 * model->line_count);
+}
+
 static inline ph_box_tree ph_model_tree(const ph_model *model) {
-    return ph_box_tree_over(model->boxes, ph_first_line_leaf(model) + ph_run_count(2 * model->line_count));
+    return ph_box_tree_over(model->boxes, ph_leaf_count(model));
 }
 
 /* The mark vertices of a leaf that isn't a cluster. */

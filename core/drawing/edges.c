@@ -1,0 +1,108 @@
+/* Picks the edges that a view shows from the clusters' lists. */
+#include "core/drawing/section.h"
+#include "core/drawing/strokes.h"
+
+/* A face is edge-on if rounding its corners could turn it either way. */
+#define ROUNDING 0x1p-23
+
+typedef struct {
+    ph_vec3 from, to;
+    ph_vec3 corners[2]; /* the third of each face */
+    uint32_t flags;
+} edge;
+
+static ph_vec3 position_of(const ph_vertex *vertex) {
+    return ph_float3_widen(ph_vertex_position(vertex));
+}
+
+static double reach_of(ph_vec3 v) {
+    return fabs(v.x) + fabs(v.y) + fabs(v.z);
+}
+
+static ph_vec3 towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
+    return ph_vec3_sub(ph_vec4_xyz(tracer->eye), ph_vec3_scale(point, tracer->eye.w));
+}
+
+/* On which side of the edge the viewer sees each face: 1 where the edge's own face would show its front, −1, or 0. */
+static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
+    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = towards_viewer(tracer, e->from), across = ph_vec3_cross(sight, along);
+    double noise = ROUNDING * reach_of(sight) * reach_of(e->from);
+    for (int i = 0; i < 2; i++) {
+        ph_vec3 wing = ph_vec3_sub(e->corners[i], e->from);
+        double side = ph_vec3_dot(across, wing), least = noise * (reach_of(along) + reach_of(wing));
+        sides[i] = (side > least) - (side < -least);
+    }
+}
+
+static bool is_drawn(const ph_tracer *tracer, const edge *e, bool only_as_outline, int culled_side) {
+    int sides[2];
+    find_sides(tracer, e, sides);
+    if (only_as_outline && sides[0] + sides[1] == 0)
+        return false;
+    bool border = ph_edge_vertex(e->flags, 2) == ph_edge_vertex(e->flags, 3) && !(e->flags & PH_EDGE_FAR);
+    int other_side = border || e->flags & PH_EDGE_SAME_WAY ? sides[1] : -sides[1];
+    return !culled_side || e->flags & PH_EDGE_BOTH_WAYS || sides[0] == -culled_side || other_side == -culled_side;
+}
+
+static bool may_have_outline(const ph_tracer *tracer, const ph_cluster *cluster, const ph_cluster_edges *edges) {
+    ph_vec3 sight = towards_viewer(tracer, (ph_vec3){cluster->centre[0], cluster->centre[1], cluster->centre[2]});
+    double radius = ph_vec3_length((ph_vec3){cluster->half_size[0], cluster->half_size[1], cluster->half_size[2]});
+    double facing = ph_vec3_dot(sight, (ph_vec3){edges->cone_axis[0], edges->cone_axis[1], edges->cone_axis[2]});
+    return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(tracer->eye.w) * radius;
+}
+
+static void trace_cluster(ph_tracer *tracer, const ph_model *model, size_t index, void *context) {
+    const ph_figure *figure = context;
+    const ph_cluster_edges *edges = &model->cluster_edges[index];
+    const ph_vertex *vertices = model->cluster_vertices + index * PH_CLUSTER_VERTICES;
+    const uint32_t *words = model->edge_words + edges->first_word;
+    bool all = tracer->drawing->all_edges;
+    ph_edge_kind last = all ? PH_EDGE_FLAT : may_have_outline(tracer, &model->clusters[index], edges) ? PH_EDGE_CURVED : PH_EDGE_SHARP;
+    for (size_t at = 0; at < edges->ends[last]; at++) {
+        uint32_t word = words[at];
+        bool only_as_outline = !all && at >= edges->ends[PH_EDGE_SHARP];
+        const ph_vertex *fourth = word & PH_EDGE_FAR ? &model->cluster_vertices[words[++at]] : &vertices[ph_edge_vertex(word, 3)];
+        edge e = {position_of(&vertices[ph_edge_vertex(word, 0)]), position_of(&vertices[ph_edge_vertex(word, 1)]),
+                  {position_of(&vertices[ph_edge_vertex(word, 2)]), position_of(fourth)}, word};
+        if ((!only_as_outline && !figure->culled_side) || is_drawn(tracer, &e, only_as_outline, figure->culled_side))
+            ph_trace_line(tracer, e.from, e.to);
+    }
+}
+
+static void trace_cap_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+    size_t count;
+    const ph_mark_vertex *ends = ph_leaf_marks(model, leaf, &count);
+    for (size_t i = 0; i < count; i += 2)
+        if (ends[i].color[0] == *(const ph_cut_line *)context)
+            ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])), ph_float3_widen(ph_mark_position(&ends[i + 1])));
+}
+
+static void trace_caps(const ph_drawing *drawing, const ph_pen *pen, ph_cut_line kind) {
+    for (const ph_figure *figure = drawing->figures; figure < drawing->figures + drawing->figure_count; figure++) {
+        if (!figure->is_cap)
+            continue;
+        const ph_model *model = figure->object->model;
+        ph_tracer tracer = ph_tracer_for(drawing, pen, figure);
+        ph_trace_leaves(&tracer, model, ph_first_line_leaf(model), ph_leaf_count(model), trace_cap_run, &kind);
+    }
+}
+
+void ph_trace_edges(const ph_drawing *drawing, const ph_pen *pen) {
+    for (size_t i = 0; i < drawing->figure_count; i++) {
+        ph_figure figure = drawing->figures[i];
+        if (figure.is_cap)
+            continue;
+        ph_tracer tracer = ph_tracer_for(drawing, pen, &figure);
+        ph_trace_leaves(&tracer, figure.object->model, 0, figure.object->model->cluster_count, trace_cluster, &figure);
+    }
+    trace_caps(drawing, pen, PH_CUT_OUTLINE);
+}
+
+void ph_trace_hatching(const ph_drawing *drawing, const ph_pen *pen) {
+    trace_caps(drawing, pen, PH_CUT_HATCH);
+}
+
+ph_ink ph_edge_ink(ph_color background, bool on_surfaces) {
+    bool dark = background.a > 0.5F && 0.2126F * background.r + 0.7152F * background.g + 0.0722F * background.b < 0.15F;
+    return dark && !on_surfaces ? (ph_ink){240, 243, 248, 255} : (ph_ink){16, 19, 24, 255};
+}

@@ -1,0 +1,68 @@
+/* The lines and points in a model's own file. */
+#include "core/drawing/strokes.h"
+
+enum { RUNS_SAMPLED = 32 };
+
+#define LEAST_POINT 1.5
+
+ph_ink ph_figure_ink(const ph_figure *figure, bool for_points) {
+    if (figure->object->has_color)
+        return ph_ink_from(figure->object->color);
+    return for_points ? (ph_ink){188, 194, 203, 255} : (ph_ink){104, 116, 134, 255};
+}
+
+typedef struct {
+    const ph_figure *figure;
+    ph_ink ink;
+} line_look;
+
+static void trace_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+    const line_look *look = context;
+    size_t count;
+    const ph_mark_vertex *ends = ph_leaf_marks(model, leaf, &count);
+    for (size_t i = 0; i < count; i += 2) {
+        tracer->inks[0] = ph_mark_ink(look->figure, &ends[i], look->ink);
+        tracer->inks[1] = ph_mark_ink(look->figure, &ends[i + 1], look->ink);
+        ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])), ph_float3_widen(ph_mark_position(&ends[i + 1])));
+    }
+}
+
+void ph_trace_own_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure) {
+    const ph_model *model = figure->object->model;
+    if (figure->is_cap || !model->line_count)
+        return;
+    ph_tracer tracer = ph_tracer_for(drawing, pen, figure);
+    line_look look = {figure, ph_figure_ink(figure, false)};
+    ph_trace_leaves(&tracer, model, ph_first_line_leaf(model), ph_leaf_count(model), trace_run, &look);
+}
+
+/* The pixels between a run's points, if they lie on a surface that faces the viewer; infinite behind the eye. */
+static double spacing_in_run(const ph_drawing *drawing, const ph_mat4 *to_eye, const ph_model *model, size_t leaf) {
+    const ph_local_box *box = &model->boxes[leaf];
+    size_t count;
+    ph_vec3 eye = ph_mat4_point(to_eye, ph_float3_widen(ph_mark_position(ph_leaf_marks(model, leaf, &count))));
+    ph_vec3 diagonal = {box->max[0] - box->min[0], box->max[1] - box->min[1], box->max[2] - box->min[2]};
+    double w = drawing->view->curve ? ph_vec3_length(eye)
+                                    : ph_vec4_dot(ph_mat4_row(&drawing->eye_to_picture, 3), ph_vec4_from(eye, 1));
+    double spacing = ph_vec3_length(ph_mat4_direction(to_eye, diagonal)) / sqrt(3.0 * (double)count);
+    return w > 0 && count > 1 ? spacing * drawing->focal_length / w : INFINITY;
+}
+
+/* Large enough to close a scanned surface, but never so large that a few loose points become balls. */
+double ph_point_size(const ph_drawing *drawing, const ph_figure *figure) {
+    const ph_model *model = figure->object->model;
+    size_t runs = ph_run_count(model->point_count), count = PH_MIN(runs, RUNS_SAMPLED);
+    if (drawing->point_size > 0 || !count)
+        return drawing->point_size;
+    ph_mat4 to_eye = ph_mat4_mul(drawing->view->camera, ph_mat4_mul(figure->object->transform, ph_model_local_matrix(model)));
+    double spacings[RUNS_SAMPLED];
+    for (size_t i = 0; i < count; i++) {
+        double spacing = spacing_in_run(drawing, &to_eye, model, model->cluster_count + i * runs / count);
+        size_t at = i;
+        for (; at > 0 && spacings[at - 1] > spacing; at--)
+            spacings[at] = spacings[at - 1];
+        spacings[at] = spacing;
+    }
+    double most = fmax(PH_MIN(drawing->area.x1 - drawing->area.x0, drawing->area.y1 - drawing->area.y0) / 80.0, 3);
+    return fmax(fmin(1.7 * spacings[count / 3], most), LEAST_POINT);
+}

@@ -1,0 +1,42 @@
+/* The kinds of line in a drawing. Each function gives a pen all of its kind, hidden or not. */
+#pragma once
+
+#include "core/drawing/tracer.h"
+
+typedef void ph_stroke_source(const ph_drawing *drawing, const ph_pen *pen);
+
+/* Outlines, creases and borders, or else every edge, and the outlines of cuts. */
+ph_stroke_source ph_trace_edges;
+ph_stroke_source ph_trace_hatching;
+/* On the ground under the scene. Its ink's alpha fades outwards. */
+ph_stroke_source ph_trace_grid;
+/* One arm of the marker in the corner, with its letter. Nothing hides it. */
+void ph_trace_axis(const ph_drawing *drawing, const ph_pen *pen, int axis);
+/* The lines in a figure's own file. */
+void ph_trace_own_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
+
+/* The diameter of a figure's points, in pixels. */
+double ph_point_size(const ph_drawing *drawing, const ph_figure *figure);
+/* The ink of a figure's marks that have no colour of their own, or that must give it up. */
+ph_ink ph_figure_ink(const ph_figure *figure, bool for_points);
+
+static inline ph_ink ph_mark_ink(const ph_figure *figure, const ph_mark_vertex *mark, ph_ink figure_ink) {
+    const uint8_t *own = mark->color;
+    bool has_own = !figure->object->has_color && (own[0] | own[1] | own[2] | own[3]);
+    return has_own ? (ph_ink){own[0], own[1], own[2], own[3]} : figure_ink;
+}
+
+#define PH_GRID_INK ((ph_ink){128, 134, 144, 150})
+ph_ink ph_axis_ink(int axis);
+/* Dark, unless the lines stand alone on a dark background. */
+ph_ink ph_edge_ink(ph_color background, bool on_surfaces);
+
+/* In widths of an edge. */
+#define PH_HATCH_WIDTH 0.5
+#define PH_HIDDEN_WIDTH 0.7
+#define PH_AXIS_WIDTH 1.75 /* pixels */
+
+/* A dash of a hidden edge, in pixels; the gap is half as long. */
+static inline double ph_dash_length(const ph_drawing *drawing) {
+    return 4 * fmax(drawing->line_width, 1);
+}

@@ -1,0 +1,73 @@
+/* Takes lines and points from some space of their own into the picture, cut to what is seen of them. */
+#pragma once
+
+#include "core/drawing/drawing.h"
+#include "core/model/box_tree.h"
+
+enum { PH_MOST_TRACER_PLANES = PH_MOST_CUTS + 7 };
+
+/* A straight piece of a line, between picture points. */
+typedef struct {
+    ph_vec3 ends[2];
+    ph_ink inks[2];
+} ph_stroke;
+
+/* Where strokes go. It may also be given some that lie outside its area. */
+typedef struct {
+    void (*draw)(void *context, const ph_stroke *stroke);
+    void *context;
+    ph_area area;
+    double reach; /* how many pixels the ink spreads from a stroke */
+} ph_pen;
+
+typedef struct {
+    const ph_drawing *drawing;
+    const ph_pen *pen;
+    ph_mat4 to_eye, to_picture;
+    ph_vec4 eye;                           /* eye.xyz − eye.w·p points from p to the viewer */
+    ph_vec4 planes[PH_MOST_TRACER_PLANES]; /* what is kept; the cuts come first */
+    int plane_count, cut_count;
+    bool has_depth_range;
+    uint32_t crossed;  /* a bit for each plane that the leaf at hand crosses */
+    ph_vec4 sides[4];  /* of the pen's area */
+    ph_vec3 cone_axis; /* in their place, for a curved projection */
+    double cone_angle, stretch;
+    ph_ink inks[2]; /* at the ends of the next line */
+} ph_tracer;
+
+/* For a figure's local coordinates. */
+ph_tracer ph_tracer_for(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
+/* For world coordinates, with no cuts and no near or far plane. */
+ph_tracer ph_tracer_for_guides(const ph_drawing *drawing, const ph_pen *pen);
+
+/* Visits those of a model's leaves that may touch the pen's area. It stops early if the deadline passes. */
+typedef void ph_leaf_visit(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context);
+void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit, void *context);
+
+void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to);
+/* False if the point is cut away. */
+bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
+
+/* Narrows [span[0], span[1]] to where a function that runs from `from` at 0 to `to` at 1 isn't negative. */
+static inline bool ph_keep_positive(double span[2], double from, double to) {
+    if (from >= 0 && to >= 0)
+        return true;
+    if (!(from >= 0 || to >= 0))
+        return false;
+    double crossing = from / (from - to);
+    if (from >= 0)
+        span[1] = PH_MIN(span[1], crossing);
+    else
+        span[0] = PH_MAX(span[0], crossing);
+    return span[0] < span[1];
+}
+
+static inline ph_vec3 ph_vec3_between(ph_vec3 from, ph_vec3 to, double share) {
+    return ph_vec3_add(ph_vec3_scale(from, 1 - share), ph_vec3_scale(to, share));
+}
+
+static inline ph_ink ph_ink_between(const ph_ink inks[2], double share) {
+    ph_ink a = inks[0], b = inks[1];
+    return (ph_ink){(uint8_t)(a.r + (b.r - a.r) * share + 0.5), (uint8_t)(a.g + (b.g - a.g) * share + 0.5),
+                    (uint8_t)(a.b + (b.b - a.b) * share + 0.5), (uint8_t)(a.a + (b.a - a.a) * share + 0.5)};
+}
