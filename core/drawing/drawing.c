@@ -14,7 +14,8 @@ void ph_drawing_measure(ph_drawing *drawing) {
     const ph_view *view = drawing->view;
     if (view->curve) {
         drawing->focal_length = fmin(fabs(view->curve_scale[0] * view->viewport.width),
-                                     fabs(view->curve_scale[1] * view->viewport.height)) / 2;
+                                     fabs(view->curve_scale[1] * view->viewport.height)) /
+                                2;
         drawing->depth_step[0] = 0;
         drawing->depth_step[1] = 1 / drawing->focal_length;
         return;
@@ -24,6 +25,12 @@ void ph_drawing_measure(ph_drawing *drawing) {
         sqrt(focal_length_of(slope_of_row(drawing, 0), w)) * sqrt(focal_length_of(slope_of_row(drawing, 1), w));
     drawing->depth_step[0] = ph_vec3_length(slope_of_row(drawing, 2)) / drawing->focal_length;
     drawing->depth_step[1] = ph_vec3_length(w) / drawing->focal_length;
+}
+
+bool ph_drawing_ray(const ph_drawing *drawing, double x, double y, ph_vec3 *direction) {
+    const ph_mat4 *from_ndc = &drawing->eye_to_picture;
+    return ph_view_curved_ray(drawing->view, (x - from_ndc->m[0][3]) / from_ndc->m[0][0],
+                              (y - from_ndc->m[1][3]) / from_ndc->m[1][1], direction);
 }
 
 static uint8_t to_byte(double value) {

@@ -57,6 +57,19 @@ typedef struct {
 /* Completes a drawing whose other fields are set. */
 void ph_drawing_measure(ph_drawing *drawing);
 
+static inline int ph_shorter_side(const ph_drawing *drawing) {
+    return PH_MIN(drawing->area.x1 - drawing->area.x0, drawing->area.y1 - drawing->area.y0);
+}
+
+/* The eye direction at a picture point of a curved projection. False where it shows nothing. */
+bool ph_drawing_ray(const ph_drawing *drawing, double x, double y, ph_vec3 *direction);
+
+/* False for a pixel outside a fisheye's circle. */
+static inline bool ph_drawing_shows(const ph_drawing *drawing, int x, int y) {
+    ph_vec3 direction;
+    return !drawing->view->curve || ph_drawing_ray(drawing, x + 0.5, y + 0.5, &direction);
+}
+
 /* How much nearer a point becomes that moves a pixel's width towards the viewer. */
 static inline double ph_depth_of_pixel(const ph_drawing *drawing, double depth) {
     return drawing->depth_step[0] + drawing->depth_step[1] * fabs(depth);

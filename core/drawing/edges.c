@@ -25,7 +25,8 @@ static ph_vec3 towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
 
 /* On which side of the edge the viewer sees each face: 1 where the edge's own face would show its front, −1, or 0. */
 static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
-    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = towards_viewer(tracer, e->from), across = ph_vec3_cross(sight, along);
+    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = towards_viewer(tracer, e->from),
+            across = ph_vec3_cross(sight, along);
     double noise = ROUNDING * reach_of(sight) * reach_of(e->from);
     for (int i = 0; i < 2; i++) {
         ph_vec3 wing = ph_vec3_sub(e->corners[i], e->from);
@@ -57,13 +58,18 @@ static void trace_cluster(ph_tracer *tracer, const ph_model *model, size_t index
     const ph_vertex *vertices = model->cluster_vertices + index * PH_CLUSTER_VERTICES;
     const uint32_t *words = model->edge_words + edges->first_word;
     bool all = tracer->drawing->all_edges;
-    ph_edge_kind last = all ? PH_EDGE_FLAT : may_have_outline(tracer, &model->clusters[index], edges) ? PH_EDGE_CURVED : PH_EDGE_SHARP;
+    ph_edge_kind last = all                                                        ? PH_EDGE_FLAT
+                        : may_have_outline(tracer, &model->clusters[index], edges) ? PH_EDGE_CURVED
+                                                                                   : PH_EDGE_SHARP;
     for (size_t at = 0; at < edges->ends[last]; at++) {
         uint32_t word = words[at];
         bool only_as_outline = !all && at >= edges->ends[PH_EDGE_SHARP];
-        const ph_vertex *fourth = word & PH_EDGE_FAR ? &model->cluster_vertices[words[++at]] : &vertices[ph_edge_vertex(word, 3)];
-        edge e = {position_of(&vertices[ph_edge_vertex(word, 0)]), position_of(&vertices[ph_edge_vertex(word, 1)]),
-                  {position_of(&vertices[ph_edge_vertex(word, 2)]), position_of(fourth)}, word};
+        const ph_vertex *fourth =
+            word & PH_EDGE_FAR ? &model->cluster_vertices[words[++at]] : &vertices[ph_edge_vertex(word, 3)];
+        edge e = {position_of(&vertices[ph_edge_vertex(word, 0)]),
+                  position_of(&vertices[ph_edge_vertex(word, 1)]),
+                  {position_of(&vertices[ph_edge_vertex(word, 2)]), position_of(fourth)},
+                  word};
         if ((!only_as_outline && !figure->culled_side) || is_drawn(tracer, &e, only_as_outline, figure->culled_side))
             ph_trace_line(tracer, e.from, e.to);
     }
@@ -74,7 +80,8 @@ static void trace_cap_run(ph_tracer *tracer, const ph_model *model, size_t leaf,
     const ph_mark_vertex *ends = ph_leaf_marks(model, leaf, &count);
     for (size_t i = 0; i < count; i += 2)
         if (ends[i].color[0] == *(const ph_cut_line *)context)
-            ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])), ph_float3_widen(ph_mark_position(&ends[i + 1])));
+            ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])),
+                          ph_float3_widen(ph_mark_position(&ends[i + 1])));
 }
 
 static void trace_caps(const ph_drawing *drawing, const ph_pen *pen, ph_cut_line kind) {

@@ -61,7 +61,8 @@ ph_ink ph_axis_ink(int axis) {
     return inks[axis];
 }
 
-/* Where a step along a world axis leads from the middle of the picture; of length 1 if the step is square to the view. */
+/* Where a step along a world axis leads from the middle of the picture; of length 1 if the step is square to the view.
+ */
 static ph_vec3 axis_in_picture(const ph_drawing *drawing, int axis) {
     const ph_mat4 *camera = &drawing->view->camera;
     ph_vec3 eye = ph_vec3_unit((ph_vec3){camera->m[0][axis], camera->m[1][axis], camera->m[2][axis]});
@@ -79,7 +80,7 @@ void ph_trace_axis(const ph_drawing *drawing, const ph_pen *pen, int axis) {
                                                  {{-1, -1, 0, 0}, {1, -1, 0, 0}, {0, 0, 0, 1}},
                                                  {{-1, -1, 1, -1}, {1, -1, -1, 1}, {-1, 1, 1, 1}}};
     ph_area area = drawing->area;
-    int side = PH_MIN(area.x1 - area.x0, area.y1 - area.y0);
+    int side = ph_shorter_side(drawing);
     double length = fmax(side / 16.0, fmin(side / 6.0, 20)), letter = length / 7;
     ph_vec3 origin = {area.x0 + 1.6 * length, area.y1 - 1.6 * length, 0}, arm = axis_in_picture(drawing, axis);
     ph_ink ink = ph_axis_ink(axis);

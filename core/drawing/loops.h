@@ -33,8 +33,10 @@ typedef struct {
 } ph_trapezoid;
 
 /* Appends the trapezoids that fill the loops. */
-bool ph_sweep_loops(const ph_loops *loops, ph_buffer *trapezoids, ph_arena *arena, const ph_deadline *deadline, ph_error *error);
+bool ph_sweep_loops(const ph_loops *loops, ph_buffer *trapezoids, ph_arena *arena, const ph_deadline *deadline,
+                    ph_error *error);
 
 /* Cuts them into triangles that meet corner to corner, so that no crack opens between them. False without memory. */
 typedef void ph_flat_triangle_sink(void *context, const ph_flat_point corners[3], ph_color color);
-bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink, void *context);
+bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink,
+                    void *context);

@@ -23,7 +23,8 @@ static void trace_run(ph_tracer *tracer, const ph_model *model, size_t leaf, voi
     for (size_t i = 0; i < count; i += 2) {
         tracer->inks[0] = ph_mark_ink(look->figure, &ends[i], look->ink);
         tracer->inks[1] = ph_mark_ink(look->figure, &ends[i + 1], look->ink);
-        ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])), ph_float3_widen(ph_mark_position(&ends[i + 1])));
+        ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])),
+                      ph_float3_widen(ph_mark_position(&ends[i + 1])));
     }
 }
 
@@ -54,7 +55,8 @@ double ph_point_size(const ph_drawing *drawing, const ph_figure *figure) {
     size_t runs = ph_run_count(model->point_count), count = PH_MIN(runs, RUNS_SAMPLED);
     if (drawing->point_size > 0 || !count)
         return drawing->point_size;
-    ph_mat4 to_eye = ph_mat4_mul(drawing->view->camera, ph_mat4_mul(figure->object->transform, ph_model_local_matrix(model)));
+    ph_mat4 to_eye =
+        ph_mat4_mul(drawing->view->camera, ph_mat4_mul(figure->object->transform, ph_model_local_matrix(model)));
     double spacings[RUNS_SAMPLED];
     for (size_t i = 0; i < count; i++) {
         double spacing = spacing_in_run(drawing, &to_eye, model, model->cluster_count + i * runs / count);
@@ -63,6 +65,6 @@ double ph_point_size(const ph_drawing *drawing, const ph_figure *figure) {
             spacings[at] = spacings[at - 1];
         spacings[at] = spacing;
     }
-    double most = fmax(PH_MIN(drawing->area.x1 - drawing->area.x0, drawing->area.y1 - drawing->area.y0) / 80.0, 3);
+    double most = fmax(ph_shorter_side(drawing) / 80.0, 3);
     return fmax(fmin(1.7 * spacings[count / 3], most), LEAST_POINT);
 }

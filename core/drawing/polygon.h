@@ -18,6 +18,7 @@ static inline void ph_polygon_cut(ph_polygon *polygon, ph_vec4 plane) {
         if (a >= 0)
             polygon->corners[polygon->count++] = from;
         if ((a >= 0) != (b >= 0))
-            polygon->corners[polygon->count++] = a >= 0 ? ph_vec3_between(from, to, a / (a - b)) : ph_vec3_between(to, from, b / (b - a));
+            polygon->corners[polygon->count++] =
+                a >= 0 ? ph_vec3_between(from, to, a / (a - b)) : ph_vec3_between(to, from, b / (b - a));
     }
 }

@@ -18,7 +18,8 @@ typedef struct {
 
 static uint32_t add_vertex(cap_builder *b, ph_vec3 flat, ph_color color) {
     const ph_cut_frame *frame = &b->frame;
-    ph_vec3 world = ph_vec3_add(frame->origin, ph_vec3_add(ph_vec3_scale(frame->across, flat.x), ph_vec3_scale(frame->up, flat.y)));
+    ph_vec3 world =
+        ph_vec3_add(frame->origin, ph_vec3_add(ph_vec3_scale(frame->across, flat.x), ph_vec3_scale(frame->up, flat.y)));
     ph_float3 normal = ph_float3_narrow(frame->outwards);
     ph_buffer_append(&b->positions, &world, sizeof world);
     ph_buffer_append(&b->normals, &normal, sizeof normal);
@@ -33,10 +34,12 @@ static double height_over(ph_vec4 plane, ph_vec3 flat) {
 static void add_line(cap_builder *b, ph_vec3 from, ph_vec3 to, ph_cut_line kind) {
     double span[2] = {0, 1};
     for (size_t i = 0; i < b->other_count; i++)
-        if (!ph_keep_positive(span, height_over(b->others[i], from) + ON_THE_LINE, height_over(b->others[i], to) + ON_THE_LINE))
+        if (!ph_keep_positive(span, height_over(b->others[i], from) + ON_THE_LINE,
+                              height_over(b->others[i], to) + ON_THE_LINE))
             return;
     for (int end = 0; end < 2 && b->section->hatch_spacing > 0; end++) {
-        ph_mark mark = {.vertex = add_vertex(b, ph_vec3_between(from, to, span[end]), (ph_color){0}), .color = {(uint8_t)kind}};
+        ph_mark mark = {.vertex = add_vertex(b, ph_vec3_between(from, to, span[end]), (ph_color){0}),
+                        .color = {(uint8_t)kind}};
         ph_buffer_append(&b->lines, &mark, sizeof mark);
     }
 }
@@ -83,7 +86,8 @@ static bool meet_other_planes(cap_builder *b, size_t own) {
         ph_vec4 plane = b->section->planes[i];
         ph_vec3 normal = ph_vec4_xyz(plane);
         double size = ph_vec3_length(normal) * frame->unit;
-        ph_vec4 flat = {ph_vec3_dot(normal, frame->across) / size, ph_vec3_dot(normal, frame->up) / size, 0, height_over(plane, frame->origin) / size};
+        ph_vec4 flat = {ph_vec3_dot(normal, frame->across) / size, ph_vec3_dot(normal, frame->up) / size, 0,
+                        height_over(plane, frame->origin) / size};
         if (hypot(flat.x, flat.y) > 1e-9)
             b->others[b->other_count++] = flat;
         else if (i != own && flat.w < (i < own ? 1 : -1))
@@ -109,14 +113,17 @@ static bool fill(cap_builder *b, const ph_cut_piece *pieces, size_t count, ph_ar
     return ok;
 }
 
-static bool cap_plane(cap_builder *b, const ph_scene *scene, size_t number, size_t plane, ph_arena *arena, ph_error *error) {
-    if (!ph_cut_frame_for(&b->frame, scene, number, b->section->planes[plane], number % 2) || !meet_other_planes(b, plane))
+static bool cap_plane(cap_builder *b, const ph_scene *scene, size_t number, size_t plane, ph_arena *arena,
+                      ph_error *error) {
+    if (!ph_cut_frame_for(&b->frame, scene, number, b->section->planes[plane], number % 2) ||
+        !meet_other_planes(b, plane))
         return true;
     ph_buffer pieces = {0};
     ph_arena mark = *arena;
     ph_slice(&scene->objects[number], b->section->planes[plane], &b->frame, &pieces);
     bool ok = pieces.failed ? ph_fail_memory(error)
-                            : !pieces.size || fill(b, (const ph_cut_piece *)pieces.data, pieces.size / sizeof(ph_cut_piece), arena, error);
+                            : !pieces.size || fill(b, (const ph_cut_piece *)pieces.data,
+                                                   pieces.size / sizeof(ph_cut_piece), arena, error);
     ph_arena_rewind(arena, mark);
     ph_buffer_release(&pieces);
     return ok && ph_deadline_check(b->section->deadline, error);
@@ -146,7 +153,8 @@ static bool prepare_cap(ph_mesh *mesh, ph_arena *arena, ph_object *cap, ph_error
     return model && ((cap->model = ph_model_move(model, arena)) || ph_fail_memory(error));
 }
 
-bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_arena *arena, ph_object *cap, ph_error *error) {
+bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_arena *arena, ph_object *cap,
+                 ph_error *error) {
     const ph_object *object = &scene->objects[number];
     *cap = (ph_object){.transform = ph_mat4_identity(), .has_color = object->has_color, .color = object->color};
     cap_builder b = {.section = section};

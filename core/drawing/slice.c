@@ -54,9 +54,11 @@ static double to_grid(double value) {
     return value > -FARTHEST_STEP ? fmin(rint(value), FARTHEST_STEP) : -FARTHEST_STEP;
 }
 
-static ph_flat_point crossing(const slicer *s, const ph_vertex *vertices, const double *heights, uint32_t kept, uint32_t lost) {
+static ph_flat_point crossing(const slicer *s, const ph_vertex *vertices, const double *heights, uint32_t kept,
+                              uint32_t lost) {
     ph_vec3 local = ph_vec3_between(ph_float3_widen(ph_vertex_position(&vertices[kept])),
-                                    ph_float3_widen(ph_vertex_position(&vertices[lost])), heights[kept] / (heights[kept] - heights[lost]));
+                                    ph_float3_widen(ph_vertex_position(&vertices[lost])),
+                                    heights[kept] / (heights[kept] - heights[lost]));
     ph_vec3 flat = ph_mat4_point(&s->to_flat, local);
     return (ph_flat_point){to_grid(flat.x), to_grid(flat.y)};
 }

@@ -34,9 +34,12 @@ ph_ink ph_edge_ink(ph_color background, bool on_surfaces);
 /* In widths of an edge. */
 #define PH_HATCH_WIDTH 0.5
 #define PH_HIDDEN_WIDTH 0.7
-#define PH_AXIS_WIDTH 1.75 /* pixels */
 
-/* A dash of a hidden edge, in pixels; the gap is half as long. */
+static inline double ph_axis_width(const ph_drawing *drawing) {
+    return fmax(ph_shorter_side(drawing) / 320.0, 1.25);
+}
+
+/* A dash of a hidden edge, in pixels; a gap is two thirds of it. */
 static inline double ph_dash_length(const ph_drawing *drawing) {
     return 4 * fmax(drawing->line_width, 1);
 }

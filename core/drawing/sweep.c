@@ -28,7 +28,8 @@ static double x_at(const side *s, double y) {
 
 static int by_low_end(const void *first, const void *second) {
     const side *a = first, *b = second;
-    return a->low.y != b->low.y ? (a->low.y > b->low.y) - (a->low.y < b->low.y) : (a->piece > b->piece) - (a->piece < b->piece);
+    return a->low.y != b->low.y ? (a->low.y > b->low.y) - (a->low.y < b->low.y)
+                                : (a->piece > b->piece) - (a->piece < b->piece);
 }
 
 static size_t list_sides(const ph_cut_piece *pieces, size_t count, side *sides) {
@@ -37,7 +38,11 @@ static size_t list_sides(const ph_cut_piece *pieces, size_t count, side *sides) 
         bool rises = p->ends[1].y > p->ends[0].y;
         ph_flat_point low = p->ends[!rises], high = p->ends[rises];
         if (low.y < high.y)
-            sides[listed++] = (side){.low = low, .high = high, .slope = (high.x - low.x) / (high.y - low.y), .winding = rises ? 1 : -1, .piece = p};
+            sides[listed++] = (side){.low = low,
+                                     .high = high,
+                                     .slope = (high.x - low.x) / (high.y - low.y),
+                                     .winding = rises ? 1 : -1,
+                                     .piece = p};
     }
     qsort(sides, listed, sizeof *sides, by_low_end);
     return listed;
@@ -79,7 +84,10 @@ static void set_partner(sweep *s, side *left, const side *right, double y) {
     if (old == right)
         return;
     if (old) {
-        ph_trapezoid done = {{left->since, y}, {x_at(left, left->since), x_at(left, y)}, {x_at(old, left->since), x_at(old, y)}, left->piece->color};
+        ph_trapezoid done = {{left->since, y},
+                             {x_at(left, left->since), x_at(left, y)},
+                             {x_at(old, left->since), x_at(old, y)},
+                             left->piece->color};
         ph_buffer_append(s->trapezoids, &done, sizeof done);
     }
     left->partner = right;
@@ -121,7 +129,8 @@ static double drop_ended(sweep *s, double y) {
     return lowest;
 }
 
-bool ph_sweep_loops(const ph_loops *loops, ph_buffer *trapezoids, ph_arena *arena, const ph_deadline *deadline, ph_error *error) {
+bool ph_sweep_loops(const ph_loops *loops, ph_buffer *trapezoids, ph_arena *arena, const ph_deadline *deadline,
+                    ph_error *error) {
     size_t count = loops->pieces.size / sizeof(ph_cut_piece), next = 0;
     if (!count)
         return true;
@@ -153,7 +162,8 @@ static const ph_flat_point *find_corner(const ph_flat_point *corners, size_t cou
     return bsearch(&(ph_flat_point){x, y}, corners, count, sizeof *corners, by_row);
 }
 
-bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink, void *context) {
+bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink,
+                    void *context) {
     ph_flat_point *corners = PH_NEW(arena, ph_flat_point, 4 * count);
     if (!corners)
         return false;

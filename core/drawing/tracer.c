@@ -15,8 +15,10 @@ static void add_plane(ph_tracer *tracer, const ph_mat4 *matrix, ph_vec4 plane, d
 }
 
 static ph_vec4 side_of(ph_area area, double margin, int side) {
-    const ph_vec4 sides[4] = {{1, 0, 0, margin - area.x0}, {-1, 0, 0, margin + area.x1},
-                              {0, 1, 0, margin - area.y0}, {0, -1, 0, margin + area.y1}};
+    const ph_vec4 sides[4] = {{1, 0, 0, margin - area.x0},
+                              {-1, 0, 0, margin + area.x1},
+                              {0, 1, 0, margin - area.y0},
+                              {0, -1, 0, margin + area.y1}};
     return sides[side];
 }
 
@@ -31,18 +33,18 @@ static void aim_straight(ph_tracer *tracer, bool has_depth_range) {
     add_plane(tracer, &tracer->to_eye, w, -1e-9);
     for (int side = 0; side < 4; side++) {
         add_plane(tracer, &tracer->to_picture, side_of(drawing->area, tracer->pen->reach, side), 0);
-        tracer->sides[side] = ph_mat4_pull_back(&tracer->to_picture, side_of(tracer->pen->area, tracer->pen->reach, side));
+        tracer->sides[side] =
+            ph_mat4_pull_back(&tracer->to_picture, side_of(tracer->pen->area, tracer->pen->reach, side));
     }
 }
 
 /* No curved projection has more than a radian in `focal_length` pixels, so a cone holds the pen's area. */
 static void aim_curved(ph_tracer *tracer) {
     const ph_drawing *drawing = tracer->drawing;
-    const ph_mat4 *ndc = &drawing->eye_to_picture;
     ph_area area = tracer->pen->area;
-    ph_view_curved_ray(drawing->view, ((area.x0 + area.x1) / 2.0 - ndc->m[0][3]) / ndc->m[0][0],
-                       ((area.y0 + area.y1) / 2.0 - ndc->m[1][3]) / ndc->m[1][1], &tracer->cone_axis);
-    tracer->cone_angle = (hypot(area.x1 - area.x0, area.y1 - area.y0) / 2 + 2 * tracer->pen->reach) / drawing->focal_length;
+    ph_drawing_ray(drawing, (area.x0 + area.x1) / 2.0, (area.y0 + area.y1) / 2.0, &tracer->cone_axis);
+    tracer->cone_angle =
+        (hypot(area.x1 - area.x0, area.y1 - area.y0) / 2 + 2 * tracer->pen->reach) / drawing->focal_length;
     for (int row = 0; row < 3; row++)
         tracer->stretch = hypot(tracer->stretch, ph_vec3_length(ph_vec4_xyz(ph_mat4_row(&tracer->to_eye, row))));
 }
@@ -68,7 +70,8 @@ static ph_vec4 find_eye(const ph_tracer *tracer) {
     return side < 0 ? ph_vec4_combine(-1, eye, 0, eye) : eye;
 }
 
-static ph_tracer aim(const ph_drawing *drawing, const ph_pen *pen, ph_mat4 to_world, size_t cuts, bool has_depth_range) {
+static ph_tracer aim(const ph_drawing *drawing, const ph_pen *pen, ph_mat4 to_world, size_t cuts,
+                     bool has_depth_range) {
     ph_tracer tracer = {.drawing = drawing, .pen = pen, .to_eye = ph_mat4_mul(drawing->view->camera, to_world)};
     for (size_t i = 0; i < cuts; i++)
         add_plane(&tracer, &to_world, drawing->cuts[i], 2e-7);
@@ -127,14 +130,16 @@ static void enter_leaf(void *context, size_t leaf) {
     tracer->crossed = 0;
     for (int i = 0; i < tracer->plane_count; i++) {
         ph_vec4 p = tracer->planes[i];
-        tracer->crossed |= (uint32_t)(ph_box_reach(&walk->model->boxes[leaf], (ph_vec4){-p.x, -p.y, -p.z, -p.w}) >= 0) << i;
+        tracer->crossed |= (uint32_t)(ph_box_reach(&walk->model->boxes[leaf], (ph_vec4){-p.x, -p.y, -p.z, -p.w}) >= 0)
+                           << i;
     }
     walk->visit(tracer, walk->model, leaf, walk->context);
     if (++walk->visits % LEAVES_PER_CLOCK_READING == 0)
         walk->late = ph_deadline_passed(tracer->drawing->deadline);
 }
 
-void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit, void *context) {
+void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
+                     void *context) {
     leaf_walk walk = {.tracer = tracer, .model = model, .visit = visit, .context = context};
     ph_box_tree tree = ph_model_tree(model);
     ph_box_tree_walk(&tree, &(ph_box_walk){first, end, may_be_seen, enter_leaf, &walk});
@@ -173,10 +178,12 @@ typedef struct {
 
 static void trace_bent(const ph_tracer *tracer, const waypoint *a, const waypoint *b, int halvings) {
     const ph_drawing *drawing = tracer->drawing;
-    double a_length = ph_vec3_length(a->eye), b_length = ph_vec3_length(b->eye), split = a_length / (a_length + b_length);
+    double a_length = ph_vec3_length(a->eye), b_length = ph_vec3_length(b->eye),
+           split = a_length / (a_length + b_length);
     if (!(a_length > 0 && b_length > 0 && isfinite(a_length + b_length)))
         return;
-    waypoint middle = {.eye = ph_vec3_between(a->eye, b->eye, split), .share = a->share + (b->share - a->share) * split};
+    waypoint middle = {.eye = ph_vec3_between(a->eye, b->eye, split),
+                       .share = a->share + (b->share - a->share) * split};
     middle.picture = project_curved(drawing, middle.eye);
     ph_vec3 bow = ph_vec3_sub(middle.picture, ph_vec3_between(a->picture, b->picture, 0.5));
     bool is_short = ph_vec3_dot(a->eye, b->eye) > 0.99 * a_length * b_length;
@@ -186,7 +193,8 @@ static void trace_bent(const ph_tracer *tracer, const waypoint *a, const waypoin
     for (int side = 0; side < 4; side++)
         if (is_short && fmax(from[side], to[side]) < -2 * hypot(bow.x, bow.y))
             return;
-    if (is_short && hypot(bow.x, bow.y) < MOST_BOW && fabs(bow.z) < MOST_BOW * ph_depth_of_pixel(drawing, middle.picture.z)) {
+    if (is_short && hypot(bow.x, bow.y) < MOST_BOW &&
+        fabs(bow.z) < MOST_BOW * ph_depth_of_pixel(drawing, middle.picture.z)) {
         for (int i = 0; i < 6; i++)
             if (!ph_keep_positive(span, from[i], to[i]))
                 return;
@@ -220,8 +228,8 @@ void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to) {
         waypoint first = waypoint_at(tracer, from, to, span[0]), last = waypoint_at(tracer, from, to, span[1]);
         trace_bent(tracer, &first, &last, 0);
     } else {
-        draw(tracer, project(tracer, ph_vec3_between(from, to, span[0])), project(tracer, ph_vec3_between(from, to, span[1])),
-             span[0], span[1]);
+        draw(tracer, project(tracer, ph_vec3_between(from, to, span[0])),
+             project(tracer, ph_vec3_between(from, to, span[1])), span[0], span[1]);
     }
 }
 

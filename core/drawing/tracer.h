@@ -42,7 +42,8 @@ ph_tracer ph_tracer_for_guides(const ph_drawing *drawing, const ph_pen *pen);
 
 /* Visits those of a model's leaves that may touch the pen's area. It stops early if the deadline passes. */
 typedef void ph_leaf_visit(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context);
-void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit, void *context);
+void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
+                     void *context);
 
 void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to);
 /* False if the point is cut away. */

@@ -12,3 +12,6 @@ ph_rect ph_layers_reach(const ph_tile *tile);
 /* Draws them once the tile's surfaces are: into its colours, or for a pass into its depths and ids. False if memory
  * ran out. */
 bool ph_layers_draw(ph_tile *tile);
+
+/* Inks edges, the grid and the axes once all the tiles are in the picture: they need depths across tiles' borders. */
+bool ph_layers_finish(const ph_frame *frame, ph_worker *worker, const ph_image *picture, ph_error *error);

@@ -1,0 +1,24 @@
+/* Inks edges, hatching, the grid and the axes over a finished picture. */
+#pragma once
+
+#include "core/drawing/drawing.h"
+#include "core/image/image.h"
+
+/* What hides lines: for each pixel of the drawing's area, the depth of its farthest sample; 0 if one is empty. */
+typedef struct {
+    const float *depths; /* NULL: nothing does */
+    /* A square of this half side about a point, moved by this much, touches pixels with samples on all sides of it. */
+    float reach, shift[2];
+} ph_backdrop;
+
+typedef struct {
+    const ph_drawing *drawing;
+    ph_backdrop backdrop;
+    bool edges, hidden_edges, grid, axes;
+    bool grid_can_hide;
+    bool hard; /* a pixel is inked or not */
+    ph_ink edge_ink;
+} ph_overlay;
+
+/* Inks one part of the drawing's area; where the parts meet makes no difference. False if memory runs out. */
+bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *picture, ph_arena *arena);

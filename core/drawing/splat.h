@@ -1,0 +1,23 @@
+/* Draws the scene's own points and lines into a layer, each pixel of which keeps what is nearest. */
+#pragma once
+
+#include "core/drawing/drawing.h"
+
+typedef struct {
+    float depth, cover; /* the rest is rubbish while cover is 0 */
+    float color[3];     /* linear, not premultiplied */
+    float normal[3];    /* in eye coordinates, of about unit length; zero if the file gives none */
+    float radius;       /* of a point, in pixels; 0 for a line */
+    uint32_t figure;
+} ph_splat;
+
+typedef struct {
+    const ph_drawing *drawing;
+    const double *point_sizes; /* of each figure */
+    const float *to_linear;    /* of each sRGB byte */
+    bool hard;                 /* a pixel is covered or not */
+    ph_area area;
+} ph_splatting;
+
+/* The area's pixels, in the arena; NULL if nothing comes near it. False if memory runs out. */
+bool ph_splat_marks(const ph_splatting *job, ph_arena *arena, ph_splat **pixels);
