@@ -61,6 +61,12 @@ static inline int ph_shorter_side(const ph_drawing *drawing) {
     return PH_MIN(drawing->area.x1 - drawing->area.x0, drawing->area.y1 - drawing->area.y0);
 }
 
+/* Pixels by which the rounding of its floats may move a vertex of a model that about fills the picture, many times
+ * over. */
+static inline double ph_drawing_blur(const ph_drawing *drawing) {
+    return 4e-6 * ph_shorter_side(drawing);
+}
+
 /* The eye direction at a picture point of a curved projection. False where it shows nothing. */
 bool ph_drawing_ray(const ph_drawing *drawing, double x, double y, ph_vec3 *direction);
 

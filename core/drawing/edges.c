@@ -19,13 +19,9 @@ static double reach_of(ph_vec3 v) {
     return fabs(v.x) + fabs(v.y) + fabs(v.z);
 }
 
-static ph_vec3 towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
-    return ph_vec3_sub(ph_vec4_xyz(tracer->eye), ph_vec3_scale(point, tracer->eye.w));
-}
-
 /* On which side of the edge the viewer sees each face: 1 where the edge's own face would show its front, −1, or 0. */
 static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
-    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = towards_viewer(tracer, e->from),
+    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = ph_towards_viewer(tracer, e->from),
             across = ph_vec3_cross(sight, along);
     double noise = ROUNDING * reach_of(sight) * reach_of(e->from);
     for (int i = 0; i < 2; i++) {
@@ -46,7 +42,7 @@ static bool is_drawn(const ph_tracer *tracer, const edge *e, bool only_as_outlin
 }
 
 static bool may_have_outline(const ph_tracer *tracer, const ph_cluster *cluster, const ph_cluster_edges *edges) {
-    ph_vec3 sight = towards_viewer(tracer, (ph_vec3){cluster->centre[0], cluster->centre[1], cluster->centre[2]});
+    ph_vec3 sight = ph_towards_viewer(tracer, (ph_vec3){cluster->centre[0], cluster->centre[1], cluster->centre[2]});
     double radius = ph_vec3_length((ph_vec3){cluster->half_size[0], cluster->half_size[1], cluster->half_size[2]});
     double facing = ph_vec3_dot(sight, (ph_vec3){edges->cone_axis[0], edges->cone_axis[1], edges->cone_axis[2]});
     return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(tracer->eye.w) * radius;

@@ -24,7 +24,7 @@ typedef struct {
     const ph_drawing *drawing;
     const ph_pen *pen;
     ph_mat4 to_eye, to_picture;
-    ph_vec4 eye;                           /* eye.xyz − eye.w·p points from p to the viewer */
+    ph_vec4 eye;                           /* homogeneous */
     ph_vec4 planes[PH_MOST_TRACER_PLANES]; /* what is kept; the cuts come first */
     int plane_count, cut_count;
     bool has_depth_range;
@@ -48,6 +48,10 @@ void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, siz
 void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to);
 /* False if the point is cut away. */
 bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
+
+static inline ph_vec3 ph_towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
+    return ph_vec3_sub(ph_vec4_xyz(tracer->eye), ph_vec3_scale(point, tracer->eye.w));
+}
 
 /* Narrows [span[0], span[1]] to where a function that runs from `from` at 0 to `to` at 1 isn't negative. */
 static inline bool ph_keep_positive(double span[2], double from, double to) {

@@ -1,0 +1,74 @@
+/* In a straight-on view most edges lie on others. Drawn again, they would fill each other's dashes and blot a plot. */
+#include "core/drawing/sketch.h"
+#include "core/drawing/stroke_bins.h"
+
+typedef struct {
+    const ph_stroke *strokes;
+    ph_cover cover;
+    double tolerance;
+
+    /* The stroke that others may repeat. */
+    ph_vec3 start, along;
+    double length, rank;
+    size_t number;
+} repeat_finder;
+
+static void cover_repeat(void *context, uint32_t number) {
+    repeat_finder *f = context;
+    const ph_stroke *stroke = &f->strokes[number];
+    double length = ph_stroke_length(stroke), along[2], aside[2], span[2] = {0, 1};
+    if (f->cover.whole[number] || length > f->rank || (length == f->rank && number <= f->number))
+        return;
+    for (int end = 0; end < 2; end++) {
+        ph_vec3 offset = ph_vec3_sub(stroke->ends[end], f->start);
+        along[end] = offset.x * f->along.x + offset.y * f->along.y;
+        aside[end] = offset.x * f->along.y - offset.y * f->along.x;
+    }
+    if (!ph_keep_positive(span, along[0], along[1]) ||
+        !ph_keep_positive(span, f->length - along[0], f->length - along[1]))
+        return;
+    /* It must keep close all the way that they share, which one that crosses or branches off doesn't. */
+    double drift = aside[1] - aside[0];
+    if (fabs(drift) <= 0.3 * length &&
+        fmax(fabs(aside[0] + drift * span[0]), fabs(aside[0] + drift * span[1])) <= f->tolerance)
+        ph_cover_add(&f->cover, number, span);
+}
+
+static void cover_under(const ph_desk *desk, repeat_finder *f, ph_stroke_bins *bins, const ph_sketch *sketch,
+                        bool outranks_all) {
+    for (f->number = 0; f->number < ph_sketch_count(sketch); f->number++) {
+        const ph_stroke *stroke = &ph_sketch_strokes(sketch)[f->number];
+        f->length = ph_stroke_length(stroke);
+        if (f->length == 0 || (!outranks_all && f->cover.whole[f->number]))
+            continue;
+        f->start = stroke->ends[0];
+        f->along = ph_vec3_scale(ph_vec3_sub(stroke->ends[1], f->start), 1 / f->length);
+        f->rank = outranks_all ? INFINITY : f->length;
+        ph_search_bins(bins, stroke->ends, 2, cover_repeat, f);
+        if (bins->searches % 1024 == 0 && !ph_desk_pause(desk))
+            return;
+    }
+}
+
+bool ph_drop_repeats(const ph_desk *desk, ph_sketch *sketch, const ph_sketch *above, double tolerance) {
+    ph_arena *arena = ph_worker_arena(desk->worker), mark = *arena;
+    size_t count = ph_sketch_count(sketch);
+    if (!count)
+        return true;
+    repeat_finder f = {.strokes = ph_sketch_strokes(sketch), .tolerance = tolerance};
+    ph_stroke_bins bins;
+    if (!ph_cover_create(&f.cover, count, arena) ||
+        !ph_bin_strokes(&bins, f.strokes, count, desk->drawing->area, tolerance, arena))
+        return false;
+    if (above)
+        cover_under(desk, &f, &bins, above, true);
+    cover_under(desk, &f, &bins, sketch, false);
+    ph_sketch kept = {.buffer.failed = f.cover.stretches.failed};
+    for (uint32_t i = 0; i < count; i++)
+        ph_cover_split(&f.cover, i, &f.strokes[i], &kept, NULL);
+    ph_buffer_release(&f.cover.stretches);
+    ph_buffer_release(&sketch->buffer);
+    ph_arena_rewind(arena, mark);
+    *sketch = kept;
+    return !kept.buffer.failed;
+}

@@ -1,0 +1,70 @@
+/* Strokes in a list, and the steps that make a line drawing of them. */
+#pragma once
+
+#include "core/base/pool.h"
+#include "core/drawing/tracer.h"
+
+/* A point is a stroke whose ends are one. */
+typedef struct {
+    ph_buffer buffer;
+} ph_sketch;
+
+static inline ph_stroke *ph_sketch_strokes(const ph_sketch *sketch) {
+    return (ph_stroke *)sketch->buffer.data;
+}
+
+static inline size_t ph_sketch_count(const ph_sketch *sketch) {
+    return sketch->buffer.size / sizeof(ph_stroke);
+}
+
+static inline void ph_sketch_add(ph_sketch *sketch, const ph_stroke *stroke) {
+    sketch->buffer.failed |= ph_sketch_count(sketch) >= INT32_MAX / 2;
+    ph_buffer_append(&sketch->buffer, stroke, sizeof *stroke);
+}
+
+static inline double ph_stroke_length(const ph_stroke *stroke) {
+    ph_vec3 span = ph_vec3_sub(stroke->ends[1], stroke->ends[0]);
+    return sqrt(span.x * span.x + span.y * span.y);
+}
+
+/* Where the steps work. Each returns false if memory ran out, and stops short if the deadline passes. */
+typedef struct {
+    const ph_drawing *drawing;
+    ph_worker *worker;
+} ph_desk;
+
+/* Lets quick tasks run. False once the deadline has passed. */
+static inline bool ph_desk_pause(const ph_desk *desk) {
+    ph_worker_pause(desk->worker);
+    return !ph_deadline_passed(desk->drawing->deadline);
+}
+
+/* The stretches of some strokes that something covers. */
+typedef struct {
+    uint32_t *firsts; /* of each stroke: its first stretch's number plus one */
+    bool *whole;      /* of each stroke */
+    ph_buffer stretches;
+} ph_cover;
+
+bool ph_cover_create(ph_cover *cover, size_t stroke_count, ph_arena *arena);
+void ph_cover_add(ph_cover *cover, uint32_t stroke, const double span[2]);
+/* Deals a stroke's parts out to two sketches; the second may be NULL. Crumbs go with what is next to them. */
+void ph_cover_split(const ph_cover *cover, uint32_t number, const ph_stroke *stroke, ph_sketch *bare,
+                    ph_sketch *covered);
+
+/* Covers what the drawing's triangles hide. Release the cover's stretches either way. */
+bool ph_find_hidden(const ph_desk *desk, const ph_sketch *sketch, ph_cover *cover);
+
+/* Takes out what runs along a longer stroke of its own, or any of `above`'s, within so many pixels. */
+bool ph_drop_repeats(const ph_desk *desk, ph_sketch *sketch, const ph_sketch *above, double tolerance);
+
+/* Joins strokes of one ink that meet end to end. A path's points are in hundredths of a pixel. */
+typedef struct {
+    int32_t x, y;
+} ph_path_point;
+typedef void ph_path_sink(void *context, const ph_path_point *points, size_t count, ph_ink ink);
+bool ph_join_paths(const ph_sketch *sketch, ph_arena *arena, ph_path_sink *sink, void *context);
+
+static inline ph_path_point ph_path_point_at(ph_vec3 point) {
+    return (ph_path_point){(int32_t)lrint(point.x * 100), (int32_t)lrint(point.y * 100)};
+}
