@@ -42,6 +42,13 @@ typedef struct {
     size_t count;
 } ph_fields;
 
+static inline bool ph_fields_hold(const ph_fields *fields, ph_field field) {
+    for (size_t i = 0; i < fields->count; i++)
+        if (fields->items[i] == field)
+            return true;
+    return false;
+}
+
 /* One object of the scene. */
 typedef struct {
     const char *name; /* NULL: the default model */

@@ -166,17 +166,11 @@ static bool settle_style(ph_draft *draft, ph_error *error) {
             ph_fail(error, PH_INVALID, "/surface", "is false, which leaves nothing to draw; add edges=feature or all"));
 }
 
-static bool has_field(const ph_fields *fields, ph_field field) {
-    for (size_t i = 0; i < fields->count; i++)
-        if (fields->items[i] == field)
-            return true;
-    return false;
-}
-
 static bool settle_vertices(ph_draft *draft, ph_error *error) {
     ph_vertices_options *options = &draft->request.vertices;
     bool mesh = options->format == PH_TABLE_OBJ || options->format == PH_TABLE_PLY;
-    bool faces = has_field(&options->fields, PH_FIELD_TRIANGLES) || has_field(&options->fields, PH_FIELD_SOURCE);
+    bool faces =
+        ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES) || ph_fields_hold(&options->fields, PH_FIELD_SOURCE);
     const char *tables = "format=json, csv or npy: obj and ply hold a whole mesh at one stage";
     if (!only_with(mesh && GIVEN(vertices.fields), "/fields", tables, error) ||
         !only_with(mesh && GIVEN(vertices.offset), "/offset", tables, error) ||
@@ -193,7 +187,7 @@ static bool settle_vertices(ph_draft *draft, ph_error *error) {
         return ph_fail(error, PH_INVALID, "/clip", "needs flat sides to cut along, which the %s projection lacks",
                        draft->lens.kind->name);
     for (ph_field field = PH_FIELD_TRIANGLES; field <= PH_FIELD_SOURCE; field++)
-        if (options->clip && options->format == PH_TABLE_JSON && !has_field(&options->fields, field))
+        if (options->clip && options->format == PH_TABLE_JSON && !ph_fields_hold(&options->fields, field))
             options->fields.items[options->fields.count++] = field;
     if (!GIVEN(vertices.limit))
         options->limit = UINT64_MAX;

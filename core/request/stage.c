@@ -60,9 +60,8 @@ static bool place_models(ph_stage *stage, ph_model *const *models, ph_error *err
 }
 
 static bool needs_depth(const ph_request *request) {
-    for (size_t i = 0; i < request->vertices.fields.count; i++)
-        if (request->vertices.fields.items[i] == PH_FIELD_VISIBLE)
-            return true;
+    if (ph_fields_hold(&request->vertices.fields, PH_FIELD_VISIBLE))
+        return true;
     return request->route != PH_ROUTE_VERTICES && request->route != PH_ROUTE_CAMERA;
 }
 

@@ -1,0 +1,259 @@
+#include "core/request/listing.h"
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In `numbers`, this and an outcode stand for a vertex that is cut away. */
+#define OUTSIDE 0xFFFFFFC0U
+
+/* Each plane adds at most one corner to a convex polygon; the rest is room for rounding. */
+enum { MOST_CORNERS = 16, BETWEEN_PAUSES = 16384 };
+
+struct ph_new_vertex {
+    size_t object;
+    ph_vec4 position, clip;
+    uint64_t number; /* UINT64_MAX while it has none */
+};
+
+typedef struct {
+    ph_new_vertex corners[MOST_CORNERS];
+    int count;
+} polygon;
+
+static size_t count_of(const ph_model *model, ph_shape shape) {
+    return shape == PH_LINES ? model->line_count : model->triangle_count;
+}
+
+bool ph_listing_begin(ph_listing *listing, const ph_stage *stage, ph_error *error) {
+    const ph_scene *scene = &stage->scene;
+    const ph_vertices_options *options = &stage->request->vertices;
+    *listing = (ph_listing){.stage = stage, .vertex_count = options->point_count};
+    if (options->points)
+        return true;
+    if (!(listing->starts = PH_NEW_ZEROED(&listing->arena, uint64_t, scene->count + 1)))
+        return ph_fail_memory(error);
+    for (size_t i = 0; i < scene->count; i++) {
+        listing->starts[i + 1] = listing->vertex_count += scene->objects[i].model->vertex_count;
+        for (ph_shape shape = PH_TRIANGLES; shape <= PH_LINES; shape++)
+            listing->primitive_counts[shape] += count_of(scene->objects[i].model, shape);
+    }
+    return true;
+}
+
+static void keep(void *vertex) {
+    (void)vertex;
+}
+
+void ph_listing_release(ph_listing *listing) {
+    tdestroy(listing->added_by_place, keep);
+    free((void *)listing->added);
+    free(listing->pieces[PH_TRIANGLES].items);
+    free(listing->pieces[PH_LINES].items);
+    ph_arena_release(&listing->arena);
+}
+
+static ph_trace trace(const ph_stage *stage, size_t object, ph_vec4 position) {
+    ph_trace point = {.object = position, .world = ph_mat4_apply(&stage->scene.objects[object].transform, position)};
+    point.eye = ph_mat4_apply(&stage->views[0].camera, point.world);
+    point.clip = ph_view_eye_to_clip(&stage->views[0], point.eye);
+    return point;
+}
+
+static ph_trace trace_uncut(const ph_listing *listing, uint64_t number) {
+    const ph_stage *stage = listing->stage;
+    if (stage->request->vertices.points)
+        return trace(stage, 0, stage->request->vertices.points[number]);
+    size_t object = 0;
+    for (size_t count = stage->scene.count; count > 1; count -= count / 2)
+        if (listing->starts[object + count / 2] <= number)
+            object += count / 2;
+    const ph_vec3 *positions = stage->scene.objects[object].model->positions;
+    return trace(stage, object, ph_vec4_from(positions[number - listing->starts[object]], 1));
+}
+
+ph_trace ph_listing_vertex(const ph_listing *listing, uint64_t number) {
+    if (!listing->numbers)
+        return trace_uncut(listing, number);
+    if (number < listing->kept_count)
+        return trace_uncut(listing, listing->kept[number]);
+    const ph_new_vertex *added = listing->added[number - listing->kept_count];
+    ph_trace point = trace(listing->stage, added->object, added->position);
+    point.clip = added->clip;
+    return point;
+}
+
+static bool next_uncut(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive) {
+    const ph_scene *scene = &listing->stage->scene;
+    while (cursor->object < scene->count &&
+           cursor->index == count_of(scene->objects[cursor->object].model, cursor->shape)) {
+        cursor->object++;
+        cursor->index = 0;
+    }
+    if (!listing->starts || cursor->object == scene->count)
+        return false;
+    const ph_model *model = scene->objects[cursor->object].model;
+    size_t index = cursor->index++;
+    for (size_t i = 0; i < 3; i++) /* a line's end is given twice */
+        primitive->corners[i] =
+            listing->starts[cursor->object] +
+            (cursor->shape == PH_LINES ? model->lines[2 * index + (i > 0)].vertex : model->triangles[3 * index + i]);
+    primitive->source = cursor->source++;
+    return true;
+}
+
+static unsigned outcode_of(const ph_listing *listing, uint64_t vertex) {
+    return listing->numbers[vertex] >= OUTSIDE ? listing->numbers[vertex] - OUTSIDE : 0;
+}
+
+static bool is_inside(const ph_listing *listing, const ph_primitive *primitive) {
+    const uint64_t *corners = primitive->corners;
+    return !(outcode_of(listing, corners[0]) | outcode_of(listing, corners[1]) | outcode_of(listing, corners[2]));
+}
+
+bool ph_listing_next(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive) {
+    if (!listing->numbers)
+        return next_uncut(listing, cursor, primitive);
+    const ph_primitive *pieces = listing->pieces[cursor->shape].items;
+    do {
+        if (cursor->piece < listing->pieces[cursor->shape].count && pieces[cursor->piece].source < cursor->source) {
+            *primitive = pieces[cursor->piece++];
+            return true;
+        }
+        if (!next_uncut(listing, cursor, primitive))
+            return false;
+    } while (!is_inside(listing, primitive));
+    for (int i = 0; i < 3; i++)
+        primitive->corners[i] = listing->numbers[primitive->corners[i]];
+    return true;
+}
+
+static double *part_of(ph_vec4 *clip, int plane) {
+    return plane < 2 ? &clip->x : plane < 4 ? &clip->y : &clip->z;
+}
+
+static double inside_by(ph_vec4 clip, int plane) {
+    return clip.w + (plane % 2 ? -1 : 1) * *part_of(&clip, plane);
+}
+
+static ph_vec4 between(ph_vec4 from, ph_vec4 to, double share) {
+    return ph_vec4_combine(1, from, share, ph_vec4_combine(1, to, -1, from));
+}
+
+/* Always from the inside end, so that the triangles on both sides of an edge get the very same vertex. */
+static ph_new_vertex crossing(const ph_new_vertex *in, const ph_new_vertex *out, int plane) {
+    double share = inside_by(in->clip, plane) / (inside_by(in->clip, plane) - inside_by(out->clip, plane));
+    ph_new_vertex cut = {in->object, between(in->position, out->position, share), between(in->clip, out->clip, share),
+                         UINT64_MAX};
+    *part_of(&cut.clip, plane) = plane % 2 ? cut.clip.w : -cut.clip.w;
+    return cut;
+}
+
+/* Sutherland and Hodgman's step. A line is a polygon that isn't closed. */
+static void cut_by_plane(polygon *shape, int plane, bool closed) {
+    polygon whole = *shape;
+    shape->count = 0;
+    for (int i = 0; i < whole.count && shape->count + 2 <= MOST_CORNERS; i++) {
+        const ph_new_vertex *from = &whole.corners[i], *to = &whole.corners[(i + 1) % whole.count];
+        double before = inside_by(from->clip, plane), after = inside_by(to->clip, plane);
+        if (before >= 0)
+            shape->corners[shape->count++] = *from;
+        if ((closed || i + 1 < whole.count) && ((before > 0 && after < 0) || (before < 0 && after > 0)))
+            shape->corners[shape->count++] = before > 0 ? crossing(from, to, plane) : crossing(to, from, plane);
+    }
+}
+
+static int compare_places(const void *a, const void *b) {
+    return memcmp(a, b, offsetof(ph_new_vertex, clip));
+}
+
+static bool give_number(ph_listing *listing, ph_new_vertex *corner) {
+    ph_new_vertex **found = tfind(corner, &listing->added_by_place, compare_places);
+    if (found) {
+        corner->number = (*found)->number;
+        return true;
+    }
+    ph_new_vertex *added = PH_NEW(&listing->arena, ph_new_vertex, 1);
+    if (!added || !ph_grow(&listing->added, &listing->added_capacity, listing->added_count + 1, sizeof(void *)))
+        return false;
+    corner->number = listing->kept_count + listing->added_count;
+    *added = *corner;
+    for (int plane = 0; plane < 6; plane += 2) /* rounding leaves none outside */
+        *part_of(&added->clip, plane) = PH_CLAMP(*part_of(&added->clip, plane), -added->clip.w, added->clip.w);
+    listing->added[listing->added_count++] = added;
+    return tsearch(added, &listing->added_by_place, compare_places) != NULL;
+}
+
+static bool cut_primitive(ph_listing *listing, const ph_primitive_cursor *cursor, const ph_primitive *primitive) {
+    int corners = ph_corner_count(cursor->shape);
+    polygon shape = {.count = corners};
+    for (int i = 0; i < corners; i++) {
+        uint64_t vertex = primitive->corners[i];
+        ph_trace point = trace_uncut(listing, vertex);
+        shape.corners[i] = (ph_new_vertex){cursor->object, point.object, point.clip,
+                                           outcode_of(listing, vertex) ? UINT64_MAX : listing->numbers[vertex]};
+    }
+    for (int plane = 0; plane < 6; plane++)
+        cut_by_plane(&shape, plane, cursor->shape == PH_TRIANGLES);
+    if (shape.count < corners)
+        return true;
+    for (int i = 0; i < shape.count; i++)
+        if (shape.corners[i].number == UINT64_MAX && !give_number(listing, &shape.corners[i]))
+            return false;
+    for (int last = corners - 1; last < shape.count; last++) {
+        size_t *count = &listing->pieces[cursor->shape].count;
+        if (!ph_grow(&listing->pieces[cursor->shape].items, &listing->pieces[cursor->shape].capacity, *count + 1,
+                     sizeof(ph_primitive)))
+            return false;
+        listing->pieces[cursor->shape].items[(*count)++] = (ph_primitive){
+            {shape.corners[0].number, shape.corners[PH_MAX(last - 1, 1)].number, shape.corners[last].number},
+            primitive->source};
+    }
+    return true;
+}
+
+static bool carry_on(uint64_t done, const ph_runner *runner, ph_error *error) {
+    if (done % BETWEEN_PAUSES)
+        return true;
+    ph_worker_pause(runner->worker);
+    return ph_deadline_check(runner->deadline, error);
+}
+
+static bool cut_primitives(ph_listing *listing, ph_shape shape, const ph_runner *runner, ph_error *error) {
+    ph_primitive_cursor cursor = {.shape = shape};
+    uint64_t whole = 0;
+    for (ph_primitive primitive; next_uncut(listing, &cursor, &primitive);) {
+        const uint64_t *corners = primitive.corners;
+        if (is_inside(listing, &primitive))
+            whole++;
+        else if (!(outcode_of(listing, corners[0]) & outcode_of(listing, corners[1]) &
+                   outcode_of(listing, corners[2])) &&
+                 !cut_primitive(listing, &cursor, &primitive))
+            return ph_fail_memory(error);
+        if (!carry_on(cursor.source, runner, error))
+            return false;
+    }
+    listing->primitive_counts[shape] = whole + listing->pieces[shape].count;
+    return true;
+}
+
+bool ph_listing_cut(ph_listing *listing, const ph_runner *runner, ph_error *error) {
+    if (listing->vertex_count >= OUTSIDE)
+        return ph_fail(error, PH_TOO_LARGE, "/clip", "can't number so many vertices; cut fewer objects at a time");
+    if (!(listing->numbers = PH_NEW(&listing->arena, uint32_t, listing->vertex_count)) ||
+        !(listing->kept = PH_NEW(&listing->arena, uint32_t, listing->vertex_count)))
+        return ph_fail_memory(error);
+    for (uint32_t i = 0; i < listing->vertex_count; i++) {
+        ph_vec4 clip = trace_uncut(listing, i).clip;
+        unsigned outcode = isfinite(clip.x + clip.y + clip.z + clip.w) ? ph_outcode(clip) : 63;
+        listing->numbers[i] = outcode ? OUTSIDE + outcode : (uint32_t)listing->kept_count;
+        if (!outcode)
+            listing->kept[listing->kept_count++] = i;
+        if (!carry_on(i + 1, runner, error))
+            return false;
+    }
+    if (!cut_primitives(listing, PH_TRIANGLES, runner, error) || !cut_primitives(listing, PH_LINES, runner, error))
+        return false;
+    listing->vertex_count = listing->kept_count + listing->added_count;
+    return true;
+}

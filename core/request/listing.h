@@ -1,0 +1,63 @@
+/* The vertices and primitives that /v1/vertices lists: the request's points, the scene's own, or the scene's cut to the
+ * view volume. Cutting keeps the vertices that are inside, in their order, and puts the new ones after them. */
+#pragma once
+
+#include "core/request/stage.h"
+
+/* A point at each stage. */
+typedef struct {
+    ph_vec4 object, world, eye, clip;
+} ph_trace;
+
+typedef enum { PH_TRIANGLES, PH_LINES } ph_shape;
+
+static inline int ph_corner_count(ph_shape shape) {
+    return shape == PH_LINES ? 2 : 3;
+}
+
+typedef struct {
+    uint64_t corners[3];
+    uint64_t source; /* its number in the scene before any cutting */
+} ph_primitive;
+
+/* Zero but for `shape` is the start. */
+typedef struct {
+    ph_shape shape;
+    size_t object, index, piece;
+    uint64_t source;
+} ph_primitive_cursor;
+
+typedef struct ph_new_vertex ph_new_vertex;
+
+typedef struct {
+    const ph_stage *stage;
+    ph_arena arena;
+    uint64_t *starts; /* each object's first vertex, and an end */
+    uint64_t vertex_count, primitive_counts[2];
+
+    uint32_t *numbers; /* for each of the scene's vertices, its number here or its outcode; NULL unless cut */
+    uint32_t *kept;    /* the other way */
+    size_t kept_count;
+    ph_new_vertex **added;
+    size_t added_count, added_capacity;
+    void *added_by_place; /* a search tree */
+    struct {
+        ph_primitive *items;
+        size_t count, capacity;
+    } pieces[2]; /* what is left of those that cross a side, in their order */
+} ph_listing;
+
+/* Quick. The listing is released even if this fails. */
+bool ph_listing_begin(ph_listing *listing, const ph_stage *stage, ph_error *error);
+bool ph_listing_cut(ph_listing *listing, const ph_runner *runner, ph_error *error);
+void ph_listing_release(ph_listing *listing);
+
+ph_trace ph_listing_vertex(const ph_listing *listing, uint64_t number);
+/* False past the last. */
+bool ph_listing_next(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive);
+
+/* The planes that it lies outside of: 1 left, 2 right, 4 bottom, 8 top, 16 near, 32 far. */
+static inline unsigned ph_outcode(ph_vec4 clip) {
+    return (unsigned)((clip.x < -clip.w) | (clip.x > clip.w) << 1 | (clip.y < -clip.w) << 2 | (clip.y > clip.w) << 3 |
+                      (clip.z < -clip.w) << 4 | (clip.z > clip.w) << 5);
+}

@@ -1,0 +1,184 @@
+/* The routes and their answers. To be legible here, JSON is written with ' for ". */
+#include "core/request/describe.h"
+#include "core/request/schema.h"
+
+#include <string.h>
+
+#define REF(name) "{'$ref':'#/components/schemas/" name "'}"
+#define TYPE(name) "{'type':'" name "'}"
+#define NUMBER TYPE("number")
+#define INTEGER TYPE("integer")
+#define STRING TYPE("string")
+#define OR_NULL(schema) "{'oneOf':[" schema "," TYPE("null") "]}"
+#define LIST(items) "{'type':'array','items':" items "}"
+#define TUPLE(items, count) "{'type':'array','items':" items ",'minItems':" #count ",'maxItems':" #count "}"
+#define OBJECT(required, properties) "{'type':'object','required':[" required "],'properties':{" properties "}}"
+#define VECTOR TUPLE(NUMBER, 3)
+#define MAYBE_NUMBER "{'type':['number','null']}"
+#define COLUMN(count) LIST(OR_NULL(TUPLE(MAYBE_NUMBER, count)))
+#define JSON(schema) "'application/json':{'schema':" schema "}"
+#define BINARY(type) "'" type "':{}"
+#define PICTURES                                                                                                       \
+    BINARY("image/png")                                                                                                \
+    "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") "," BINARY(                          \
+        "application/octet-stream")
+#define ANSWER(status, help, content) "'" #status "':{'description':'" help "','content':{" content "}}"
+#define PROBLEMS "'4XX':{'$ref':'#/components/responses/Refused'},'5XX':{'$ref':'#/components/responses/Failed'}"
+#define PROBLEM "'content':{'application/problem+json':{'schema':" REF("Problem") "}}"
+#define OPERATION(method, id, summary, rest, answers)                                                                  \
+    "'" method "':{'operationId':'" id "','summary':'" summary "'," rest "'responses':{" answers "," PROBLEMS "}}"
+#define QUERY(name, help, schema) "{'name':'" name "','in':'query','description':'" help "','schema':" schema "}"
+#define HEADER(name, help, schema) "'" name "':{'description':'" help "','schema':" schema "}"
+#define MODEL_FILE                                                                                                     \
+    "'requestBody':{'required':true,'description':'A model, a zip of one with its files, or a form of files',"         \
+    "'content':{" BINARY("application/octet-stream") "," BINARY("multipart/form-data") "}},"
+#define OPEN_TO_ALL "'security':[],"
+
+typedef struct {
+    const char *name, *json;
+} member;
+
+/* clang-format off */
+static const member answer_schemas[] = {
+    {"Matrix", TUPLE(TUPLE(NUMBER, 4), 4)},
+    {"Problem", OBJECT("'status','title','detail'",
+        "'status':" INTEGER ",'title':" STRING ",'detail':" STRING ",'pointer':" STRING)},
+    {"Health", OBJECT("'status','version','isa','workers'",
+        "'status':" STRING ",'version':" STRING ",'isa':" STRING ",'workers':" INTEGER)},
+    {"Model", OBJECT("'name','format','vertices','triangles','lines','points','bounds','up','unit','parts','sha256',"
+                     "'warnings'",
+        "'name':" STRING ",'format':" STRING ",'vertices':" INTEGER ",'triangles':" INTEGER ",'lines':" INTEGER
+        ",'points':" INTEGER ",'bounds':" OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR)
+        ",'up':{'enum':['y','z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
+        ",'warnings':" LIST(STRING))},
+    {"Models", OBJECT("'models','next'", "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
+    {"Vertices", OBJECT("'count','total'",
+        "'count':" INTEGER ",'total':" INTEGER ",'object':" COLUMN(3) ",'world':" COLUMN(3) ",'eye':" COLUMN(3)
+        ",'clip':" COLUMN(4) ",'ndc':" COLUMN(3) ",'window':" COLUMN(3) ",'pixel':" COLUMN(2)
+        ",'outcode':" LIST(INTEGER) ",'visible':" LIST(TYPE("boolean")) ",'triangles':" LIST(TUPLE(INTEGER, 3))
+        ",'source':" LIST(INTEGER))},
+    {"View", OBJECT("'view','projection','viewport','factors','eye','axes','near','far','corners','vanishing_points',"
+                    "'perspective_points','depth_step','opencv','request'",
+        "'view':" REF("Matrix") ",'projection':" OR_NULL(REF("Matrix")) ",'viewport':" REF("Matrix")
+        ",'factors':" LIST(OBJECT("'name','matrix'", "'name':" STRING ",'matrix':" REF("Matrix")))
+        ",'eye':" VECTOR ",'axes':" OBJECT("'u','v','n'", "'u':" VECTOR ",'v':" VECTOR ",'n':" VECTOR)
+        ",'near':" MAYBE_NUMBER ",'far':" MAYBE_NUMBER ",'corners':" OR_NULL(TUPLE(OR_NULL(VECTOR), 8))
+        ",'vanishing_points':" OBJECT("'x','y','z'", "'x':" OR_NULL(TUPLE(NUMBER, 2)) ",'y':" OR_NULL(TUPLE(NUMBER, 2))
+                                                     ",'z':" OR_NULL(TUPLE(NUMBER, 2)))
+        ",'perspective_points':" INTEGER
+        ",'depth_step':" OBJECT("'near','far'", "'near':" MAYBE_NUMBER ",'far':" MAYBE_NUMBER)
+        ",'opencv':" OR_NULL(OBJECT("'K','R','t'", "'K':" TUPLE(VECTOR, 3) ",'R':" TUPLE(VECTOR, 3) ",'t':" VECTOR))
+        ",'request':" OBJECT("'camera','projection'", "'camera':" REF("Camera") ",'projection':" REF("Projection"))
+        ",'views':" LIST(REF("View")))},
+    {"Hits", OBJECT("'hits'", "'hits':" LIST(OR_NULL(OBJECT("'world','normal','depth','triangle','object'",
+        "'world':" VECTOR ",'normal':" VECTOR ",'depth':" NUMBER ",'triangle':" INTEGER ",'object':" INTEGER))))},
+};
+
+static const member other_paths[] = {
+    {"/v1/models", "{" OPERATION("get", "listModels", "List the models, loading none",
+        "'parameters':[" QUERY("limit", "The most on a page", INTEGER) ","
+                         QUERY("after", "The next of the page before", STRING) "],",
+        ANSWER(200, "A page", JSON(REF("Models")))) "}"},
+    {"/v1/models/{name}", "{'parameters':[{'name':'name','in':'path','required':true,'schema':" STRING "}],"
+        OPERATION("get", "getModel", "Describe a model", "", ANSWER(200, "The model", JSON(REF("Model")))) ","
+        OPERATION("put", "putModel", "Upload a model",
+            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['y','z']}") "]," MODEL_FILE,
+            ANSWER(200, "Replaced", JSON(REF("Model"))) "," ANSWER(201, "New", JSON(REF("Model")))) ","
+        OPERATION("delete", "deleteModel", "Delete an upload", "", "'204':{'description':'Deleted'}") "}"},
+    {"/", "{" OPERATION("get", "getClient", "The browser client", OPEN_TO_ALL,
+        ANSWER(200, "A page", BINARY("text/html"))) "}"},
+    {"/health", "{" OPERATION("get", "getHealth", "Whether the daemon answers", OPEN_TO_ALL,
+        ANSWER(200, "It does", JSON(REF("Health")))) "}"},
+    {"/metrics", "{" OPERATION("get", "getMetrics", "Metrics for Prometheus", "",
+        ANSWER(200, "In the text format", BINARY("text/plain"))) "}"},
+    {"/openapi.json", "{" OPERATION("get", "getOpenapi", "This document", "",
+        ANSWER(200, "OpenAPI 3.1", JSON(TYPE("object")))) "}"},
+};
+
+static const struct {
+    const char *summary, *content;
+} routes[PH_ROUTE_COUNT] = {
+    [PH_ROUTE_RENDER] = {"A picture, or a pass such as depth", PICTURES},
+    [PH_ROUTE_VERTICES] = {"The coordinates of vertices at each stage",
+        JSON(REF("Vertices")) "," BINARY("text/csv") "," BINARY("application/octet-stream") "," BINARY("model/obj") ","
+        BINARY("text/plain")},
+    [PH_ROUTE_CAMERA] = {"The view, with nothing left to fit", JSON(REF("View"))},
+    [PH_ROUTE_PICK] = {"What lies under some pixels", JSON(REF("Hits"))},
+    [PH_ROUTE_BATCH] = {"Many pictures", BINARY("application/zip") "," BINARY("image/png") "," BINARY("image/apng")},
+};
+
+static const char opening[] =
+    "{'openapi':'3.1.0','info':{'title':'pinhole','version':'" PH_VERSION "','description':'Renders 3D models on the "
+    "CPU. A request is a JSON body, a query, or both, and then the keys of the query win. HEAD works wherever GET does.'},"
+    "'servers':[{'url':'/'}],'security':[{},{'token':[]},{'signature':[]}],'paths':{";
+
+static const char answer_headers[] =
+    HEADER("ETag", "Of the models, the request and the version", STRING) ","
+    HEADER("Server-Timing", "Milliseconds in the queue, rendering and encoding", STRING) ","
+    HEADER("Pinhole-Depth-Scale", "In a depth PNG, grey levels a unit", NUMBER);
+
+static const char components[] =
+    "},'components':{'securitySchemes':{"
+    "'token':{'type':'http','scheme':'bearer','description':'Where a token is set, needed to change models and for "
+    "thumbnails; with --private, for all but health and the browser client'},"
+    "'signature':{'type':'apiKey','in':'query','name':'signature','description':'Last in the target of a GET: the "
+    "HMAC-SHA256, in hex, of all before it. It holds until the Unix time in expires, if that is given'}},"
+    "'responses':{'Refused':{'description':'400 bad request; 401, 403 access; 404 no such model or route; 405 wrong "
+    "method; 409 not an upload; 413 past a limit; 415 no known format; 422 damaged model'," PROBLEM "},"
+    "'Failed':{'description':'503 busy or stopping; 504 deadline passed; 507 disk full',"
+    "'headers':{" HEADER("Retry-After", "With 503, seconds", INTEGER) "}," PROBLEM "}},'schemas':{";
+/* clang-format on */
+
+static void write_json(ph_buffer *out, const char *text) {
+    size_t start = out->size;
+    ph_buffer_text(out, text);
+    for (size_t i = start; i < out->size; i++)
+        out->data[i] = out->data[i] == '\'' ? '"' : out->data[i];
+}
+
+static void write_members(ph_buffer *out, const member *members, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        ph_buffer_printf(out, ",\"%s\":", members[i].name);
+        write_json(out, members[i].json);
+    }
+}
+
+static void write_responses(ph_buffer *out, ph_route route) {
+    write_json(out, "'responses':{'200':{'description':'The answer','headers':{");
+    write_json(out, answer_headers);
+    write_json(out, "},'content':{");
+    write_json(out, routes[route].content);
+    write_json(out, "}},'304':{'description':'If-None-Match holds the ETag'}," PROBLEMS "}");
+}
+
+static void write_route(ph_buffer *out, ph_route route, const ph_limits *limits) {
+    const char *name = ph_route_names[route], *summary = routes[route].summary;
+    ph_buffer_printf(out, "\"/v1/%s\":{\"get\":{\"operationId\":\"%sByQuery\",\"summary\":\"%s\",\"parameters\":[",
+                     name, name, summary);
+    ph_write_query_parameters(out, route, NULL, limits);
+    ph_buffer_text(out, "],");
+    write_responses(out, route);
+    ph_buffer_printf(out, "},\"post\":{\"operationId\":\"%s\",\"summary\":\"%s\",", name, summary);
+    write_json(out, "'requestBody':{'content':{'application/json':{'schema':");
+    ph_write_request_reference(out, route);
+    ph_buffer_text(out, "}}},");
+    write_responses(out, route);
+    ph_buffer_text(out, "}},");
+}
+
+void ph_write_openapi(const ph_limits *limits, ph_buffer *out) {
+    write_json(out, opening);
+    for (int route = 0; route < PH_ROUTE_COUNT; route++)
+        write_route(out, route, limits);
+    write_json(out, "'/v1/thumbnail':{'post':{'operationId':'thumbnail','summary':'A picture of the model in the body, "
+                    "which is not kept'," MODEL_FILE "'parameters':[");
+    ph_write_query_parameters(out, PH_ROUTE_RENDER, "model", limits);
+    ph_buffer_text(out, "],");
+    write_responses(out, PH_ROUTE_RENDER);
+    ph_buffer_text(out, "}}");
+    write_members(out, other_paths, PH_COUNT(other_paths));
+    write_json(out, components);
+    ph_write_request_schemas(out, limits);
+    write_members(out, answer_schemas, PH_COUNT(answer_schemas));
+    ph_buffer_text(out, "}}}\n");
+}

@@ -1,0 +1,224 @@
+/* An answer is a header and then sections: in JSON one for each field, and otherwise the rows and the primitives. Each
+ * is computed as it is written, a batch at a time, so nothing grows with the model. */
+#include "core/request/vertices.h"
+
+#include "core/base/number_text.h"
+#include "core/request/columns.h"
+#include "core/request/keys.h"
+#include "core/view/sight.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { PIECE_BYTES = 192 << 10, BATCH = 1024, SIGHT_PART = 64, QUICK_VERTICES = 4096, BETWEEN_PAUSES = 16384 };
+
+typedef struct {
+    enum { ROWS, FIELD, PRIMITIVES } kind;
+    ph_field field;
+    ph_shape shape;
+} section;
+
+struct ph_vertices {
+    const ph_vertices_options *options;
+    const ph_view *view;
+    ph_listing listing;
+    ph_sight *sight;
+    bool begun;
+    uint64_t first, count; /* of the page */
+    section sections[PH_FIELD_COUNT];
+    size_t section_count, section;
+    uint64_t written; /* items of this section */
+    ph_primitive_cursor cursor;
+    bool visible[BATCH];
+};
+
+static bool is_mesh(const ph_vertices_options *options) {
+    return options->format == PH_TABLE_OBJ || options->format == PH_TABLE_PLY;
+}
+
+static void plan_sections(ph_vertices *vertices) {
+    const ph_vertices_options *options = vertices->options;
+    section *next = vertices->sections;
+    for (size_t i = 0; options->format == PH_TABLE_JSON && i < options->fields.count; i++) {
+        ph_field field = options->fields.items[i];
+        *next++ = (section){field >= PH_FIELD_TRIANGLES ? PRIMITIVES : FIELD, field, PH_TRIANGLES};
+    }
+    if (options->format != PH_TABLE_JSON)
+        *next++ = (section){.kind = ROWS};
+    for (ph_shape shape = PH_TRIANGLES; is_mesh(options) && shape <= PH_LINES; shape++)
+        *next++ = (section){PRIMITIVES, PH_FIELD_TRIANGLES, shape};
+    vertices->section_count = (size_t)(next - vertices->sections);
+}
+
+ph_vertices *ph_vertices_create(const ph_stage *stage, ph_error *error) {
+    ph_vertices *vertices = calloc(1, sizeof *vertices);
+    if (!vertices) {
+        (void)ph_fail_memory(error);
+        return NULL;
+    }
+    vertices->options = &stage->request->vertices;
+    vertices->view = &stage->views[0];
+    plan_sections(vertices);
+    if (ph_listing_begin(&vertices->listing, stage, error))
+        return vertices;
+    ph_vertices_release(vertices);
+    return NULL;
+}
+
+void ph_vertices_release(ph_vertices *vertices) {
+    if (vertices)
+        ph_listing_release(&vertices->listing);
+    free(vertices);
+}
+
+const char *ph_vertices_content_type(const ph_vertices *vertices) {
+    static const char *const types[] = {"application/json", "text/csv", "application/octet-stream", "model/obj",
+                                        "text/plain"};
+    return types[vertices->options->format];
+}
+
+ph_lane ph_vertices_lane(const ph_vertices *vertices) {
+    const ph_vertices_options *options = vertices->options;
+    bool whole = options->clip || ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES);
+    uint64_t count = PH_MIN(vertices->listing.vertex_count, whole ? UINT64_MAX : options->limit);
+    bool sighted = ph_fields_hold(&options->fields, PH_FIELD_VISIBLE);
+    return count > (sighted ? SIGHT_PART : QUICK_VERTICES) ? PH_LANE_LONG : PH_LANE_QUICK;
+}
+
+size_t ph_vertices_memory(const ph_vertices *vertices) {
+    size_t numbering = vertices->options->clip ? vertices->listing.vertex_count * 2 * sizeof(uint32_t) : 0;
+    return PIECE_BYTES + BATCH * PH_VERTEX_TEXT_BYTES + numbering;
+}
+
+/* A mesh file can't say null. */
+static bool check_mesh(const ph_vertices *vertices, const ph_runner *runner, ph_error *error) {
+    for (uint64_t i = 0; i < vertices->count && vertices->options->stage >= PH_FIELD_NDC; i++) {
+        if (ph_listing_vertex(&vertices->listing, i).clip.w <= 0 && !vertices->options->clip)
+            return ph_fail(error, PH_INVALID, "/stage",
+                           "%s has no place for vertex %llu, which is not in front of the eye; add clip=true",
+                           ph_field_names[vertices->options->stage], (unsigned long long)i);
+        if ((i + 1) % BETWEEN_PAUSES)
+            continue;
+        ph_worker_pause(runner->worker);
+        if (!ph_deadline_check(runner->deadline, error))
+            return false;
+    }
+    return true;
+}
+
+static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out, ph_error *error) {
+    const ph_vertices_options *options = vertices->options;
+    ph_listing *listing = &vertices->listing;
+    if (options->clip && !ph_listing_cut(listing, runner, error))
+        return false;
+    vertices->first = PH_MIN(options->offset, listing->vertex_count);
+    vertices->count = PH_MIN(options->limit, listing->vertex_count - vertices->first);
+    if (is_mesh(options) && !check_mesh(vertices, runner, error))
+        return false;
+    if (ph_fields_hold(&options->fields, PH_FIELD_VISIBLE) &&
+        !(vertices->sight = ph_sight_create(&listing->stage->scene, vertices->view, &listing->arena)))
+        return ph_fail_memory(error);
+    if (options->format == PH_TABLE_JSON)
+        ph_buffer_printf(out, "{\"count\":%llu,\"total\":%llu", (unsigned long long)vertices->count,
+                         (unsigned long long)listing->vertex_count);
+    else
+        ph_write_table_header(out, options, listing, vertices->count);
+    vertices->begun = true;
+    return true;
+}
+
+static bool is_visible(const ph_vertices *vertices, const ph_trace *point) {
+    const ph_view *view = vertices->view;
+    ph_vec3 eye = ph_vec3_scale(ph_vec4_xyz(point->eye), 1 / point->eye.w), ray;
+    return !ph_outcode(point->clip) && point->clip.w > 0 && isfinite(eye.x + eye.y + eye.z) &&
+           (view->curve != PH_CURVE_FISHEYE || ph_view_curved_ray(view, point->clip.x, point->clip.y, &ray)) &&
+           !ph_sight_is_blocked(vertices->sight, eye);
+}
+
+static void look(void *context, size_t part, ph_worker *worker) {
+    (void)worker;
+    ph_vertices *vertices = context;
+    for (size_t i = part * SIGHT_PART; i < (part + 1) * SIGHT_PART && vertices->written + i < vertices->count; i++) {
+        ph_trace point = ph_listing_vertex(&vertices->listing, vertices->first + vertices->written + i);
+        vertices->visible[i] = is_visible(vertices, &point);
+    }
+}
+
+/* Each writes one batch, and returns whether the section has ended. */
+static bool write_vertices(ph_vertices *vertices, section part, ph_worker *worker, ph_buffer *out) {
+    size_t count = PH_MIN(vertices->count - vertices->written, BATCH);
+    if (vertices->sight && (part.kind == ROWS || part.field == PH_FIELD_VISIBLE))
+        ph_worker_share(worker, (count + SIGHT_PART - 1) / SIGHT_PART, look, vertices);
+    for (size_t i = 0; i < count; i++, vertices->written++) {
+        char *start = (char *)ph_buffer_reserve(out, PH_VERTEX_TEXT_BYTES), *end = start;
+        if (!start)
+            return true;
+        ph_trace point = ph_listing_vertex(&vertices->listing, vertices->first + vertices->written);
+        if (part.kind == ROWS)
+            end = ph_write_vertex_row(end, vertices->view, &point, vertices->visible[i], vertices->options);
+        else
+            end = ph_write_json_field(stpcpy(end, vertices->written ? "," : ""), vertices->view, &point,
+                                      vertices->visible[i], part.field);
+        out->size += (size_t)(end - start);
+    }
+    return vertices->written == vertices->count;
+}
+
+static char *write_primitive(char *out, const ph_vertices *vertices, section part, const ph_primitive *primitive) {
+    ph_table_format format = vertices->options->format;
+    bool json = format == PH_TABLE_JSON, line = part.shape == PH_LINES;
+    out = stpcpy(out, json && vertices->written ? "," : "");
+    if (part.field == PH_FIELD_SOURCE)
+        return ph_print_integer(out, primitive->source);
+    out = stpcpy(out, json ? "[" : format == PH_TABLE_OBJ ? (line ? "l " : "f ") : (line ? "" : "3 "));
+    for (int i = 0; i < ph_corner_count(part.shape); i++) {
+        out = ph_print_integer(out, primitive->corners[i] + (format == PH_TABLE_OBJ));
+        *out++ = json ? ',' : ' ';
+    }
+    out[-1] = json ? ']' : '\n';
+    return out;
+}
+
+static bool write_primitives(ph_vertices *vertices, section part, ph_buffer *out) {
+    if (!vertices->written)
+        vertices->cursor = (ph_primitive_cursor){.shape = part.shape};
+    uint64_t total = vertices->listing.primitive_counts[part.shape];
+    for (size_t i = 0; i < BATCH && vertices->written < total; i++, vertices->written++) {
+        char *start = (char *)ph_buffer_reserve(out, PH_VERTEX_TEXT_BYTES);
+        ph_primitive primitive;
+        if (!start || !ph_listing_next(&vertices->listing, &vertices->cursor, &primitive))
+            return true;
+        out->size += (size_t)(write_primitive(start, vertices, part, &primitive) - start);
+    }
+    return vertices->written == total;
+}
+
+static void write_batch(ph_vertices *vertices, ph_worker *worker, ph_buffer *out) {
+    section part = vertices->sections[vertices->section];
+    bool json = vertices->options->format == PH_TABLE_JSON;
+    if (json && !vertices->written)
+        ph_buffer_printf(out, ",\"%s\":[", ph_field_names[part.field]);
+    if (!(part.kind == PRIMITIVES ? write_primitives(vertices, part, out)
+                                  : write_vertices(vertices, part, worker, out)))
+        return;
+    vertices->written = 0;
+    vertices->section++;
+    while (!json && vertices->section < vertices->section_count &&
+           !vertices->listing.primitive_counts[vertices->sections[vertices->section].shape])
+        vertices->section++;
+    ph_buffer_text(out, !json ? "" : vertices->section < vertices->section_count ? "]" : "]}\n");
+}
+
+bool ph_vertices_next(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out, bool *done, ph_error *error) {
+    size_t start = out->size;
+    if (!vertices->begun && !begin(vertices, runner, out, error))
+        return false;
+    while (vertices->section < vertices->section_count && out->size - start < PIECE_BYTES && !out->failed) {
+        write_batch(vertices, runner->worker, out);
+        ph_worker_pause(runner->worker);
+        if (!ph_deadline_check(runner->deadline, error))
+            return false;
+    }
+    *done = vertices->section == vertices->section_count;
+    return !out->failed || ph_fail_memory(error);
+}
