@@ -1,12 +1,11 @@
-/* PNG by the Up filter and ISA-L's deflate. Bands of rows are deflated apart, each into an IDAT chunk of its own that
- * ends on a byte boundary, so the chunks in a row are one zlib stream whichever threads made them. */
+/* PNG in bands of rows, which are shared out on the pool and make an IDAT chunk each. */
 #include "core/image/encode.h"
+#include "core/image/png_band.h"
 #include "core/image/png_chunk.h"
 
-#include <isa-l/igzip_lib.h>
 #include <string.h>
 
-enum { BAND_BYTES = 256 << 10, FILTER_UP = 2, ZLIB_HEADER_SIZE = 2, ADLER_MODULUS = 65521 };
+enum { BAND_BYTES = 512 << 10, ZLIB_HEADER_SIZE = 2 };
 
 typedef struct {
     uint8_t *chunk;
@@ -19,76 +18,35 @@ typedef struct {
     const ph_image *image;
     const ph_deadline *deadline;
     int band_rows;
-    size_t band_count, deflated_room;
+    size_t band_count;
     band *bands;
 } banded_image;
 
-typedef uint8_t byte_vector __attribute__((vector_size(16), aligned(1), may_alias));
-
-static void subtract_row(uint8_t *out, const uint8_t *row, const uint8_t *above, size_t size) {
-    size_t i = 0;
-    for (; i + sizeof(byte_vector) <= size; i += sizeof(byte_vector))
-        *(byte_vector *)(out + i) = *(const byte_vector *)(row + i) - *(const byte_vector *)(above + i);
-    for (; i < size; i++)
-        out[i] = row[i] - above[i];
-}
-
-static void filter_rows(const ph_image *image, int first, int count, uint8_t *out) {
-    size_t size = ph_image_row_size(image);
-    for (int y = first; y < first + count; y++, out += size + 1) {
-        out[0] = FILTER_UP;
-        if (y == 0)
-            memcpy(out + 1, image->pixels, size);
-        else
-            subtract_row(out + 1, ph_image_row(image, y), ph_image_row(image, y - 1), size);
-    }
-}
-
-/* Returns the deflated size, or 0 if memory runs out. */
-static size_t deflate_band(ph_arena *arena, uint8_t *in, size_t size, bool last, uint8_t *out, size_t room) {
-    struct isal_zstream *stream = PH_NEW(arena, struct isal_zstream, 1);
-    uint8_t *tables = PH_NEW(arena, uint8_t, ISAL_DEF_LVL1_DEFAULT);
-    if (!stream || !tables)
-        return 0;
-    isal_deflate_stateless_init(stream);
-    stream->level = 1;
-    stream->level_buf = tables;
-    stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
-    stream->flush = last ? NO_FLUSH : FULL_FLUSH;
-    stream->end_of_stream = last;
-    stream->next_in = in;
-    stream->avail_in = (uint32_t)size;
-    stream->next_out = out;
-    stream->avail_out = (uint32_t)room;
-    return isal_deflate_stateless(stream) == COMP_OK ? stream->total_out : 0;
-}
-
 static void encode_band(void *context, size_t index, ph_worker *worker) {
+    static const uint8_t zlib_header[ZLIB_HEADER_SIZE] = {0x78, 0x01};
     const banded_image *job = context;
     band *self = &job->bands[index];
-    int first = (int)index * job->band_rows, count = PH_MIN(job->band_rows, job->image->height - first);
-    self->filtered_size = (size_t)count * (ph_image_row_size(job->image) + 1);
-    uint8_t *filtered = PH_NEW(ph_worker_arena(worker), uint8_t, self->filtered_size);
-    if (!filtered || ph_deadline_passed(job->deadline))
-        return;
-    filter_rows(job->image, first, count, filtered);
-    self->adler = isal_adler32(1, filtered, self->filtered_size);
-
-    static const uint8_t zlib_header[ZLIB_HEADER_SIZE] = {0x78, 0x01};
-    uint8_t *data = self->chunk + PH_PNG_CHUNK_HEAD;
+    ph_arena *arena = ph_worker_arena(worker);
     size_t header_size = index == 0 ? ZLIB_HEADER_SIZE : 0;
-    memcpy(data, zlib_header, header_size);
-    size_t size = deflate_band(ph_worker_arena(worker), filtered, self->filtered_size, index + 1 == job->band_count,
-                               data + header_size, job->deflated_room);
-    if (size)
-        self->chunk_size = ph_png_seal_chunk(self->chunk, "IDAT", header_size + size);
+    int first = (int)index * job->band_rows;
+    ph_png_band rows = {.image = job->image,
+                        .first_row = first,
+                        .end_row = PH_MIN(first + job->band_rows, job->image->height),
+                        .out = self->chunk + PH_PNG_CHUNK_HEAD + header_size};
+    if (ph_deadline_passed(job->deadline) ||
+        !((job->image->type == PH_PIXEL_RGBA8 && ph_png_band_by_runs(&rows, arena)) || ph_png_band_by_matches(&rows, arena)))
+        return;
+    memcpy(self->chunk + PH_PNG_CHUNK_HEAD, zlib_header, header_size);
+    self->filtered_size = ph_png_band_filtered_size(&rows);
+    self->adler = rows.adler;
+    self->chunk_size = ph_png_seal_chunk(self->chunk, "IDAT", header_size + rows.size);
 }
 
 /* The Adler-32 of two runs of bytes together. Each half is a sum that starts from 1, or a sum of those sums. */
 static uint32_t join_adler(uint32_t first, uint32_t second, size_t second_size) {
-    uint64_t carried = (first & 0xFFFF) + ADLER_MODULUS - 1;
-    uint64_t low = (carried + (second & 0xFFFF)) % ADLER_MODULUS;
-    uint64_t high = ((first >> 16) + (second >> 16) + carried * second_size) % ADLER_MODULUS;
+    uint64_t carried = (first & 0xFFFF) + PH_ADLER_MODULUS - 1;
+    uint64_t low = (carried + (second & 0xFFFF)) % PH_ADLER_MODULUS;
+    uint64_t high = ((first >> 16) + (second >> 16) + carried * second_size) % PH_ADLER_MODULUS;
     return (uint32_t)(high << 16 | low);
 }
 
@@ -96,10 +54,7 @@ static bool plan_bands(banded_image *job, ph_arena *arena) {
     size_t row_size = ph_image_row_size(job->image);
     job->band_rows = (int)PH_CLAMP(BAND_BYTES / row_size, 1, (size_t)job->image->height);
     job->band_count = (size_t)(job->image->height + job->band_rows - 1) / job->band_rows;
-    /* At worst deflate stores the bytes, with 5 more for each 64 KiB. Room that isn't written is never paged in. */
-    size_t filtered_size = job->band_rows * (row_size + 1);
-    job->deflated_room = filtered_size + filtered_size / 1024 + 1024;
-    size_t chunk_room = PH_PNG_CHUNK_FRAME + ZLIB_HEADER_SIZE + job->deflated_room;
+    size_t chunk_room = PH_PNG_CHUNK_FRAME + ZLIB_HEADER_SIZE + ph_png_band_room(job->band_rows * (row_size + 1));
     job->bands = PH_NEW(arena, band, job->band_count);
     uint8_t *chunks = ph_arena_take(arena, job->band_count, chunk_room);
     if (!job->bands || !chunks)

@@ -4,8 +4,10 @@ ISAS := scalar $(if $(filter x86_64%,$(MACHINE)),avx2 avx512) $(if $(filter aarc
 ISA_FLAGS_avx2 := -mavx2 -mbmi -mbmi2 -mpopcnt
 ISA_FLAGS_avx512 := $(ISA_FLAGS_avx2) -mavx512f -mavx512dq -mavx512bw -mavx512vl
 KERNELS := $(basename $(wildcard core/pipeline/kernels/*.c))
+# Loops over corners and samples must be unrolled for their vectors to stay in registers.
+GCC_KERNEL_FLAGS := --param max-completely-peeled-insns=2000
 # Lanes that a mask discards may overflow. Sanitized builds stay as CFLAGS has them, since they compile slowly.
-KERNEL_FLAGS := -fwrapv -fno-strict-aliasing $(if $(SANITIZE),,-O3)
+KERNEL_FLAGS := -fwrapv -fno-strict-aliasing $(if $(SANITIZE),,-O3 $(if $(findstring clang,$(CC)),,$(GCC_KERNEL_FLAGS)))
 
 define kernel_rule
 CORE_OBJECTS += $(KERNELS:%=$(BUILD)/%.$(1).o)
