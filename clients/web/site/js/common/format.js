@@ -1,0 +1,33 @@
+// Numbers and names, as people read them.
+
+/** @param {number} count @param {string} noun */
+export function plural(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Drops the digits that only rounding put there. @param {number} value */
+export function tidy(value, digits = 6) {
+  return Number(value.toPrecision(digits));
+}
+
+/** Short enough for a table's cell. @param {number} value @param {number} largest of the numbers shown with it */
+export function brief(value, largest = 0) {
+  const size = Math.abs(value);
+  if (size <= largest * 1e-12) return "0";
+  return (size >= 1e6 || size < 1e-3 ? value.toExponential(2) : String(tidy(value, 4))).replace("-", "−");
+}
+
+/** "hidden_edges" gives "Hidden edges". @param {string} name */
+export function title(name) {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
+
+/** @param {string} path */
+export function lastPart(path) {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** The last part, without its extension. @param {string} path */
+export function stem(path) {
+  return lastPart(path).replace(/(?<=.)\.[^.]*$/, "");
+}

@@ -1,0 +1,127 @@
+// Moving the camera: by hand, to a named view, or to another type.
+import { tidy } from "../common/format.js";
+import { add } from "../common/geometry.js";
+import { fromJson } from "../common/request.js";
+import { anglesOf, cameraAs, pivotOf, rounded } from "./poses.js";
+
+/** @typedef {import("./state.js").Camera} Camera */
+
+const DEGREES_PER_PIXEL = 0.4;
+
+/** @param {number} value @param {number} low @param {number} high */
+const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+export class Navigation {
+  /** Some moves must ask the daemon first, and later ones wait their turn. @type {Promise<unknown>} */
+  queue = Promise.resolve();
+  /**
+   * Serves a whole pan, during which only `at` and `zoom` change.
+   * @type {{signature: string, camera: Camera} | null}
+   */
+  panStart = null;
+
+  /** @param {import("./state.js").ViewState} state */
+  constructor(state) {
+    this.state = state;
+  }
+
+  /** A move from an impossible view is dropped; the stage already says what is wrong. @param {() => unknown} move */
+  enqueue(move) {
+    this.queue = this.queue.then(() => "sheet" in this.state.keys || move()).catch(() => {});
+  }
+
+  /** A hand moves an orbit, so any other camera becomes the orbit that shows the same picture. */
+  async becomeOrbit() {
+    const { state } = this;
+    const type = state.typeOf("camera");
+    if (type === "orbit") return;
+    const [camera, up] = await Promise.all([state.camera(), state.upAxis()]);
+    const { azimuth, elevation } = anglesOf(camera, up);
+    const pose = state.schema.isNamedView(type)
+      ? { "camera.type": undefined, ...fromJson({ camera: { azimuth, elevation } }) }
+      : { ...state.without("camera"), ...fromJson({ camera: cameraAs("orbit", camera, up) }) };
+    state.update({ ...pose, "projection.type": state.typeOf("projection") }, true);
+  }
+
+  /** @param {number} x @param {number} y */
+  orbit(x, y) {
+    this.enqueue(async () => {
+      await this.becomeOrbit();
+      const { keys, schema } = this.state;
+      const angle = (/** @type {string} */ name) =>
+        keys[`camera.${name}`] ?? schema.variantKey("camera", "orbit", name)?.default;
+      const azimuth = angle("azimuth") - x * DEGREES_PER_PIXEL;
+      this.state.update(
+        {
+          "camera.azimuth": rounded(azimuth - 360 * Math.round(azimuth / 360), 0.1),
+          "camera.elevation": rounded(clamp(angle("elevation") + y * DEGREES_PER_PIXEL, -90, 90), 0.1),
+        },
+        true,
+      );
+    });
+  }
+
+  /** @param {number} x @param {number} y both as shares of the picture's side */
+  pan(x, y) {
+    this.enqueue(async () => {
+      const { state } = this;
+      if (!state.schema.isNamedView(state.typeOf("camera"))) await this.becomeOrbit();
+      const request = { ...state.request(), zoom: undefined };
+      const signature = JSON.stringify({ ...request, "camera.at": undefined, "camera.distance": undefined });
+      if (this.panStart?.signature !== signature) this.panStart = { signature, camera: await state.camera(request) };
+      const { camera } = this.panStart;
+      const pivot = pivotOf(camera);
+      const { "camera.at": at = pivot.at, "camera.distance": distance = pivot.distance, zoom = 1 } = state.keys;
+      const { projection: lens, axes } = camera;
+      const [across, down] = [0, 1].map(
+        (axis) => (2 / zoom) * (lens ? (lens[3][3] - lens[3][2] * distance) / lens[axis][axis] : distance),
+      );
+      const shifted = add(add(at, axes.u, -x * across), axes.v, y * down);
+      state.update({ "camera.at": rounded(shifted, Math.abs(down) * 1e-4), "camera.distance": tidy(distance) }, true);
+    });
+  }
+
+  /** @param {number} factor */
+  zoom(factor) {
+    const zoom = tidy(clamp((this.state.keys.zoom ?? 1) * factor, 0.01, 1000), 4);
+    this.state.update({ zoom: zoom === 1 ? undefined : zoom }, true);
+  }
+
+  /** Frames the scene afresh. @param {string} [view] a named one; else the default camera and projection */
+  reset(view) {
+    const { state } = this;
+    const cleared = view ? state.without("camera", "zoom", "sheet") : state.without("camera", "zoom", "projection");
+    state.update({ ...cleared, "camera.type": view });
+  }
+
+  /** @param {string} type */
+  async changeCamera(type) {
+    const { state } = this;
+    if (state.schema.isNamedView(type))
+      return state.update({ ...state.without("camera", "sheet"), "camera.type": type });
+    const pose = await Promise.all([state.camera(), state.upAxis()]).then(
+      ([camera, up]) => cameraAs(type, camera, up),
+      () => ({}),
+    );
+    const wasFitted = state.schema.isNamedView(state.typeOf("camera")) && !("camera.at" in state.keys);
+    const refitted = type === "orbit" && wasFitted && { at: undefined, distance: undefined };
+    state.update({
+      ...state.without("camera", "sheet"),
+      ...fromJson({ camera: { type, ...pose, ...refitted } }),
+      "projection.type": state.typeOf("projection"),
+    });
+  }
+
+  /** The daemon fits every type but a matrix, which starts as the one in use. @param {string} type */
+  async changeProjection(type) {
+    const { state } = this;
+    const unzoomed = { ...state.request(), zoom: undefined };
+    const camera = type === "matrix" ? await state.camera(unzoomed).catch(() => null) : null;
+    state.update({
+      ...state.without("projection", "sheet"),
+      ...(camera && { ...state.without("camera"), ...fromJson({ camera: camera.request.camera }) }),
+      "projection.type": type,
+      "projection.matrix": camera?.projection ?? undefined,
+    });
+  }
+}

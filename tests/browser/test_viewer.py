@@ -1,0 +1,180 @@
+"""The viewer, its panel and the scene editor, in Chromium against the real daemon."""
+import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+from PIL import Image
+from selenium.webdriver import ActionChains
+from selenium.webdriver.common.keys import Keys
+
+from pages import changed, copied, copied_request, differing, outline, over_black, shown, url_keys, view
+
+
+def drag(browser, x, y, shift=False):
+    chain = ActionChains(browser.driver, duration=0).move_to_element(browser.find(".surface"))
+    chain = chain.key_down(Keys.SHIFT) if shift else chain
+    chain.click_and_hold().move_by_offset(x, y).release().key_up(Keys.SHIFT).perform()
+
+
+def choices(browser, name):
+    return browser.run("return [...arguments[0].options].map((o) => o.value)", browser.find(f'[name="{name}"]'))
+
+
+def test_dragging_changes_the_picture_and_what_is_taken_away_is_that_picture(browser, daemon, tmp_path):
+    view(browser, daemon)
+    before = shown(browser)
+    keys = changed(browser, lambda: drag(browser, 100, 50))
+    after = shown(browser)
+    assert (keys["camera.azimuth"], keys["camera.elevation"]) == ("-10", "40") and differing(before, after) > 0.1
+
+    subprocess.run(["sh", "-c", copied(browser, "Copy as curl")], cwd=tmp_path, check=True)
+    by_curl = np.asarray(Image.open(tmp_path / "cube.png"))
+    assert differing(over_black(by_curl), after) == 0
+    assert np.array_equal(daemon.render(**copied_request(browser)), by_curl)
+    browser.command("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path / "saved"))
+    browser.press("Download")
+    browser.until((tmp_path / "saved" / "cube.png").exists)
+    assert np.array_equal(Image.open(tmp_path / "saved" / "cube.png"), by_curl)
+
+    browser.driver.refresh()
+    browser.settle()
+    assert differing(shown(browser), after) == 0
+
+
+def test_one_frame_flies_and_the_newest_wish_wins(browser, daemon):
+    view(browser, daemon)
+    browser.run("spy.renders = []; spy.gate = new Promise((open) => (spy.open = open))")
+    browser.find(".surface").send_keys(Keys.ARROW_LEFT * 6)
+    browser.run("spy.open()")
+    browser.settle()
+    first, *later = browser.run("return spy.renders")
+    assert browser.run("return spy.mostFlying") == 1
+    assert "azimuth=40" in first and "samples=1" in first
+    assert all("azimuth=90" in url for url in later) and "samples" not in later[-1]
+
+
+@pytest.mark.parametrize("extra", ["", "&camera=front", "&projection=orthographic&zoom=0.8", "&projection=cabinet"])
+def test_a_pan_keeps_the_model_under_the_pointer(browser, daemon, extra):
+    view(browser, daemon, "model=cube&fit=sphere&margin=0.2" + extra)
+    before = outline(shown(browser))
+    changed(browser, lambda: drag(browser, 40, -30, shift=True))
+    assert outline(shown(browser)) - before == pytest.approx([40, -30, 40, -30], abs=6 if not extra else 1)
+
+
+def test_wheel_keys_and_named_views(browser, daemon):
+    view(browser, daemon)
+    surface = browser.find(".surface")
+    wheel = ActionChains(browser.driver).scroll_by_amount(0, 0)
+    wheel.w3c_actions.wheel_action.scroll(x=0, y=0, delta_y=-120, origin=surface)
+    assert float(changed(browser, wheel.perform)["zoom"]) > 1.1
+    assert "zoom" not in changed(browser, lambda: surface.send_keys("0"))
+    assert changed(browser, lambda: surface.send_keys("-"))["zoom"] == "0.8"
+    assert "camera.at" in changed(browser, lambda: surface.send_keys(Keys.SHIFT, Keys.ARROW_UP))
+    keys = changed(browser, lambda: browser.press("Right"))
+    assert keys == {"model": "cube", "fit": "sphere", "camera.type": "right"}
+    keys = changed(browser, lambda: surface.send_keys(Keys.ARROW_DOWN))
+    assert (keys["camera.azimuth"], keys["camera.elevation"], keys["projection.type"]) == ("90", "10", "orthographic")
+    assert changed(browser, lambda: browser.find("[role=tab]").send_keys(Keys.ARROW_RIGHT))["_tab"] == "picture"
+
+
+def test_on_a_phone(browser, daemon):
+    browser.emulate(360, 720, scale=2, phone=True)
+    browser.open(f"{daemon.url}/#/?search=teapot")
+    fits = "return document.documentElement.scrollWidth === 360"
+    link = browser.find(".card a")
+    assert browser.run(fits)
+    link.click()
+    browser.settle()
+    assert browser.run(fits) and shown(browser).shape[1] == 720
+    assert changed(browser, lambda: browser.touch([(100, 250)], [(150, 250)]))["camera.azimuth"] == "10"
+    keys = changed(browser, lambda: browser.touch([(140, 250), (220, 250)], [(100, 250), (260, 250)]))
+    assert float(keys["zoom"]) == pytest.approx(2, abs=0.01)
+
+
+@pytest.mark.parametrize("up", ["y", "z"])
+def test_each_camera_takes_over_the_view_of_the_last(browser, daemon, up):
+    view(browser, daemon, f"model=cube&up={up}&width=96&camera.azimuth=-130&camera.elevation=35&camera.twist=20")
+    first = shown(browser)
+    for kind in ["look_at", "view_plane", "yaw_pitch_roll", "direction_angles", "steps", "matrix", "opencv", "orbit"]:
+        assert changed(browser, lambda: browser.set("camera.type", kind))["camera.type"] == kind
+        assert differing(shown(browser), first) < 0.01, kind
+
+
+def test_every_projection_draws(browser, daemon):
+    view(browser, daemon, "model=cube&width=64")
+    kinds = choices(browser, "projection.type")
+    assert len(kinds) == 14
+    for kind in reversed(kinds):
+        changed(browser, lambda: browser.set("projection.type", kind))
+        assert not browser.find(".problem").is_displayed() and shown(browser)[..., 3].any(), kind
+
+
+def test_the_panel_has_every_key_of_the_daemon(browser, daemon):
+    view(browser, daemon)
+    keys = set(daemon.get("/openapi.json").json()["components"]["schemas"]["RenderRequest"]["properties"])
+    browser.find('[name="model"]')
+    offered = {field.get_attribute("data-key").split(".")[0] for field in browser.all("[data-key]")}
+    assert keys - offered == {"scene"}
+
+
+def test_options_reach_the_picture_and_a_refusal_points_at_its_field(browser, daemon):
+    view(browser, daemon, "model=cube&_tab=picture")
+    options = {"width": 60, "color": "102030", "shading": "unlit", "samples": 1}
+    for name, value in options.items():
+        changed(browser, lambda: browser.set(name, value))
+    assert shown(browser)[30, 30].tolist() == [16, 32, 48, 255]
+    assert copied_request(browser) == {"model": "cube", **options}
+    assert changed(browser, browser.find('[name="hidden_edges"]').click)["edges"] == "feature"
+
+    changed(browser, lambda: browser.set("width", -5))
+    assert browser.find(".problem").text == daemon.post("render", width=-5).json()["detail"]
+    assert browser.find(".at-fault").get_attribute("data-key") == "width" and browser.errors()
+    assert "width" not in changed(browser, lambda: browser.press("Unset width"))
+    assert not browser.find(".problem").is_displayed()
+
+
+def test_an_array_is_shown_as_a_picture_and_downloaded_as_an_array(browser, daemon, tmp_path):
+    view(browser, daemon, "model=cube&output=depth&format=npy&width=40")
+    browser.command("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path))
+    browser.press("Download")
+    browser.until((tmp_path / "cube.npy").exists)
+    assert np.array_equal(np.load(tmp_path / "cube.npy") > 0, shown(browser)[..., 0] > 0)
+
+
+def test_two_teapots_each_turned_and_moved(browser, daemon):
+    view(browser, daemon, "model=teapot&_tab=scene&camera=front&width=200")
+    changed(browser, lambda: browser.press("Add object"))
+    objects = daemon.render(**copied_request(browser), output="object", format="npy")
+    assert np.nonzero(objects == 0)[1].max() < np.nonzero(objects == 1)[1].min()
+
+    one, two = ".objects section:nth-child(1)", ".objects section:nth-child(2)"
+    browser.find(two)
+    changed(browser, lambda: browser.set("turn_y", 90, one))
+    changed(browser, lambda: browser.set("y", 2, two))
+    first, second = copied_request(browser)["scene"]
+    assert first["transform"] == [{"rotate": [90, 0, 1, 0]}] and second["transform"][0]["translate"][1] == 2
+    keys = changed(browser, lambda: browser.press("Remove object 1"))
+    assert "scene" not in keys and "translate" in keys["transform"]
+
+
+def test_behind_a_path_prefix(browser, daemon):
+    class Proxy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            reply = daemon.get(self.path.removeprefix("/tools/3d") if self.path.startswith("/tools/3d/") else "/none")
+            self.send_response(reply.status)
+            self.send_header("Content-Type", reply.headers["Content-Type"])
+            self.end_headers()
+            self.wfile.write(reply.body)
+
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 64
+
+    with Server(("127.0.0.1", 0), Proxy) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        browser.open(f"http://127.0.0.1:{server.server_port}/tools/3d/#/?search=teapot")
+        browser.find(".card a").click()
+        browser.settle()
+        assert url_keys(browser)["model"] == "teapot" and "/tools/3d/v1/render" in copied(browser, "Copy as curl")
+        server.shutdown()
