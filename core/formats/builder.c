@@ -205,6 +205,12 @@ bool ph_build_point(ph_builder *builder, uint32_t vertex, uint32_t material) {
     return true;
 }
 
+bool ph_build_shape(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material) {
+    return count >= 3   ? ph_build_polygon(builder, corners, count, material)
+           : count == 2 ? ph_build_line(builder, corners[0].vertex, corners[1].vertex, material)
+                        : !count || ph_build_point(builder, corners[0].vertex, material);
+}
+
 bool ph_build_cloud(ph_builder *builder, uint32_t material) {
     for (size_t i = 0; i < builder->mesh.vertex_count; i++)
         if (!ph_build_point(builder, (uint32_t)i, material))

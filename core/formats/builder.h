@@ -62,6 +62,8 @@ bool ph_build_value(ph_builder *builder, ph_channel channel, const float *value,
 bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material);
 bool ph_build_line(ph_builder *builder, uint32_t from, uint32_t to, uint32_t material);
 bool ph_build_point(ph_builder *builder, uint32_t vertex, uint32_t material);
+/* A polygon, a line, a point or nothing, by its count of corners. */
+bool ph_build_shape(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material);
 /* Every vertex as a point. */
 bool ph_build_cloud(ph_builder *builder, uint32_t material);
 bool ph_build_material(ph_builder *builder, const ph_material *material, uint32_t *number);

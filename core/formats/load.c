@@ -1,58 +1,147 @@
+/* Unwraps a file, hands it to its format's reader, and prepares what that built. */
 #include "core/formats/load.h"
 
+#include "core/formats/files.h"
 #include "core/formats/reader.h"
+#include "core/formats/table.h"
+#include "core/formats/texture.h"
 
-#include <nettle/sha2.h>
 #include <stdio.h>
 #include <string.h>
 
-static const struct {
-    const char *name;
-    ph_up up;
-    bool (*recognises)(ph_bytes bytes);
-    bool (*read)(ph_import *import, ph_bytes bytes);
-} formats[] = {
-    {"stl", PH_UP_Z, ph_is_exact_stl, ph_read_binary_stl},
-    {"stl", PH_UP_Z, ph_is_text_stl, ph_read_text_stl},
-    {"obj", PH_UP_Y, ph_is_obj, ph_read_obj},
-    {"stl", PH_UP_Z, ph_is_binary_stl, ph_read_binary_stl},
-};
+/* Such as a gzipped model in a zip in a zip in a form. */
+enum { MOST_WRAPPERS = 4 };
 
-static bool read_content(ph_import *import, ph_bytes bytes) {
-    if (!bytes.size)
-        return ph_fail(import->error, PH_DAMAGED, NULL, "the file is empty");
-    if (!ph_is_exact_stl(bytes) && !ph_decode_text(&bytes, import->arena, import->error))
-        return false;
+static bool read_content(ph_import *import, ph_bytes bytes, const char *name, int wrappers);
+
+static void name_format(ph_import *import, const char *name, ph_up up) {
     ph_mesh *mesh = &import->builder->mesh;
-    for (size_t i = 0; i < PH_COUNT(formats); i++) {
-        if (formats[i].recognises(bytes)) {
-            snprintf(mesh->format, sizeof mesh->format, "%s", formats[i].name);
-            mesh->up = formats[i].up;
-            return formats[i].read(import, bytes);
+    snprintf(mesh->format, sizeof mesh->format, "%s", name);
+    mesh->up = up;
+}
+
+static bool read_gzip(ph_import *import, ph_bytes bytes, const char *name, int wrappers) {
+    ph_path inner;
+    bool has_ending = ph_word_is(ph_bytes_of(ph_path_ending(name)), "gz");
+    snprintf(inner.text, sizeof inner.text, "%.*s", (int)strlen(name) - (has_ending ? 3 : 0), name);
+    ph_buffer content = {0};
+    bool ok = ph_gunzip(import, bytes, &content) &&
+              read_content(import, (ph_bytes){content.data, content.size}, inner.text, wrappers);
+    ph_buffer_release(&content);
+    return ok;
+}
+
+/* By format, and then the largest. */
+static ph_zip_entry *choose_by_name(ph_import *import, const ph_zip *zip) {
+    ph_zip_entry *best = NULL;
+    size_t best_rank = SIZE_MAX, models = 0;
+    for (ph_zip_entry *entry = zip->entries; entry < zip->entries + zip->count; entry++) {
+        size_t rank = ph_format_rank(entry->path);
+        models += rank != SIZE_MAX;
+        if (rank < best_rank || (best && rank == best_rank && entry->size > best->size)) {
+            best = entry;
+            best_rank = rank;
         }
     }
-    return ph_fail(import->error, PH_UNKNOWN_FORMAT, NULL, "the content is of no known format");
+    if (best && models > 1)
+        ph_warn(import->builder, "of the %zu models sent together, only %.200s is read", models, best->path);
+    return best;
+}
+
+static bool choose_by_content(ph_import *import, ph_zip *zip, ph_zip_entry **chosen) {
+    enum { MOST_TRIED = 64 };
+    for (size_t i = 0; i < PH_MIN(zip->count, MOST_TRIED) && !*chosen; i++) {
+        ph_zip_entry *entry = &zip->entries[i];
+        if (!ph_zip_read(import, zip, entry))
+            return false;
+        ph_bytes text = entry->content;
+        if (!ph_decode_text(&text, import->arena, import->error))
+            return false;
+        if (zip->count == 1 || ph_is_zip(text) || ph_is_gzip(text) || ph_format_of(text))
+            *chosen = entry;
+    }
+    if (!zip->count)
+        return ph_damaged(import, "the zip is empty");
+    return *chosen || ph_fail(import->error, PH_UNKNOWN_FORMAT, NULL,
+                              "none of the %zu files sent together, such as %.200s, is a model of a known format",
+                              zip->count, zip->entries[0].path);
+}
+
+static bool read_from_zip(ph_import *import, ph_place *place, int wrappers) {
+    if (ph_is_3mf(place)) {
+        name_format(import, "3mf", PH_UP_Z);
+        return ph_read_3mf(import);
+    }
+    ph_zip_entry *entry = choose_by_name(import, place->zip);
+    if ((!entry && !choose_by_content(import, place->zip, &entry)) || !ph_zip_read(import, place->zip, entry))
+        return false;
+    place->model = entry->path;
+    return read_content(import, entry->content, entry->path, wrappers) || ph_import_blame(import, entry->path);
+}
+
+static bool read_zip(ph_import *import, ph_bytes bytes, int wrappers) {
+    ph_zip zip;
+    ph_place *around = import->place,
+             place = {.zip = &zip, .model = "", .outer = around && around->zip ? around : NULL};
+    import->place = &place;
+    bool ok = ph_zip_open(import, bytes, &zip) && read_from_zip(import, &place, wrappers);
+    import->place = around;
+    ph_zip_close(&zip);
+    return ok;
+}
+
+static bool read_content(ph_import *import, ph_bytes bytes, const char *name, int wrappers) {
+    if (!bytes.size)
+        return ph_damaged(import, "the file is empty");
+    if (ph_is_zip(bytes) || ph_is_gzip(bytes)) {
+        if (wrappers == MOST_WRAPPERS)
+            return ph_damaged(import, "it is packed more than %d times over", MOST_WRAPPERS);
+        return ph_is_zip(bytes) ? read_zip(import, bytes, wrappers + 1) : read_gzip(import, bytes, name, wrappers + 1);
+    }
+    if (!ph_is_exact_stl(bytes) && !ph_decode_text(&bytes, import->arena, import->error))
+        return false;
+    const ph_format *format = ph_format_of(bytes);
+    if (!format)
+        return ph_refuse_content(bytes, name, import->error);
+    name_format(import, format->name, format->up);
+    return format->read(import, bytes);
+}
+
+static bool build(const ph_source *source, ph_builder *builder, struct sha256_ctx *inputs) {
+    ph_arena arena = {0};
+    ph_place folder = {.model = source->name ? source->name : ""};
+    ph_import import = {.source = source,
+                        .builder = builder,
+                        .arena = &arena,
+                        .error = builder->error,
+                        .place = source->folder >= 0 ? &folder : NULL,
+                        .inputs = inputs};
+    bool ok = read_content(&import, source->bytes, folder.model, 0) && ph_drop_unused_textures(&import);
+    ph_arena_release(&arena);
+    if (source->has_up)
+        builder->mesh.up = source->up;
+    return ok && ph_build_finish(builder);
+}
+
+static ph_model_hashes finish_hashes(ph_bytes bytes, ph_up up, struct sha256_ctx *inputs) {
+    ph_model_hashes hashes;
+    struct sha256_ctx file;
+    sha256_init(&file);
+    sha256_update(&file, bytes.size, bytes.data);
+    sha256_digest(&file, PH_SHA256_BYTES, hashes.sha256);
+    sha256_update(inputs, PH_SHA256_BYTES, hashes.sha256);
+    sha256_update(inputs, 1, &(uint8_t){up});
+    sha256_digest(inputs, PH_SHA256_BYTES, hashes.identity);
+    return hashes;
 }
 
 ph_model *ph_load(const ph_source *source, ph_error *error) {
     ph_builder builder;
-    ph_arena arena = {0};
-    ph_import import = {.builder = &builder, .arena = &arena, .error = error};
-    bool ok = ph_build_start(&builder, &source->limits, error) && read_content(&import, source->bytes) &&
-              ph_build_finish(&builder);
-    ph_arena_release(&arena);
+    struct sha256_ctx inputs;
+    sha256_init(&inputs);
     ph_model *model = NULL;
-    if (ok) {
-        if (source->has_up)
-            builder.mesh.up = source->up;
-        ph_model_hashes hashes;
-        struct sha256_ctx hash;
-        sha256_init(&hash);
-        sha256_update(&hash, source->bytes.size, source->bytes.data);
-        sha256_digest(&hash, PH_SHA256_BYTES, hashes.sha256);
-        sha256_update(&hash, PH_SHA256_BYTES, hashes.sha256);
-        sha256_update(&hash, 1, &(uint8_t){builder.mesh.up});
-        sha256_digest(&hash, PH_SHA256_BYTES, hashes.identity);
+    if (ph_build_start(&builder, &source->limits, error) && build(source, &builder, &inputs)) {
+        ph_model_hashes hashes = finish_hashes(source->bytes, builder.mesh.up, &inputs);
         model = ph_model_prepare(&builder.mesh, &hashes, error);
     }
     ph_build_release(&builder);
@@ -60,10 +149,13 @@ ph_model *ph_load(const ph_source *source, ph_error *error) {
 }
 
 bool ph_is_model_name(const char *name) {
-    const char *dot = strrchr(name, '.');
-    return dot && ph_word_among(ph_bytes_of(dot + 1), "obj stl");
+    return ph_format_rank(name) != SIZE_MAX && strncmp(ph_path_name(name), "._", 2) != 0;
 }
 
+/* Nothing is unpacked or decoded yet, so whatever might turn out to need assimp gets it. */
 void ph_load_libraries(const ph_source *source) {
-    (void)source;
+    ph_bytes bytes = source->bytes;
+    const ph_format *format = !bytes.size || ph_is_zip(bytes) || ph_is_gzip(bytes) ? NULL : ph_format_of(bytes);
+    if (!format || format->read == ph_read_with_assimp)
+        ph_preload_assimp();
 }

@@ -1,5 +1,7 @@
 /* Wavefront OBJ. */
 #include "core/base/buffer.h"
+#include "core/formats/mtl.h"
+#include "core/formats/phong.h"
 #include "core/formats/reader.h"
 
 #include <string.h>
@@ -20,6 +22,7 @@ typedef struct {
     ph_text text;
     ph_corner *corners; /* of the statement at hand */
     size_t corner_count, corner_room;
+    ph_mtl mtl;
     uint32_t material;
     part_counter objects, groups;
     /* A face may come before its vertices, so the highest one named is checked at the end. */
@@ -195,8 +198,10 @@ static bool read_statement(obj_reader *reader) {
         return read_marks(reader, ph_word_is(word, "l"));
     if (ph_word_is(word, "#mrgb"))
         return read_polypaint(reader);
-    if (ph_word_is(word, "usemtl") || ph_word_is(word, "mtllib"))
-        return true;
+    if (ph_word_is(word, "usemtl"))
+        return ph_mtl_use_material(reader->import, &reader->mtl, ph_text_rest(&reader->text), &reader->material);
+    if (ph_word_is(word, "mtllib"))
+        return ph_mtl_read(reader->import, &reader->mtl, ph_text_rest(&reader->text));
     if (ph_word_is(word, "o"))
         reader->objects.is_new = true;
     else if (ph_word_is(word, "g"))
@@ -206,18 +211,6 @@ static bool read_statement(obj_reader *reader) {
     else if (word.data[0] != '#' && !ph_word_among(word, IGNORED))
         skip_statement(reader, "the unknown statement", word);
     return true;
-}
-
-/* They are sRGB, from 0 to 1, or to 255 if any is well past 1. */
-static void settle_vertex_colors(ph_mesh *mesh) {
-    float *values = mesh->colors.values, highest = 0;
-    for (size_t i = 0; i < 4 * mesh->colors.count; i++)
-        highest = fmaxf(highest, values[i]);
-    for (size_t i = 0; i < 4 * mesh->colors.count; i++)
-        if (i % 4 != 3)
-            values[i] = ph_srgb_to_linear(highest > 2 ? values[i] / 255 : values[i]);
-    for (size_t i = 0; values && i < mesh->material_count; i++)
-        mesh->materials[i].neutral = false;
 }
 
 /* Vertices alone are a point cloud. As many normals as there are vertices are theirs. */
@@ -240,6 +233,8 @@ bool ph_read_obj(ph_import *import, ph_bytes bytes) {
     if (reader.highest_vertex > (int64_t)mesh->vertex_count)
         return fail_at_vertex(&reader, reader.highest_at, reader.highest_vertex);
     mesh->part_count = reader.objects.count ? reader.objects.count : reader.groups.count;
-    settle_vertex_colors(mesh);
+    if (!ph_mtl_finish(import, &reader.mtl))
+        return false;
+    ph_settle_colors(import->builder, 1);
     return mesh->triangle_count || mesh->line_count || mesh->point_count || !mesh->vertex_count || make_cloud(&reader);
 }

@@ -1,14 +1,7 @@
-/* What a reader is given, and the readers that there are. */
+/* The readers, each with the test that tells its format from the content. */
 #pragma once
 
-#include "core/formats/builder.h"
-#include "core/formats/text.h"
-
-typedef struct {
-    ph_builder *builder;
-    ph_arena *arena; /* lasts as long as the load */
-    ph_error *error;
-} ph_import;
+#include "core/formats/import.h"
 
 bool ph_is_obj(ph_bytes bytes);
 bool ph_read_obj(ph_import *import, ph_bytes bytes);
@@ -19,3 +12,21 @@ bool ph_is_binary_stl(ph_bytes bytes);
 bool ph_read_binary_stl(ph_import *import, ph_bytes bytes);
 bool ph_is_text_stl(ph_bytes bytes);
 bool ph_read_text_stl(ph_import *import, ph_bytes bytes);
+
+bool ph_is_ply(ph_bytes bytes);
+bool ph_read_ply(ph_import *import, ph_bytes bytes);
+
+bool ph_is_off(ph_bytes bytes);
+bool ph_read_off(ph_import *import, ph_bytes bytes);
+
+bool ph_is_gltf(ph_bytes bytes);
+bool ph_read_gltf(ph_import *import, ph_bytes bytes);
+bool ph_read_glb(ph_import *import, ph_bytes bytes);
+
+/* The package is the import's place. */
+bool ph_is_3mf(const ph_place *place);
+bool ph_read_3mf(ph_import *import);
+
+/* In the format that the mesh already names. */
+bool ph_read_with_assimp(ph_import *import, ph_bytes bytes);
+void ph_preload_assimp(void);

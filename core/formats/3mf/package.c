@@ -1,0 +1,218 @@
+/* 3MF: finding the root part, and expanding its build. */
+#include "core/formats/3mf/package.h"
+
+#include "core/formats/files.h"
+#include "core/formats/reader.h"
+
+#include <string.h>
+
+/* Each reference is a node with the object as its content. All that name one object share its children. */
+typedef struct {
+    ph_node tree;
+    const ph_3mf_object *object;
+    const ph_3mf_volume *volume; /* what the slicer says of it, if anything */
+    uint32_t extruder;
+} use;
+
+typedef struct {
+    ph_3mf package;
+    ph_3mf_part *root;
+    ph_zip_entry *root_entry;
+    ph_index children; /* the first use of each object, by the object's address */
+} package_reader;
+
+static ph_zip_entry *first_model_part(const ph_zip *zip) {
+    ph_zip_entry *entry = ph_zip_find(zip, "3D/3dmodel.model");
+    for (size_t i = 0; !entry && i < zip->count; i++)
+        if (strcasecmp(ph_path_ending(zip->entries[i].path), "model") == 0 &&
+            (ph_zip_find(zip, "_rels/.rels") || strcasecmp(ph_path_name(zip->entries[i].path), "3dmodel.model") == 0))
+            entry = &zip->entries[i];
+    return entry;
+}
+
+bool ph_is_3mf(const ph_place *place) {
+    if (first_model_part(place->zip))
+        return true;
+    for (size_t i = 0; i < place->zip->count; i++)
+        if (strncasecmp(place->zip->entries[i].path, "3D/", 3) == 0)
+            return ph_zip_find(place->zip, "_rels/.rels");
+    return false;
+}
+
+static bool find_part(ph_3mf *package, const char *name, ph_zip_entry **entry) {
+    ph_path path = {""};
+    *entry = ph_path_add(&path, name) ? ph_zip_find(package->zip, path.text) : NULL;
+    if (!*entry)
+        *entry = ph_zip_find(package->zip, ph_path_unescape(path.text).text);
+    return *entry || ph_damaged(package->import, "the part %.200s is not in the package", name);
+}
+
+static bool on_relationship(void *context, const char *name, const char **attributes) {
+    package_reader *reader = context;
+    ph_zip_entry *entry;
+    if (strcmp(name, "Relationship") == 0 &&
+        strcmp(ph_path_name(ph_xml_attribute(attributes, "type")), "3dmodel") == 0 &&
+        find_part(&reader->package, ph_xml_attribute(attributes, "target"), &entry))
+        reader->root_entry = entry;
+    return true;
+}
+
+static bool load_part(ph_3mf *package, const ph_zip_entry *entry, ph_3mf_part **part) {
+    if ((*part = ph_index_find(&package->parts, ph_bytes_of(entry->path))))
+        return true;
+    if (!(*part = PH_TAKE(package->import, ph_3mf_part, 1)))
+        return false;
+    (*part)->entry = entry;
+    return ph_import_remember(package->import, &package->parts, ph_bytes_of(entry->path), *part) &&
+           ph_3mf_read_part(package, *part);
+}
+
+static use *new_use(ph_3mf *package, const use *parent, const ph_3mf_object *object, ph_mat4 matrix) {
+    use *own = PH_TAKE(package->import, use, 1);
+    if (!own)
+        return NULL;
+    uint32_t owner = parent->object->id;
+    const ph_3mf_volume *volume = owner == PH_NONE ? ph_3mf_volume_of(package, object->id, PH_NONE)
+                                                   : ph_3mf_volume_of(package, owner, object->id);
+    double scale = object->part->meters / parent->object->part->meters;
+    *own = (use){{.matrix = ph_mat4_mul(matrix, ph_mat4_scaling((ph_vec3){scale, scale, scale})), .content = own},
+                 object,
+                 volume,
+                 volume && volume->extruder ? volume->extruder : parent->extruder};
+    return own;
+}
+
+static void warn_of_aids(ph_3mf *package) {
+    ph_warn(package->import->builder, "the slicer's modifiers, negative volumes and support markers are not drawn");
+}
+
+static bool add_child(ph_3mf *package, use *parent, ph_3mf_reference reference) {
+    ph_3mf_part *part = parent->object->part;
+    ph_zip_entry *entry;
+    if (*reference.path && (!find_part(package, reference.path, &entry) || !load_part(package, entry, &part)))
+        return false;
+    const ph_3mf_object *object = ph_index_find(&part->objects, ph_3mf_key(&reference.object, 1));
+    if (!object)
+        return ph_damaged(package->import, "object %u is used, but %.200s has none of that id", reference.object,
+                          part->entry->path);
+    use *child = new_use(package, parent, object, reference.matrix);
+    if (child && child->volume && child->volume->is_aid)
+        warn_of_aids(package);
+    else if (child)
+        parent->tree.children[parent->tree.child_count++] = &child->tree;
+    return child;
+}
+
+static bool measure_use(void *context, ph_node *tree) {
+    package_reader *reader = context;
+    ph_3mf *package = &reader->package;
+    use *own = tree->content;
+    const ph_3mf_object *object = own->object;
+    tree->primitives = (double)object->triangle_count;
+    tree->vertices = object->triangle_count ? (double)object->vertex_count : 0;
+    if (!object->component_count)
+        return true;
+    uintptr_t address = (uintptr_t)object;
+    ph_bytes key = {(const uint8_t *)&address, sizeof address};
+    const use *first = ph_index_find(&reader->children, key);
+    if (first) {
+        tree->children = first->tree.children;
+        tree->child_count = first->tree.child_count;
+        return true;
+    }
+    if (!(tree->children = PH_TAKE(package->import, ph_node *, object->component_count)))
+        return false;
+    for (size_t i = 0; i < object->component_count; i++)
+        if (!add_child(package, own, package->references.items[object->first_component + i]))
+            return false;
+    return ph_import_remember(package->import, &reader->children, key, own);
+}
+
+static bool place_triangle(ph_3mf *package, const ph_3mf_triangle *triangle, uint32_t first, uint32_t extruder,
+                           bool is_mirrored) {
+    const ph_3mf_finish *finish = &triangle->finish;
+    ph_corner corners[3];
+    for (int i = 0; i < 3; i++) {
+        int from = is_mirrored ? (3 - i) % 3 : i;
+        corners[i] = ph_plain_corner(first + triangle->vertices[from]);
+        corners[i].values[finish->channel] = finish->values[from];
+    }
+    uint32_t filament = package->filaments[finish->extruder ? finish->extruder : extruder];
+    return ph_build_polygon(package->import->builder, corners, 3, finish->material ? finish->material : filament);
+}
+
+static bool place_use(void *context, const ph_node *tree, const ph_mat4 *world) {
+    ph_3mf *package = &((package_reader *)context)->package;
+    ph_builder *builder = package->import->builder;
+    const use *own = tree->content;
+    const ph_3mf_object *object = own->object;
+    if (!object->triangle_count)
+        return true;
+    uint32_t first = (uint32_t)builder->mesh.vertex_count;
+    ph_vec3 *positions = ph_build_vertices(builder, object->vertex_count);
+    if (!positions)
+        return false;
+    for (size_t i = 0; i < object->vertex_count; i++)
+        positions[i] = ph_place_point(world, package->vertices.items[object->first_vertex + i]);
+    builder->mesh.part_count++;
+    bool is_mirrored = ph_is_mirror(world);
+    const ph_3mf_volume *run = own->volume ? own->volume->next_run : NULL;
+    for (size_t i = 0; i < object->triangle_count; i++) {
+        while (run && run->last_triangle < i)
+            run = run->next_run;
+        bool is_in_run = run && run->first_triangle <= i;
+        if (is_in_run && run->is_aid)
+            warn_of_aids(package);
+        else if (!place_triangle(package, &package->triangles.items[object->first_triangle + i], first,
+                                 is_in_run && run->extruder ? run->extruder : own->extruder, is_mirrored))
+            return false;
+    }
+    return true;
+}
+
+/* With nothing in the build, each object that has a mesh, where it lies. */
+static bool build_all(ph_3mf *package, ph_3mf_object *build) {
+    build->first_component = package->references.count;
+    for (size_t i = 0; i < package->objects.count; i++) {
+        ph_3mf_reference item = {ph_mat4_identity(), "", package->objects.items[i]->id};
+        if (package->objects.items[i]->triangle_count && !PH_APPEND(package->import, &package->references, &item))
+            return false;
+    }
+    build->component_count = package->references.count - build->first_component;
+    if (build->component_count)
+        ph_warn(package->import->builder, "the build is empty, so every mesh is drawn");
+    else if (ph_zip_find(package->zip, "Metadata/plate_1.gcode"))
+        return ph_damaged(package->import, "this is a sliced plate, with G-code but no model; send the project");
+    return true;
+}
+
+static bool read_package(package_reader *reader) {
+    ph_3mf *package = &reader->package;
+    ph_import *import = package->import;
+    const ph_zip_entry *relationships = ph_zip_find(package->zip, "_rels/.rels");
+    if (relationships &&
+        !ph_xml_parse(import, package->zip, relationships, &(ph_xml_handler){on_relationship, NULL, reader}) &&
+        !ph_import_forgive(import, "the list of parts"))
+        return false;
+    if (!reader->root_entry)
+        return ph_damaged(import, "the package names no model part");
+    if (!load_part(package, reader->root_entry, &reader->root) || !ph_3mf_read_project(package))
+        return false;
+    ph_import_unit(import, reader->root->meters);
+    ph_3mf_object *build = &reader->root->build;
+    use top = {{.matrix = ph_mat4_identity(), .content = &top}, build, NULL, 1};
+    return (build->component_count || build_all(package, build)) &&
+           ph_tree_expand(import, &top.tree, &(ph_tree_visitor){measure_use, place_use, reader});
+}
+
+bool ph_read_3mf(ph_import *import) {
+    ph_zip *zip = import->place->zip;
+    package_reader reader = {.package = {.import = import, .zip = zip}, .root_entry = first_model_part(zip)};
+    bool ok = read_package(&reader);
+    free(reader.package.vertices.items);
+    free(reader.package.triangles.items);
+    free(reader.package.references.items);
+    free(reader.package.properties.items);
+    free(reader.package.objects.items);
+    return ok;
+}

@@ -1,0 +1,12 @@
+# assimp is loaded on first use, so only its headers are needed here. Draco has no C interface, hence one C++ file.
+PACKAGES += g++ zlib1g-dev libzip-dev libexpat1-dev libjpeg-dev libwebp-dev libstb-dev libmeshoptimizer-dev \
+	libdraco-dev libassimp-dev
+MODULES += zlib libzip expat libjpeg libwebp stb draco
+LIBRARIES += -lmeshoptimizer -lstdc++ -ldl
+CORE_OBJECTS += $(BUILD)/core/formats/gltf/draco.o
+TEST_PACKAGES += assimp-utils draco gltfpack
+
+$(BUILD)/core/formats/gltf/draco.o: core/formats/gltf/draco.cc | packages
+	@mkdir -p $(@D)
+	@echo "  CXX $<"
+	@$(CXX) -std=c++17 $(COMMON_FLAGS) $(MODULE_CFLAGS) $(CXXFLAGS) -MMD -MP -c $< -o $@

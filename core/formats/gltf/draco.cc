@@ -1,0 +1,65 @@
+#include "core/formats/gltf/draco.h"
+
+#include <draco/compression/decode.h>
+
+namespace {
+
+const draco::PointCloud *points_of(const ph_draco *decoded) {
+    return static_cast<const draco::PointCloud *>(decoded->geometry);
+}
+
+bool decode(ph_bytes bytes, ph_draco *decoded) {
+    draco::DecoderBuffer buffer;
+    buffer.Init(reinterpret_cast<const char *>(bytes.data), bytes.size);
+    auto type = draco::Decoder::GetEncodedGeometryType(&buffer);
+    /* Given a mesh, this returns one. */
+    auto geometry = draco::Decoder().DecodePointCloudFromBuffer(&buffer);
+    if (!type.ok() || !geometry.ok())
+        return false;
+    decoded->geometry = std::move(geometry).value().release();
+    decoded->vertex_count = points_of(decoded)->num_points();
+    if (type.value() == draco::TRIANGULAR_MESH)
+        decoded->triangle_count = static_cast<const draco::Mesh *>(points_of(decoded))->num_faces();
+    return true;
+}
+
+} // namespace
+
+bool ph_draco_decode(ph_bytes bytes, ph_draco *decoded) {
+    *decoded = {};
+    try {
+        return decode(bytes, decoded);
+    } catch (const std::bad_alloc &) {
+        decoded->lacked_memory = true;
+        return false;
+    } catch (const std::exception &) {
+        return false;
+    }
+}
+
+void ph_draco_release(ph_draco *decoded) {
+    delete points_of(decoded);
+    decoded->geometry = nullptr;
+}
+
+void ph_draco_indices(const ph_draco *decoded, uint32_t *indices) {
+    for (uint32_t face = 0; face < decoded->triangle_count; face++)
+        for (auto corner : static_cast<const draco::Mesh *>(points_of(decoded))->face(draco::FaceIndex(face)))
+            *indices++ = corner.value();
+}
+
+bool ph_draco_attribute(const ph_draco *decoded, size_t id, size_t width, float unit, float *values) {
+    const draco::PointAttribute *attribute = points_of(decoded)->GetAttributeByUniqueId(static_cast<uint32_t>(id));
+    if (!attribute || !(attribute->is_mapping_identity() || attribute->indices_map_size() >= decoded->vertex_count))
+        return false;
+    /* Draco has already divided what it knows to be a fraction. */
+    bool is_whole = draco::IsDataTypeIntegral(attribute->data_type()) && !attribute->normalized();
+    for (uint32_t point = 0; point < decoded->vertex_count; point++, values += width) {
+        draco::AttributeValueIndex index = attribute->mapped_index(draco::PointIndex(point));
+        if (index.value() >= attribute->size() || !attribute->ConvertValue(index, static_cast<int8_t>(width), values))
+            return false;
+        for (size_t i = 0; is_whole && i < width; i++)
+            values[i] /= unit;
+    }
+    return true;
+}

@@ -1,0 +1,223 @@
+/* glTF's materials, with the extensions that ours can stand in for. */
+#include "core/formats/gltf/document.h"
+#include "core/formats/texture.h"
+
+#include <stdio.h>
+
+enum { NEAREST = 9728, CLAMP_TO_EDGE = 33071, MIRRORED_REPEAT = 33648 };
+
+/* What a dielectric reflects head on, and how much of what is behind clear glass is left to show through. */
+#define DIELECTRIC 0.04
+#define CLEAREST 0.75
+
+typedef struct {
+    ph_gltf *gltf;
+    ph_material own;
+    ph_gltf_material *result;
+} material_reader;
+
+static bool decode_image(ph_gltf *gltf, size_t number, uint32_t *texture) {
+    const cJSON *image = gltf->images.items[number], *view = ph_member(image, "bufferView");
+    const char *uri = ph_member_text(image, "uri");
+    if (!view && strncasecmp(uri, "data:", 5) != 0)
+        return ph_texture_from_file(gltf->import, NULL, uri, texture);
+    char label[32];
+    snprintf(label, sizeof label, "images[%zu]", number);
+    ph_bytes bytes;
+    return (view ? ph_gltf_view(gltf, view, &bytes) : ph_gltf_fetch(gltf, uri, &bytes)) &&
+           ph_texture_from_bytes(gltf->import, bytes, label, texture);
+}
+
+static bool read_image(ph_gltf *gltf, const cJSON *reference, uint32_t *texture) {
+    size_t number;
+    if (!ph_gltf_number(gltf, &gltf->images, reference, &number))
+        return false;
+    uint32_t *known = gltf->images.resolved[number];
+    if (!known) {
+        if (!(known = gltf->images.resolved[number] = PH_TAKE(gltf->import, uint32_t, 1)))
+            return false;
+        *known = PH_NONE;
+        if (!decode_image(gltf, number, known))
+            return false;
+    }
+    *texture = *known;
+    return true;
+}
+
+static uint8_t wrap_of(const cJSON *sampler, const char *name) {
+    size_t mode = ph_member_size(sampler, name, 0);
+    return mode == CLAMP_TO_EDGE ? PH_WRAP_CLAMP : mode == MIRRORED_REPEAT ? PH_WRAP_MIRROR : PH_WRAP_REPEAT;
+}
+
+static bool read_texture(ph_gltf *gltf, const cJSON *reference, ph_map *map) {
+    size_t number;
+    if (!ph_gltf_number(gltf, &gltf->textures, reference, &number))
+        return false;
+    const cJSON *texture = gltf->textures.items[number], *sampler = ph_member(texture, "sampler");
+    if (sampler && ph_gltf_number(gltf, &gltf->samplers, sampler, &number)) {
+        map->wrap_u = wrap_of(gltf->samplers.items[number], "wrapS");
+        map->wrap_v = wrap_of(gltf->samplers.items[number], "wrapT");
+        map->nearest = ph_member_size(gltf->samplers.items[number], "magFilter", 0) == NEAREST;
+    }
+    const cJSON *source = ph_member(ph_extension(texture, "EXT_texture_webp"), "source");
+    source = source ? source : ph_member(texture, "source");
+    return source ? read_image(gltf, source, &map->texture)
+                  : ph_damaged(gltf->import, "it has no image in PNG, JPEG or WebP");
+}
+
+static void read_transform(const cJSON *transform, ph_map *map) {
+    double offset[2] = {0, 0}, scale[2] = {1, 1}, angle = ph_member_number(transform, "rotation", 0);
+    ph_member_numbers(transform, "offset", offset, 2);
+    ph_member_numbers(transform, "scale", scale, 2);
+    const double rows[2][3] = {{cos(angle) * scale[0], sin(angle) * scale[1], offset[0]},
+                               {-sin(angle) * scale[0], cos(angle) * scale[1], offset[1]}};
+    for (int i = 0; i < 6; i++)
+        map->transform[i / 3][i % 3] = (float)rows[i / 3][i % 3];
+}
+
+static bool read_map(material_reader *reader, const cJSON *info, ph_map_kind kind) {
+    if (!info)
+        return true;
+    ph_map *map = &reader->own.maps[kind];
+    if (!read_texture(reader->gltf, ph_member(info, "index"), map))
+        return ph_import_forgive(reader->gltf->import, "a texture");
+    const cJSON *transform = ph_extension(info, "KHR_texture_transform");
+    read_transform(transform, map);
+    size_t set = ph_member_size(transform, "texCoord", ph_member_size(info, "texCoord", 0));
+    ph_gltf_material *result = reader->result;
+    while (map->uv_set < result->uv_set_count && result->uv_sets[map->uv_set] != set)
+        map->uv_set++;
+    if (map->uv_set == PH_COUNT(result->uv_sets)) {
+        ph_warn(reader->gltf->import->builder, "maps on a material's third set of texture coordinates are left out");
+        *map = ph_plain_material().maps[kind];
+    } else if (map->uv_set == result->uv_set_count && map->texture != PH_NONE) {
+        result->uv_sets[result->uv_set_count++] = set;
+    }
+    return true;
+}
+
+static ph_color read_color(const cJSON *json, const char *name) {
+    double rgba[4] = {1, 1, 1, 1};
+    ph_member_numbers(json, name, rgba, 4);
+    return (ph_color){(float)rgba[0], (float)rgba[1], (float)rgba[2], (float)rgba[3]};
+}
+
+static bool read_metal_rough(material_reader *reader, const cJSON *json) {
+    ph_material *own = &reader->own;
+    own->base = read_color(json, "baseColorFactor");
+    own->metallic = (float)ph_member_number(json, "metallicFactor", 1);
+    own->roughness = (float)ph_member_number(json, "roughnessFactor", 1);
+    const cJSON *map = ph_member(json, "metallicRoughnessTexture");
+    if (!read_map(reader, ph_member(json, "baseColorTexture"), PH_MAP_BASE) ||
+        !read_map(reader, map, PH_MAP_METAL_ROUGH))
+        return false;
+    /* The factors were meant to be scaled down, and alone would make it all metal. */
+    if (map && own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
+        own->metallic = 0;
+    return true;
+}
+
+static void gloss_to_roughness(uint8_t texel[4], const uint8_t unused[4], uint64_t gloss) {
+    (void)unused;
+    texel[1] = (uint8_t)(255 - texel[3] * gloss / 255);
+    texel[3] = 255;
+}
+
+static float brightest(ph_color color) {
+    return fmaxf(fmaxf(color.r, color.g), color.b);
+}
+
+/* A surface is as metallic as its specular colour outweighs its diffuse one, where no texture varies either. */
+static bool read_specular_gloss(material_reader *reader, const cJSON *json) {
+    ph_material *own = &reader->own;
+    own->base = read_color(json, "diffuseFactor");
+    double gloss = fmin(fmax(ph_member_number(json, "glossinessFactor", 1), 0), 1);
+    own->roughness = (float)(1 - gloss);
+    if (!read_map(reader, ph_member(json, "diffuseTexture"), PH_MAP_BASE) ||
+        !read_map(reader, ph_member(json, "specularGlossinessTexture"), PH_MAP_METAL_ROUGH))
+        return false;
+    uint32_t *texture = &own->maps[PH_MAP_METAL_ROUGH].texture;
+    if (*texture != PH_NONE) {
+        own->roughness = 1;
+        ph_recipe recipe = {gloss_to_roughness, *texture, PH_NONE, (uint64_t)lround(255 * gloss)};
+        return ph_texture_mix(reader->gltf->import, recipe, texture);
+    }
+    ph_color specular = read_color(json, "specularFactor");
+    double excess = brightest(specular) - DIELECTRIC - brightest(own->base);
+    if (excess > 0 && own->maps[PH_MAP_BASE].texture == PH_NONE) {
+        float share = own->metallic = (float)(excess / (brightest(specular) - DIELECTRIC));
+        own->base.r += share * (specular.r - own->base.r);
+        own->base.g += share * (specular.g - own->base.g);
+        own->base.b += share * (specular.b - own->base.b);
+    }
+    return true;
+}
+
+static void read_alpha(const cJSON *json, ph_material *own) {
+    const char *mode = ph_member_text(json, "alphaMode");
+    own->alpha_mode = strcasecmp(mode, "MASK") == 0    ? PH_ALPHA_MASK
+                      : strcasecmp(mode, "BLEND") == 0 ? PH_ALPHA_BLEND
+                                                       : PH_ALPHA_OPAQUE;
+    own->alpha_cutoff = (float)ph_member_number(json, "alphaCutoff", 0.5);
+    /* Glass is drawn as a blended surface. Metal lets nothing through. */
+    double transmission = ph_member_number(ph_extension(json, "KHR_materials_transmission"), "transmissionFactor", 0);
+    if (own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
+        transmission *= 1 - own->metallic;
+    if (transmission > 0 && !own->unlit && own->alpha_mode != PH_ALPHA_MASK) {
+        own->base.a = (float)((own->alpha_mode == PH_ALPHA_BLEND ? own->base.a : 1) * (1 - CLEAREST * transmission));
+        own->alpha_mode = PH_ALPHA_BLEND;
+    }
+}
+
+static bool read_lit_maps(material_reader *reader, const cJSON *json) {
+    ph_material *own = &reader->own;
+    const cJSON *normal = ph_member(json, "normalTexture"), *occlusion = ph_member(json, "occlusionTexture"),
+                *glow = ph_member(json, "emissiveTexture");
+    if (!read_map(reader, normal, PH_MAP_NORMAL) || !read_map(reader, glow, PH_MAP_EMISSIVE) ||
+        !read_map(reader, occlusion, PH_MAP_OCCLUSION))
+        return false;
+    own->normal_scale = (float)ph_member_number(normal, "scale", 1);
+    own->occlusion_strength = (float)ph_member_number(occlusion, "strength", 1);
+    reader->result->has_normal_map = own->maps[PH_MAP_NORMAL].texture != PH_NONE;
+    double emissive[3] = {0, 0, 0};
+    if (!glow || own->maps[PH_MAP_EMISSIVE].texture != PH_NONE)
+        ph_member_numbers(json, "emissiveFactor", emissive, 3);
+    double strength = ph_member_number(ph_extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
+    for (int i = 0; i < 3; i++)
+        own->emissive[i] = (float)(emissive[i] * strength);
+    return true;
+}
+
+static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) {
+    material_reader reader = {gltf, ph_plain_material(), result};
+    const cJSON *metal_rough = ph_member(json, "pbrMetallicRoughness");
+    const cJSON *specular_gloss = ph_extension(json, "KHR_materials_pbrSpecularGlossiness");
+    reader.own.unlit = ph_extension(json, "KHR_materials_unlit") != NULL;
+    /* Where a file has both, the former is its author's own conversion, unless it is a bare stand-in. */
+    bool is_specular = specular_gloss && !ph_member(metal_rough, "baseColorTexture");
+    if (!(is_specular ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
+        (!reader.own.unlit && !read_lit_maps(&reader, json)))
+        return false;
+    read_alpha(json, &reader.own);
+    return ph_build_material(gltf->import->builder, &reader.own, &result->number);
+}
+
+bool ph_gltf_read_material(ph_gltf *gltf, const cJSON *reference, bool has_vertex_colors, ph_gltf_material *material) {
+    size_t number;
+    if (reference && ph_gltf_number(gltf, &gltf->materials, reference, &number)) {
+        ph_gltf_material *known = gltf->materials.resolved[number];
+        if (!known && (!(known = PH_TAKE(gltf->import, ph_gltf_material, 1)) ||
+                       !resolve(gltf, gltf->materials.items[number], known)))
+            return false;
+        gltf->materials.resolved[number] = known;
+        *material = *known;
+        return true;
+    }
+    if (reference)
+        ph_import_forgive(gltf->import, "a material");
+    ph_material white = ph_plain_material();
+    if (has_vertex_colors && !gltf->white && !ph_build_material(gltf->import->builder, &white, &gltf->white))
+        return false;
+    *material = (ph_gltf_material){.number = has_vertex_colors ? gltf->white : PH_NO_MATERIAL};
+    return true;
+}

@@ -1,0 +1,176 @@
+#include "core/formats/gltf/primitive.h"
+
+#include "core/formats/gltf/draco.h"
+
+#include <stdio.h>
+
+typedef struct {
+    ph_gltf *gltf;
+    ph_gltf_primitive *primitive;
+    const cJSON *attributes, *draco_attributes;
+    ph_draco draco;
+} primitive_reader;
+
+static bool read_draco_attribute(primitive_reader *reader, const char *name, ph_accessor *accessor) {
+    ph_import *import = reader->gltf->import;
+    ph_accessor shape;
+    if (!ph_gltf_accessor_shape(reader->gltf, ph_member(reader->attributes, name), &shape))
+        return false;
+    size_t count = reader->draco.vertex_count, stride = shape.width * sizeof(float);
+    float *values = ph_import_spend(import, count * stride) ? ph_import_take(import, count, stride) : NULL;
+    if (!values)
+        return false;
+    *accessor = (ph_accessor){(const uint8_t *)values, count, stride, shape.width, PH_F32, false};
+    return ph_draco_attribute(&reader->draco, ph_member_size(reader->draco_attributes, name, 0), shape.width,
+                              shape.is_normalized ? (float)ph_scalar_unit(shape.type) : 1, values) ||
+           ph_damaged(import, "the Draco data lacks %s", name);
+}
+
+static bool read_attribute(primitive_reader *reader, const char *name, ph_accessor *accessor) {
+    return ph_member(reader->draco_attributes, name)
+               ? read_draco_attribute(reader, name, accessor)
+               : ph_gltf_accessor(reader->gltf, ph_member(reader->attributes, name), accessor);
+}
+
+/* The shape can do without any but the positions. */
+static bool read_optional(primitive_reader *reader, const char *stem, size_t set, ph_accessor *accessor) {
+    char name[40];
+    if (set == SIZE_MAX)
+        snprintf(name, sizeof name, "%s", stem);
+    else
+        snprintf(name, sizeof name, "%s_%zu", stem, set);
+    if (read_attribute(reader, name, accessor) &&
+        (!accessor->count || accessor->count >= reader->primitive->positions.count ||
+         ph_damaged(reader->gltf->import, "it has fewer elements than POSITION")))
+        return true;
+    *accessor = (ph_accessor){0};
+    return ph_import_forgive(reader->gltf->import, name);
+}
+
+static bool read_attributes(primitive_reader *reader) {
+    ph_gltf_primitive *own = reader->primitive;
+    ph_accessor *channels = own->channels;
+    bool ok = read_attribute(reader, "POSITION", &own->positions) &&
+              read_optional(reader, "NORMAL", SIZE_MAX, &channels[PH_NORMALS]) &&
+              read_optional(reader, "COLOR", 0, &channels[PH_COLORS]) &&
+              ph_gltf_read_material(reader->gltf, ph_member(own->json, "material"), channels[PH_COLORS].count,
+                                    &own->material);
+    /* Writers forget to mark whole-number colours and weights as fractions, which is all that they can be. */
+    channels[PH_COLORS].is_normalized = true;
+    if (ok && own->material.has_normal_map && channels[PH_NORMALS].count)
+        ok = read_optional(reader, "TANGENT", SIZE_MAX, &channels[PH_TANGENTS]);
+    for (size_t i = 0; ok && i < own->material.uv_set_count; i++)
+        ok = read_optional(reader, "TEXCOORD", own->material.uv_sets[i], &channels[i ? PH_SECOND_UVS : PH_UVS]);
+    for (size_t i = 0; ok && i < PH_SKIN_SETS; i++) {
+        ok = read_optional(reader, "JOINTS", i, &own->joints[i]) &&
+             read_optional(reader, "WEIGHTS", i, &own->weights[i]);
+        own->weights[i].is_normalized = true;
+    }
+    return ok;
+}
+
+static bool take_indices(ph_import *import, ph_gltf_primitive *primitive, size_t count) {
+    primitive->index_count = count;
+    return ph_build_allows(import->builder, (double)count, 0) && ph_import_spend(import, count * sizeof(uint32_t)) &&
+           (primitive->indices = PH_TAKE(import, uint32_t, count));
+}
+
+static bool read_draco(primitive_reader *reader, const cJSON *extension) {
+    ph_import *import = reader->gltf->import;
+    ph_gltf_primitive *own = reader->primitive;
+    ph_bytes bytes;
+    if (!ph_gltf_view(reader->gltf, ph_member(extension, "bufferView"), &bytes))
+        return false;
+    if (!ph_draco_decode(bytes, &reader->draco))
+        return reader->draco.lacked_memory ? ph_fail_memory(import->error)
+                                           : ph_damaged(import, "the Draco data is damaged");
+    reader->draco_attributes = ph_member(extension, "attributes");
+    own->mode = reader->draco.triangle_count ? PH_TRIANGLES : PH_POINTS;
+    if (own->mode == PH_POINTS)
+        return true;
+    if (!take_indices(import, own, 3 * reader->draco.triangle_count))
+        return false;
+    ph_draco_indices(&reader->draco, own->indices);
+    return true;
+}
+
+static bool read_indices(primitive_reader *reader) {
+    const cJSON *reference = ph_member(reader->primitive->json, "indices");
+    ph_accessor indices;
+    if (!reference)
+        return true;
+    if (!ph_gltf_accessor(reader->gltf, reference, &indices) ||
+        !take_indices(reader->gltf->import, reader->primitive, indices.count))
+        return false;
+    indices.is_normalized = false;
+    for (size_t i = 0; i < indices.count; i++) {
+        double index = ph_accessor_at(&indices, i, 0);
+        reader->primitive->indices[i] = index >= 0 && index < PH_NONE ? (uint32_t)index : PH_NONE;
+    }
+    return true;
+}
+
+static int in_order(const void *left, const void *right) {
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* CAD exporters give thousands of primitives one vast accessor. Each keeps only what it uses, in the same order. */
+static bool pick_vertices(ph_import *import, ph_gltf_primitive *primitive) {
+    enum { FEW = 256 };
+    if (primitive->vertex_count <= PH_MAX(primitive->index_count, FEW))
+        return true;
+    uint32_t *picks = primitive->picks = PH_TAKE(import, uint32_t, primitive->index_count);
+    if (!picks)
+        return false;
+    qsort(memcpy(picks, primitive->indices, primitive->index_count * sizeof *picks), primitive->index_count,
+          sizeof *picks, in_order);
+    size_t count = 0;
+    for (size_t i = 0; i < primitive->index_count; i++)
+        if (!count || picks[i] != picks[count - 1])
+            picks[count++] = picks[i];
+    for (size_t i = 0; i < primitive->index_count; i++) {
+        const uint32_t *found = bsearch(&primitive->indices[i], picks, count, sizeof *picks, in_order);
+        primitive->indices[i] = (uint32_t)(found - picks);
+    }
+    primitive->vertex_count = count;
+    return true;
+}
+
+static size_t count_shapes(ph_gltf_mode mode, size_t corners) {
+    switch (mode) {
+    case PH_POINTS: return corners;
+    case PH_LINES: return corners / 2;
+    case PH_LINE_LOOP: return corners < 2 ? 0 : corners;
+    case PH_LINE_STRIP: return corners < 2 ? 0 : corners - 1;
+    case PH_TRIANGLES: return corners / 3;
+    default: return corners < 3 ? 0 : corners - 2;
+    }
+}
+
+static bool settle(ph_import *import, ph_gltf_primitive *primitive) {
+    primitive->vertex_count = primitive->positions.count;
+    if (!primitive->vertex_count || !primitive->positions.stride) {
+        ph_warn(import->builder, "primitives with no positions are skipped");
+        return true;
+    }
+    primitive->count =
+        count_shapes(primitive->mode, primitive->indices ? primitive->index_count : primitive->vertex_count);
+    for (size_t i = 0; primitive->indices && i < primitive->index_count; i++)
+        if (primitive->indices[i] >= primitive->vertex_count)
+            return ph_damaged(import, "index %zu is %u, but there are %zu vertices", i, primitive->indices[i],
+                              primitive->vertex_count);
+    return !primitive->indices || pick_vertices(import, primitive);
+}
+
+bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive *primitive) {
+    size_t mode = ph_member_size(json, "mode", PH_TRIANGLES);
+    if (mode > PH_FAN)
+        return ph_damaged(gltf->import, "a primitive's mode is unknown");
+    *primitive = (ph_gltf_primitive){.json = json, .mode = (ph_gltf_mode)mode};
+    primitive_reader reader = {.gltf = gltf, .primitive = primitive, .attributes = ph_member(json, "attributes")};
+    const cJSON *draco = ph_extension(json, "KHR_draco_mesh_compression");
+    bool ok = (draco ? read_draco(&reader, draco) : read_indices(&reader)) && read_attributes(&reader);
+    ph_draco_release(&reader.draco);
+    return ok && settle(gltf->import, primitive);
+}

@@ -1,0 +1,131 @@
+#include "core/formats/table.h"
+
+#include "core/formats/binary.h"
+#include "core/formats/path.h"
+#include "core/formats/reader.h"
+
+/* How far into a file a `mention` may be. */
+enum { REACH = 2048 };
+
+/* A main chunk, and then one of those that may come first in it. */
+static bool is_3ds(ph_bytes bytes) {
+    return bytes.size >= 8 && (ph_u16_at(bytes.data + 6) == 2 || ph_u16_at(bytes.data + 6) == 0x3D3D);
+}
+
+static bool is_markup(ph_bytes bytes) {
+    ph_text text = ph_text_open(bytes);
+    return ph_text_skip_space(&text) && *text.at == '<';
+}
+
+static bool is_dxf(ph_bytes bytes) {
+    ph_text text = ph_text_open(bytes);
+    return ph_text_skip_space(&text) && ph_word_among(ph_text_word(&text), "0 999");
+}
+
+/* Tried in this order: signatures first, and guesses last. */
+static const ph_format formats[] = {
+    {"glb", "glb vrm", PH_UP_Y, ph_read_glb, .opening = "glTF"},
+    {"gltf", "gltf", PH_UP_Y, ph_read_gltf, .recognises = ph_is_gltf},
+    {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .opening = "Kaydara FBX"},
+    {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .mention = "FBXHeaderExtension:"},
+    {"dae", "dae", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<COLLADA"},
+    {"amf", "amf", PH_UP_Z, ph_read_with_assimp, is_markup, .mention = "<amf"},
+    {"x3d", "x3d", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<X3D"},
+    {"3ds", "3ds", PH_UP_Z, ph_read_with_assimp, is_3ds, .opening = "MM"},
+    {"ase", "ase", PH_UP_Z, ph_read_with_assimp, .opening = "*3DSMAX_ASCIIEXPORT"},
+    {"dxf", "dxf", PH_UP_Z, ph_read_with_assimp, is_dxf, .mention = "SECTION"},
+    {"ifc", "ifc", PH_UP_Z, ph_read_with_assimp, .opening = "ISO-10303-21", .mention = "'IFC2X"},
+    {"lwo", "lwo", PH_UP_Y, ph_read_with_assimp, .opening = "FORM", .mention = "LWO"},
+    {"x", "x", PH_UP_Y, ph_read_with_assimp, .opening = "xof 0"},
+    {"ac", "ac", PH_UP_Y, ph_read_with_assimp, .opening = "AC3D"},
+    {"ms3d", "ms3d", PH_UP_Y, ph_read_with_assimp, .opening = "MS3D000000"},
+    {"md2", "md2", PH_UP_Y, ph_read_with_assimp, .opening = "IDP2"},
+    {"ply", "ply", PH_UP_Y, ph_read_ply, .recognises = ph_is_ply},
+    {"off", "off", PH_UP_Y, ph_read_off, .recognises = ph_is_off},
+    {"stl", "stl", PH_UP_Z, ph_read_text_stl, .recognises = ph_is_text_stl},
+    {"obj", "obj", PH_UP_Y, ph_read_obj, .recognises = ph_is_obj},
+    {"stl", "stl", PH_UP_Z, ph_read_binary_stl, .recognises = ph_is_binary_stl},
+};
+
+static const ph_format *const binary_stl = &formats[PH_COUNT(formats) - 1];
+
+const ph_format *ph_format_of(ph_bytes bytes) {
+    if (ph_is_exact_stl(bytes))
+        return binary_stl;
+    for (const ph_format *format = formats; format < formats + PH_COUNT(formats); format++)
+        if ((!format->opening || ph_bytes_open_with(bytes, format->opening)) &&
+            (!format->mention || ph_bytes_mention(bytes, REACH, format->mention)) &&
+            (!format->recognises || format->recognises(bytes)))
+            return format;
+    return NULL;
+}
+
+size_t ph_format_rank(const char *name) {
+    static const char *const ranks[] = {"glb gltf vrm", "3mf", "obj", "fbx dae", "ply"};
+    ph_bytes ending = ph_bytes_of(ph_path_ending(name));
+    for (size_t i = 0; i < PH_COUNT(ranks); i++)
+        if (ph_word_among(ending, ranks[i]))
+            return i;
+    for (size_t i = 0; i < PH_COUNT(formats); i++)
+        if (ph_word_among(ending, formats[i].endings))
+            return PH_COUNT(ranks);
+    return ph_word_among(ending, "zip gz kmz zae") ? PH_COUNT(ranks) + 1 : SIZE_MAX;
+}
+
+/* Files that people take for models. */
+static const struct {
+    const char *opening, *verdict;
+} strangers[] = {
+    {"version https://git-lfs", "a Git LFS pointer; fetch the file itself with git lfs pull"},
+    {"<!DOCTYPE html", "a web page; download the file itself, not the page about it"},
+    {"<html", "a web page; download the file itself, not the page about it"},
+    {"ISO-10303-21", "a STEP file, of exact surfaces; export it as a mesh, such as STL or 3MF"},
+    {"BLENDER", "a Blender project; export it as glTF"},
+    {"PXR-USDC", "a USD file; export it as glTF"},
+    {"#usda", "a USD file; export it as glTF"},
+    {"#VRML", "a VRML file; export it as glTF or OBJ"},
+    {"Rar!", "a RAR archive; send a zip"},
+    {"7z\xBC\xAF", "a 7z archive; send a zip"},
+    {"\x89PNG", "a picture"},
+    {"\xFF\xD8\xFF", "a picture"},
+};
+
+/* How files open, for telling one that ends too soon to be recognised. */
+static const struct {
+    const char *endings, *opening;
+} stumps[] = {{"obj", "#"},     {"obj", "v "},    {"obj", "mtllib "},    {"obj", "o "},
+              {"obj", "g "},    {"stl", "solid"}, {"ply", "ply"},        {"off", "OFF"},
+              {"glb", "glTF"},  {"gltf", "{"},    {"dae", "<?xml"},      {"fbx", "Kaydara FBX"},
+              {"fbx", "; FBX"}, {"3ds", "MM"},    {"3mf zip", "PK\3\4"}, {"gz", "\x1F\x8B\x08"}};
+
+static bool agrees_with(ph_bytes bytes, const char *opening) {
+    return strncasecmp((const char *)bytes.data, opening, PH_MIN(bytes.size, strlen(opening))) == 0;
+}
+
+static bool is_stump(ph_bytes bytes, const char *name) {
+    enum { STL_WITH_ONE_TRIANGLE = 134 };
+    ph_bytes ending = ph_bytes_of(ph_path_ending(name));
+    for (size_t i = 0; i < PH_COUNT(stumps); i++)
+        if (ph_word_among(ending, stumps[i].endings) && agrees_with(bytes, stumps[i].opening))
+            return true;
+    return ph_word_is(ending, "stl") && (ph_bytes_open_with(bytes, "STL") ||
+                                         (bytes.size < STL_WITH_ONE_TRIANGLE && memchr(bytes.data, 0, bytes.size)));
+}
+
+bool ph_refuse_content(ph_bytes bytes, const char *name, ph_error *error) {
+    ph_text text = ph_text_open(bytes);
+    while (text.at < text.end && (*text.at == ' ' || *text.at == '\t' || ph_is_line_end(*text.at)))
+        text.at++;
+    if (text.at == text.end)
+        return ph_fail(error, PH_DAMAGED, NULL, "the file is empty");
+    ph_bytes rest = {text.at, (size_t)(text.end - text.at)};
+    for (size_t i = 0; i < PH_COUNT(strangers); i++)
+        if (rest.size >= strlen(strangers[i].opening) && agrees_with(rest, strangers[i].opening))
+            return ph_fail(error, PH_UNKNOWN_FORMAT, NULL, "this is %s", strangers[i].verdict);
+    if (is_stump(rest, name))
+        return ph_fail(error, PH_DAMAGED, NULL, "byte %zu: the file ends with no model in it; it may be cut short",
+                       bytes.size);
+    return ph_fail(error, PH_UNKNOWN_FORMAT, NULL,
+                   "the content is of no known format; OBJ, STL, PLY, 3MF, glTF, FBX, DAE, 3DS, OFF and some others "
+                   "are read, also in a zip or gzipped");
+}
