@@ -52,9 +52,9 @@ typedef struct {
 
 static void close_part(const splitter *s, double end) {
     const ph_stroke *whole = s->stroke;
-    ph_stroke part = {{ph_vec3_between(whole->ends[0], whole->ends[1], s->begun),
+    ph_stroke part = {.ends = {ph_vec3_between(whole->ends[0], whole->ends[1], s->begun),
                        ph_vec3_between(whole->ends[0], whole->ends[1], end)},
-                      {ph_ink_between(whole->inks, s->begun), ph_ink_between(whole->inks, end)}};
+                      .inks = {ph_ink_between(whole->inks, s->begun), ph_ink_between(whole->inks, end)}};
     if (s->sketches[s->covered])
         ph_sketch_add(s->sketches[s->covered], &part);
 }

@@ -31,14 +31,17 @@ static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
     }
 }
 
-static bool is_drawn(const ph_tracer *tracer, const edge *e, bool only_as_outline, int culled_side) {
+static void trace_edge(ph_tracer *tracer, const edge *e, bool only_as_outline, int culled_side) {
     int sides[2];
     find_sides(tracer, e, sides);
     if (only_as_outline && sides[0] + sides[1] == 0)
-        return false;
+        return;
     bool border = ph_edge_vertex(e->flags, 2) == ph_edge_vertex(e->flags, 3) && !(e->flags & PH_EDGE_FAR);
-    int other_side = border || e->flags & PH_EDGE_SAME_WAY ? sides[1] : -sides[1];
-    return !culled_side || e->flags & PH_EDGE_BOTH_WAYS || sides[0] == -culled_side || other_side == -culled_side;
+    bool same_way = border || e->flags & PH_EDGE_SAME_WAY, both_ways = e->flags & PH_EDGE_BOTH_WAYS;
+    int other_side = same_way ? sides[1] : -sides[1];
+    tracer->turned_away = !same_way && !both_ways && sides[0] < 0 && other_side < 0;
+    if (!culled_side || both_ways || sides[0] == -culled_side || other_side == -culled_side)
+        ph_trace_line(tracer, e->from, e->to);
 }
 
 static bool may_have_outline(const ph_tracer *tracer, const ph_cluster *cluster, const ph_cluster_edges *edges) {
@@ -66,8 +69,7 @@ static void trace_cluster(ph_tracer *tracer, const ph_model *model, size_t index
                   position_of(&vertices[ph_edge_vertex(word, 1)]),
                   {position_of(&vertices[ph_edge_vertex(word, 2)]), position_of(fourth)},
                   word};
-        if ((!only_as_outline && !figure->culled_side) || is_drawn(tracer, &e, only_as_outline, figure->culled_side))
-            ph_trace_line(tracer, e.from, e.to);
+        trace_edge(tracer, &e, only_as_outline, figure->culled_side);
     }
 }
 

@@ -88,11 +88,11 @@ void ph_trace_axis(const ph_drawing *drawing, const ph_pen *pen, int axis) {
         return;
     ph_vec3 tip = ph_vec3_add(origin, ph_vec3_scale(arm, length));
     ph_vec3 label = ph_vec3_add(tip, ph_vec3_scale(ph_vec3_unit(arm), 2.2 * letter));
-    pen->draw(pen->context, &(ph_stroke){{origin, tip}, {ink, ink}});
+    pen->draw(pen->context, &(ph_stroke){.ends = {origin, tip}, .inks = {ink, ink}});
     for (int i = 0; i < 3; i++) {
         const signed char *s = letters[axis][i];
         ph_vec3 from = {label.x + 0.75 * letter * s[0], label.y + letter * s[1], 0};
         ph_vec3 to = {label.x + 0.75 * letter * s[2], label.y + letter * s[3], 0};
-        pen->draw(pen->context, &(ph_stroke){{from, to}, {ink, ink}});
+        pen->draw(pen->context, &(ph_stroke){.ends = {from, to}, .inks = {ink, ink}});
     }
 }

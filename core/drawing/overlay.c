@@ -12,6 +12,7 @@
 
 #define EDGE_BIAS 0.75   /* pixels towards the viewer: enough for the floor of a groove */
 #define GRID_BIAS (-2.0) /* what lies flat on the ground covers the grid */
+#define STEEPEST_BACK 8.0 /* pixels by which a face may fall away from its edge within one */
 #define HIDDEN_STRENGTH 0.8F
 
 typedef struct {
@@ -25,7 +26,7 @@ typedef struct {
     bool dash_hidden, fades;
 } layer;
 
-static bool is_seen(const layer *l, ph_vec3 point) {
+static float farthest_near(const layer *l, ph_vec3 point) {
     const ph_backdrop *backdrop = &l->overlay->backdrop;
     ph_area all = l->overlay->drawing->area;
     float x = (float)point.x + backdrop->shift[0], y = (float)point.y + backdrop->shift[1];
@@ -35,9 +36,20 @@ static bool is_seen(const layer *l, ph_vec3 point) {
     right = PH_CLAMP(right, all.x0, all.x1 - 1) - all.x0;
     const float *upper = l->depths + ph_area_index(all, all.x0, PH_CLAMP(top, all.y0, all.y1 - 1));
     const float *lower = l->depths + ph_area_index(all, all.x0, PH_CLAMP(bottom, all.y0, all.y1 - 1));
-    float farthest = PH_MIN(PH_MIN(upper[left], upper[right]), PH_MIN(lower[left], lower[right]));
-    double depth = point.z + l->bias * ph_depth_of_pixel(l->overlay->drawing, point.z) + 1e-6 * fabs(point.z);
-    return farthest == 0 || depth >= farthest;
+    return PH_MIN(PH_MIN(upper[left], upper[right]), PH_MIN(lower[left], lower[right]));
+}
+
+/* An edge that is turned away is most likely on the far side. Just inside an outline, it would show in dots, wherever
+ * a sample close by looks past; so it is seen only where a surface lies right under it. */
+static bool is_seen(const layer *l, const ph_stroke *stroke, const ph_footprint *f, float share) {
+    ph_vec3 point = ph_vec3_between(stroke->ends[0], stroke->ends[1], share);
+    double farthest = farthest_near(l, point);
+    double pixel = ph_depth_of_pixel(l->overlay->drawing, point.z), rounding = 1e-6 * fabs(point.z);
+    if (farthest == 0)
+        return !stroke->turned_away;
+    double slope = fabs((stroke->ends[1].z - stroke->ends[0].z) * f->inverse_span);
+    return point.z + l->bias * pixel + rounding >= farthest &&
+           (!stroke->turned_away || point.z - farthest <= STEEPEST_BACK * pixel + 1.5 * slope + rounding);
 }
 
 /* Dashes are counted along the picture, not the stroke, so they run on through a curve's pieces, and agree where
@@ -74,7 +86,7 @@ static void ink_stroke(void *context, const ph_stroke *stroke) {
     for (int step = solid.first; step < solid.end; step++) {
         float share = ph_footprint_share(&solid, step);
         if (l->depths && share != last_share)
-            seen = is_seen(l, ph_vec3_between(stroke->ends[0], stroke->ends[1], share));
+            seen = is_seen(l, stroke, &solid, share);
         last_share = share;
         if (seen)
             ink_row(l, &solid, step, share, l->fades ? (float)ph_ink_between(stroke->inks, share).a / 255 : 1);

@@ -43,7 +43,7 @@ static void gather_points(ph_tracer *tracer, const ph_model *model, size_t leaf,
         ph_vec3 at;
         ph_ink ink = ph_mark_ink(figure, &marks[i], plain);
         if (ph_trace_point(tracer, ph_float3_widen(ph_mark_position(&marks[i])), &at))
-            gather(tracer->pen->context, &(ph_stroke){{at, at}, {ink, ink}});
+            gather(tracer->pen->context, &(ph_stroke){.ends = {at, at}, .inks = {ink, ink}});
     }
 }
 

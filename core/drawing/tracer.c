@@ -161,7 +161,7 @@ static void measure_curved(const ph_tracer *tracer, ph_vec3 point, double margin
 }
 
 static void draw(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to, double from_share, double to_share) {
-    ph_stroke stroke = {{from, to}, {tracer->inks[0], tracer->inks[1]}};
+    ph_stroke stroke = {{from, to}, {tracer->inks[0], tracer->inks[1]}, tracer->turned_away};
     if (memcmp(&tracer->inks[0], &tracer->inks[1], sizeof(ph_ink)) != 0) {
         stroke.inks[0] = ph_ink_between(tracer->inks, from_share);
         stroke.inks[1] = ph_ink_between(tracer->inks, to_share);

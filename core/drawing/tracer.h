@@ -10,6 +10,7 @@ enum { PH_MOST_TRACER_PLANES = PH_MOST_CUTS + 7 };
 typedef struct {
     ph_vec3 ends[2];
     ph_ink inks[2];
+ bool turned_away; /* an edge with the backs of both its faces to the viewer */
 } ph_stroke;
 
 /* Where strokes go. It may also be given some that lie outside its area. */
@@ -32,7 +33,10 @@ typedef struct {
     ph_vec4 sides[4];  /* of the pen's area */
     ph_vec3 cone_axis; /* in their place, for a curved projection */
     double cone_angle, stretch;
-    ph_ink inks[2]; /* at the ends of the next line */
+    
+/* Of the next line. */
+ph_ink inks[2];
+bool turned_away;
 } ph_tracer;
 
 /* For a figure's local coordinates. */
