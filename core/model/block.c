@@ -1,6 +1,7 @@
 #include "core/model/block.h"
 
 #include "core/model/box_tree.h"
+#include "core/model/scratch.h"
 
 #include <errno.h>
 #include <isa-l/crc64.h>
@@ -93,9 +94,9 @@ static ph_model describe(const ph_block_header *header, const uint8_t *base) {
 
 /* Takes over a mapping, or a failure to make one. */
 static ph_model *adopt(void *base, size_t size, ph_error *error) {
-    counted_model *counted = base == MAP_FAILED ? NULL : malloc(sizeof *counted);
+    counted_model *counted = base ? malloc(sizeof *counted) : NULL;
     if (!counted) {
-        if (base != MAP_FAILED)
+        if (base)
             munmap(base, size);
         (void)ph_fail_memory(error);
         return NULL;
@@ -107,9 +108,8 @@ static ph_model *adopt(void *base, size_t size, ph_error *error) {
 
 ph_model *ph_block_create(const ph_block_header *header, ph_error *error) {
     size_t size = describe(header, NULL).block.size;
-    ph_block_header *base = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (base != MAP_FAILED) {
-        (void)madvise(base, size, MADV_HUGEPAGE);
+    ph_block_header *base = ph_map_zeroes(size);
+    if (base) {
         *base = *header;
         memcpy(base->magic, MAGIC, sizeof MAGIC);
         base->version = PH_BLOCK_VERSION;
@@ -161,7 +161,7 @@ ph_model *ph_model_open(int descriptor, ph_error *error) {
     void *base = mmap(NULL, size, PROT_READ, MAP_SHARED, descriptor, 0);
     if (base == MAP_FAILED && errno != ENOMEM)
         return refuse(error, "can't be mapped");
-    ph_model *model = adopt(base, size, error);
+    ph_model *model = adopt(base == MAP_FAILED ? NULL : base, size, error);
     if (model && (checksum(model, true) != header.checksum || !ph_block_is_sound(model))) {
         ph_model_release(model);
         return refuse(error, "is damaged");

@@ -17,10 +17,6 @@ __attribute__((always_inline)) static inline bool every(const ph_model *model, s
     return sound;
 }
 
-static bool is_local(ph_float3 p) {
-    return (fabsf(p.x) <= 1) & (fabsf(p.y) <= 1) & (fabsf(p.z) <= 1);
-}
-
 static bool holds(const float centre[3], const float half_size[3], const ph_local_box *box) {
     bool held = true;
     for (int axis = 0; axis < 3; axis++)
@@ -35,7 +31,7 @@ static bool cluster_vertices_are_sound(const ph_model *model, size_t index) {
     ph_local_box box = ph_local_box_empty();
     bool sound = true;
     for (size_t at = index * PH_CLUSTER_VERTICES; at < (index + 1) * PH_CLUSTER_VERTICES; at++) {
-        sound &= is_local(ph_vertex_position(&model->cluster_vertices[at]));
+        sound &= ph_is_local(ph_vertex_position(&model->cluster_vertices[at]));
         ph_local_box_add(&box, ph_vertex_position(&model->cluster_vertices[at]));
         sound &= !model->paints || (isfinite(model->paints[at].u) && isfinite(model->paints[at].v));
         sound &= !model->details || (isfinite(model->details[at].u) && isfinite(model->details[at].v));
@@ -76,17 +72,17 @@ static bool corner_is_sound(const ph_model *model, size_t i) {
 }
 
 static bool point_is_sound(const ph_model *model, size_t i) {
-    return model->points[i].vertex < model->vertex_count && is_local(ph_mark_position(&model->point_vertices[i]));
+    return model->points[i].vertex < model->vertex_count && ph_is_local(ph_mark_position(&model->point_vertices[i]));
 }
 
 static bool line_end_is_sound(const ph_model *model, size_t i) {
-    return model->lines[i].vertex < model->vertex_count && is_local(ph_mark_position(&model->line_vertices[i]));
+    return model->lines[i].vertex < model->vertex_count && ph_is_local(ph_mark_position(&model->line_vertices[i]));
 }
 
 static bool box_is_sound(const ph_model *model, size_t i) {
     const ph_local_box *box = &model->boxes[i];
-    return is_local((ph_float3){box->min[0], box->min[1], box->min[2]}) &&
-           is_local((ph_float3){box->max[0], box->max[1], box->max[2]});
+    return ph_is_local((ph_float3){box->min[0], box->min[1], box->min[2]}) &&
+           ph_is_local((ph_float3){box->max[0], box->max[1], box->max[2]});
 }
 
 static bool material_is_sound(const ph_model *model, size_t i) {

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { AXIS_BITS = 10, CELLS = 1 << AXIS_BITS, DIGITS = 3, CROWDED_CELL = 128, MOST_REFINEMENTS = 3 };
+enum { AXIS_BITS = 10, CELLS = 1 << AXIS_BITS, DIGITS = 3, CROWDED_CELL = 96, MOST_REFINEMENTS = 3, LOOK_AHEAD = 16 };
 
 static uint32_t spread_bits(uint32_t bits) {
     bits = (bits | bits << 16) & 0x030000FF;
@@ -66,16 +66,41 @@ static void sort_along_curve(const ph_float3 *points, uint64_t *items, uint64_t 
     }
 }
 
-uint32_t *ph_curve_order(const ph_float3 *points, size_t count) {
+static uint64_t *sorted_items(const ph_float3 *points, size_t count) {
     uint64_t *items = PH_SCRATCH(uint64_t, 2 * count);
+    if (!items)
+        return NULL;
+    for (size_t i = 0; i < count; i++)
+        items[i] = i;
+    sort_along_curve(points, items, items + count, count, 0);
+    return items;
+}
+
+uint32_t *ph_curve_order(const ph_float3 *points, size_t count) {
+    uint64_t *items = sorted_items(points, count);
     uint32_t *order = items ? PH_SCRATCH(uint32_t, count) : NULL;
-    if (order) {
-        for (size_t i = 0; i < count; i++)
-            items[i] = i;
-        sort_along_curve(points, items, items + count, count, 0);
-        for (size_t i = 0; i < count; i++)
-            order[i] = (uint32_t)items[i];
-    }
-    free(items);
+    for (size_t i = 0; order && i < count; i++)
+        order[i] = (uint32_t)items[i];
+    ph_scratch_free(items);
     return order;
+}
+
+/* Equal points are in one cell, and no cell is crowded with different ones. */
+size_t ph_curve_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places) {
+    uint64_t *items = sorted_items(points, count);
+    size_t found = 0, first_in_cell = 0;
+    for (size_t i = 0; items && i < count; i++) {
+        __builtin_prefetch(&points[(uint32_t)items[PH_MIN(i + LOOK_AHEAD, count - 1)]]);
+        ph_float3 point = points[(uint32_t)items[i]];
+        first_in_cell = i && items[i] >> 32 == items[i - 1] >> 32 ? first_in_cell : found;
+        size_t place = PH_MAX(first_in_cell, found - PH_MIN(found, CROWDED_CELL));
+        while (place < found &&
+               !((distinct[place].x == point.x) & (distinct[place].y == point.y) & (distinct[place].z == point.z)))
+            place++;
+        distinct[place] = point;
+        places[(uint32_t)items[i]] = (uint32_t)place;
+        found += place == found;
+    }
+    ph_scratch_free(items);
+    return found;
 }

@@ -3,5 +3,9 @@
 
 #include "core/model/local.h"
 
-/* The numbers of the points in their order along Morton's curve, from malloc; NULL if memory runs out. */
+/* The numbers of the points in their order along Morton's curve, as scratch; NULL if memory runs out. */
 uint32_t *ph_curve_order(const ph_float3 *points, size_t count);
+
+/* Writes the different points in that order, and for each of the given ones its place among them. Returns how many
+ * there are; 0 if memory runs out. */
+size_t ph_curve_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places);

@@ -2,6 +2,8 @@
 #include "core/model/scratch.h"
 #include "core/model/shell.h"
 
+enum { MOST_IN_PLAIN_FAN = 16 };
+
 #define FLAT_COSINE 0.9999995F
 #define SOFTENED_COSINE 0.35F /* up to 70°, a file's smooth normals overrule the shape */
 
@@ -71,18 +73,23 @@ static void settle(ph_shell *shell, uint32_t edge) {
 
 /* Rounding may have turned so thin a sliver any way. Without it there is a seam, which is closed later. */
 static bool is_hairline(const ph_shell *shell, uint32_t face) {
+    const uint32_t *vertices = shell->vertices + 3 * (size_t)face;
+    if (shell->gentle[vertices[0]] || shell->gentle[vertices[1]] || shell->gentle[vertices[2]])
+        return false;
     float length = longest_side(shell, face), doubled_area = 2 * shell->faces[face].area;
     return doubled_area <= length * PH_MIN(PH_SEAM_WIDTH / 3, length / 500);
 }
 
 /* Each edge is dealt with at its lesser vertex, in a chain that is kept at its greater one. */
-static void settle_fan(ph_shell *shell, uint32_t vertex, const bool *hairlines, uint32_t *chains, uint32_t *begun) {
+static void settle_fan(ph_shell *shell, uint32_t vertex, uint32_t *chains, uint32_t *begun) {
     size_t count = 0;
     for (uint32_t i = shell->fan_starts[vertex]; i < shell->fan_starts[vertex + 1]; i++) {
         uint32_t corner = shell->fans[i], previous = ph_previous_corner(corner);
         const uint32_t edges[2] = {corner, previous};
         const uint32_t ends[2] = {shell->vertices[ph_next_corner(corner)], shell->vertices[previous]};
-        for (int side = 0; side < 2 && !hairlines[corner / 3]; side++)
+        if (PH_MAX(ends[0], ends[1]) <= vertex || is_hairline(shell, corner / 3))
+            continue;
+        for (int side = 0; side < 2; side++)
             if (ends[side] > vertex) {
                 begun[count] = ends[side];
                 count += !chains[ends[side]];
@@ -96,17 +103,43 @@ static void settle_fan(ph_shell *shell, uint32_t vertex, const bool *hairlines, 
     }
 }
 
+/* The usual case, with no branch to mispredict: one face leaves a gentle vertex by each edge, and one arrives. */
+static bool settle_gentle_fan(ph_shell *shell, uint32_t vertex, uint32_t *leaving) {
+    const uint32_t *corners = shell->fans + shell->fan_starts[vertex];
+    size_t count = shell->fan_starts[vertex + 1] - shell->fan_starts[vertex], owned = 0;
+    if (!shell->gentle[vertex] || count > MOST_IN_PLAIN_FAN)
+        return false;
+    uint32_t ends[MOST_IN_PLAIN_FAN], edges[MOST_IN_PLAIN_FAN], others[MOST_IN_PLAIN_FAN];
+    for (size_t i = 0; i < count; i++) {
+        ends[i] = shell->vertices[ph_next_corner(corners[i])];
+        leaving[ends[i]] = corners[i] + 1;
+    }
+    bool paired = true;
+    for (size_t i = 0; i < count; i++) {
+        edges[owned] = ph_previous_corner(corners[i]);
+        uint32_t start = shell->vertices[edges[owned]];
+        others[owned] = leaving[start] - 1;
+        paired &= leaving[start] != 0;
+        leaving[start] = 0;
+        owned += start > vertex;
+    }
+    for (size_t i = 0; !paired && i < count; i++)
+        leaving[ends[i]] = 0;
+    for (size_t i = 0; paired && i < owned; i++) {
+        shell->edge_marks[edges[i]] = PH_EDGE_CURVED + 1;
+        shell->across[edges[i]] = ph_previous_corner(others[i]);
+    }
+    return paired;
+}
+
 bool ph_shell_find_edges(ph_shell *shell) {
     shell->edge_marks = PH_SCRATCH(uint8_t, 3 * shell->face_count);
     shell->across = PH_SCRATCH(uint32_t, 3 * shell->face_count);
     uint32_t *chains = PH_SCRATCH(uint32_t, 2 * shell->vertex_count);
-    bool *hairlines = PH_SCRATCH(bool, shell->face_count);
-    bool ok = shell->edge_marks && shell->across && chains && hairlines;
-    for (uint32_t face = 0; ok && face < shell->face_count; face++)
-        hairlines[face] = is_hairline(shell, face);
+    bool ok = shell->edge_marks && shell->across && chains;
     for (uint32_t vertex = 0; ok && vertex < shell->vertex_count; vertex++)
-        settle_fan(shell, vertex, hairlines, chains, chains + shell->vertex_count);
-    free(chains);
-    free(hairlines);
+        if (!settle_gentle_fan(shell, vertex, chains))
+            settle_fan(shell, vertex, chains, chains + shell->vertex_count);
+    ph_scratch_free(chains);
     return ok;
 }

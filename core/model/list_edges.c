@@ -34,7 +34,7 @@ static void add_edge(edge_lister *l, uint32_t edge, uint32_t triangle) {
     bool far = home / PH_CLUSTER_VERTICES != l->patch;
     uint32_t *words = l->words[kind] + l->counts[kind];
     words[0] = ph_triangle_corner(triangle, 0) | ph_triangle_corner(triangle, 1) << 6 |
-               ph_triangle_corner(triangle, 2) << 12 | home % PH_CLUSTER_VERTICES << 18 | (far ? PH_EDGE_FAR : 0) |
+               ph_triangle_corner(triangle, 2) << 12 | home % PH_CLUSTER_VERTICES << 18 | far * PH_EDGE_FAR |
                (mark & PH_MARK_SAME_WAY ? PH_EDGE_SAME_WAY : 0) | (mark & PH_MARK_BOTH_WAYS ? PH_EDGE_BOTH_WAYS : 0);
     words[1] = home;
     l->counts[kind] += 1 + far;
@@ -49,10 +49,17 @@ static void gather(edge_lister *l, const uint32_t *faces, const uint32_t *triang
     l->axis = ph_float3_direction(sum);
     l->least_cosine = 1;
     memset(l->counts, 0, sizeof l->counts);
+    /* Listed first, since which edges a face speaks for can't be predicted. */
+    uint32_t edges[3 * PH_CLUSTER_TRIANGLES], turned[3 * PH_CLUSTER_TRIANGLES];
+    size_t owned = 0;
     for (size_t i = 0; i < count; i++)
-        for (uint32_t k = 0; k < 3; k++)
-            if (l->shell->edge_marks[3 * faces[i] + k])
-                add_edge(l, 3 * faces[i] + k, triangles[i] >> 8 * k | triangles[i] << (24 - 8 * k));
+        for (uint32_t k = 0; k < 3; k++) {
+            edges[owned] = 3 * faces[i] + k;
+            turned[owned] = triangles[i] >> 8 * k | triangles[i] << (24 - 8 * k);
+            owned += l->shell->edge_marks[3 * faces[i] + k] != 0;
+        }
+    for (size_t i = 0; i < owned; i++)
+        add_edge(l, edges[i], turned[i]);
 }
 
 static void store(const edge_lister *l, ph_edge_lists *lists) {
@@ -84,6 +91,6 @@ bool ph_list_edges(ph_edge_lists *lists, const ph_shell *shell, const ph_partiti
         slot += patch.vertex_count;
         face += patch.face_count;
     }
-    free(l.homes);
+    ph_scratch_free(l.homes);
     return ok;
 }

@@ -38,7 +38,7 @@ static inline ph_float3 ph_float3_direction(ph_float3 vector) {
 }
 
 static inline ph_float3 ph_on_side_of(ph_float3 vector, ph_float3 side) {
-    return ph_float3_dot(vector, side) < 0 ? ph_float3_scale(vector, -1) : vector;
+    return ph_float3_scale(vector, copysignf(1, ph_float3_dot(vector, side) + 0.0F));
 }
 
 static inline ph_float3 ph_vertex_position(const ph_vertex *vertex) {
@@ -47,6 +47,10 @@ static inline ph_float3 ph_vertex_position(const ph_vertex *vertex) {
 
 static inline ph_float3 ph_mark_position(const ph_mark_vertex *vertex) {
     return (ph_float3){vertex->x, vertex->y, vertex->z};
+}
+
+static inline bool ph_is_local(ph_float3 p) {
+    return (fabsf(p.x) <= 1) & (fabsf(p.y) <= 1) & (fabsf(p.z) <= 1);
 }
 
 static inline ph_local_box ph_local_box_empty(void) {

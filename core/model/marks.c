@@ -19,7 +19,7 @@ static bool write_sorted(const ph_model *model, const ph_mark *marks, size_t cou
     for (size_t i = 0; i < count; i++)
         centres[i] = ph_float3_add(place_of(model, &marks[i * ends]), place_of(model, &marks[i * ends + ends - 1]));
     uint32_t *order = ph_curve_order(centres, count);
-    free(centres);
+    ph_scratch_free(centres);
     if (!order)
         return false;
     for (size_t i = 0; i < count * ends; i++) {
@@ -32,7 +32,7 @@ static bool write_sorted(const ph_model *model, const ph_mark *marks, size_t cou
             boxes[i / PH_RUN_VERTICES] = ph_local_box_empty();
         ph_local_box_add(&boxes[i / PH_RUN_VERTICES], place);
     }
-    free(order);
+    ph_scratch_free(order);
     return true;
 }
 

@@ -121,6 +121,6 @@ bool ph_write_textures(const ph_model *model, const ph_mesh *mesh) {
         memcpy(texels, bitmap->rgba, sizeof *texels * bitmap->width * bitmap->height);
         write_levels(texture, texels, uses[i] & IS_SRGB ? &srgb : &linear, uses[i] & SHOWS_ALPHA);
     }
-    free(uses);
+    ph_scratch_free(uses);
     return true;
 }

@@ -86,25 +86,26 @@ static bool take_file_normals(const fan *around) {
     return complete;
 }
 
-/* Nearly every vertex of a scan: small faces, all close to their mean. */
-static bool share_one_normal(const fan *around) {
+/* Nearly every vertex of a scan is: it has small faces, all close to their mean. */
+static bool is_gentle(const fan *around, ph_float3 *mean) {
     ph_float3 sum = {0};
-    float largest = 0;
+    float largest = 0, least_cosine = 1;
     for (size_t i = 0; i < around->count; i++) {
         const ph_face *face = face_at(around, i);
         sum = ph_float3_add(sum, ph_float3_scale(face->normal, face->area));
         largest = PH_MAX(largest, face->area);
     }
-    if (largest > SMALL_AREA * around->shell->radius * around->shell->radius)
-        return false;
-    ph_float3 mean = ph_float3_direction(sum);
-    for (size_t i = 0; i < around->count; i++)
-        if (ph_float3_dot(face_at(around, i)->normal, mean) < HALF_CREASE_COSINE)
-            return false;
-    uint32_t number = keep_normal(around, mean);
+    *mean = ph_float3_direction(sum);
+    for (size_t i = 0; i < around->count; i++) {
+        float cosine = ph_float3_dot(face_at(around, i)->normal, *mean);
+        least_cosine = PH_MIN(least_cosine, cosine);
+    }
+    return least_cosine >= HALF_CREASE_COSINE && largest <= SMALL_AREA * around->shell->radius * around->shell->radius;
+}
+
+static void set_all(const fan *around, uint32_t number) {
     for (size_t i = 0; i < around->count; i++)
         around->shell->corner_normals[around->corners[i]] = number;
-    return true;
 }
 
 /* Where every edge is run once each way, opposite normals mean a knife's edge or a second side, not a slip. */
@@ -216,19 +217,31 @@ static void shade_by_facets(const fan *around) {
     }
 }
 
+static void shade_vertex(ph_shell *shell, size_t vertex) {
+    const uint32_t *starts = shell->fan_starts + vertex;
+    fan around = {shell, shell->fans + starts[0], starts[1] - starts[0], shell->normal_count};
+    ph_float3 mean;
+    shell->gentle[vertex] = is_gentle(&around, &mean);
+    if (shell->mesh->normals.values) {
+        if (!take_file_normals(&around))
+            shade_by_facets(&around);
+    } else if (shell->gentle[vertex]) {
+        set_all(&around, keep_normal(&around, mean));
+    } else {
+        set_all(&around, PH_NONE);
+        shade_by_facets(&around);
+    }
+}
+
 bool ph_shell_find_normals(ph_shell *shell) {
     /* There is room for the worst case, but pages that aren't reached cost nothing. */
     shell->normals = PH_SCRATCH(ph_fine_normal, 3 * shell->face_count);
     shell->corner_normals = PH_SCRATCH(uint32_t, 3 * shell->face_count);
-    if (!shell->normals || !shell->corner_normals)
+    shell->gentle = PH_SCRATCH(bool, shell->vertex_count);
+    if (!shell->normals || !shell->corner_normals || !shell->gentle)
         return false;
-    memset(shell->corner_normals, 0xFF, 3 * shell->face_count * sizeof(uint32_t));
-    bool file_has_normals = shell->mesh->normals.values != NULL;
-    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++) {
-        const uint32_t *starts = shell->fan_starts + vertex;
-        fan around = {shell, shell->fans + starts[0], starts[1] - starts[0], shell->normal_count};
-        if (!(file_has_normals ? take_file_normals(&around) : share_one_normal(&around)))
-            shade_by_facets(&around);
-    }
+    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++)
+        if (shell->fan_starts[vertex] < shell->fan_starts[vertex + 1])
+            shade_vertex(shell, vertex);
     return true;
 }

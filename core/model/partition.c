@@ -6,7 +6,12 @@
 
 #include <string.h>
 
-enum { NO_SLOT = 0xFF, MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES, WORTH_CLOSING = PH_CLUSTER_VERTICES / 3 };
+enum {
+    NO_SLOT = 0xFF,
+    LOOK_AHEAD = 3,
+    MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES,
+    WORTH_CLOSING = PH_CLUSTER_VERTICES / 3
+};
 
 typedef struct {
     const ph_shell *shell;
@@ -14,13 +19,13 @@ typedef struct {
     bool painted;
     bool *taken;             /* of each face */
     uint8_t *slot_of_normal; /* the patch's latest slot with that normal, plus one */
-    uint32_t *fan_cursors;   /* of each vertex: its fan's faces before this are taken */
+    uint32_t *fan_cursors;   /* of each vertex with a large fan: so many of its first faces are taken */
     size_t next_seed, material_end;
 
     /* The patch under way. */
     uint32_t *faces, *triangles, *corners;
     unsigned face_count, slot_count;
-    uint8_t earlier_slot[PH_CLUSTER_VERTICES]; /* with the same normal, but other paint */
+    uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same normal, but other paint */
 } grower;
 
 static bool same_value(const ph_shell *shell, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
@@ -42,13 +47,15 @@ static inline uint8_t find_slot(const grower *g, uint32_t corner) {
     return slot;
 }
 
-static inline uint8_t add_slot(grower *g, uint32_t corner) {
-    uint8_t *latest = &g->slot_of_normal[g->shell->corner_normals[corner]];
-    uint8_t slot = (uint8_t)g->slot_count++;
-    g->corners[slot] = corner;
-    g->earlier_slot[slot] = (uint8_t)(*latest - 1);
-    *latest = slot + 1;
-    return slot;
+/* Without a branch: the next slot is written in any case, and kept only if the corner has none. */
+static inline uint8_t take_slot(grower *g, uint32_t corner, uint8_t found) {
+    uint8_t *latest = &g->slot_of_normal[g->shell->corner_normals[corner]], before = *latest;
+    uint8_t next = (uint8_t)g->slot_count, is_new = -(found == NO_SLOT);
+    g->corners[next] = corner;
+    g->earlier_slot[next] = (uint8_t)(before - 1);
+    *latest = (uint8_t)((before & ~is_new) | ((next + 1) & is_new));
+    g->slot_count += is_new & 1;
+    return (uint8_t)((found & ~is_new) | (next & is_new));
 }
 
 static inline bool try_face(grower *g, uint32_t face) {
@@ -58,7 +65,7 @@ static inline bool try_face(grower *g, uint32_t face) {
         return false;
     uint32_t triangle = 0;
     for (uint32_t k = 0; k < 3; k++)
-        triangle |= (uint32_t)(slots[k] == NO_SLOT ? add_slot(g, 3 * face + k) : slots[k]) << 8 * k;
+        triangle |= (uint32_t)take_slot(g, 3 * face + k, slots[k]) << 8 * k;
     g->triangles[g->face_count] = triangle;
     g->faces[g->face_count++] = face;
     g->taken[face] = true;
@@ -67,15 +74,23 @@ static inline bool try_face(grower *g, uint32_t face) {
 
 static void take_fan(grower *g, uint32_t vertex) {
     const uint32_t *fans = g->shell->fans;
-    uint32_t first = g->fan_cursors[vertex];
-    uint32_t end = first + PH_MIN(g->shell->fan_starts[vertex + 1] - first, MOST_OF_A_FAN);
-    bool all_taken = true;
-    for (uint32_t i = first; i < end && fans[i] / 3 < g->material_end; i++) {
-        uint32_t face = fans[i] / 3;
-        all_taken &= g->taken[face] || try_face(g, face);
-        first += all_taken;
+    uint32_t first = g->shell->fan_starts[vertex], end = g->shell->fan_starts[vertex + 1];
+    if (end - first > MOST_OF_A_FAN) {
+        while (first + g->fan_cursors[vertex] < end && g->taken[fans[first + g->fan_cursors[vertex]] / 3])
+            g->fan_cursors[vertex]++;
+        first += g->fan_cursors[vertex];
+        end = first + PH_MIN(end - first, MOST_OF_A_FAN);
     }
-    g->fan_cursors[vertex] = first;
+    uint32_t free_faces[MOST_OF_A_FAN], count = 0;
+    for (uint32_t i = first; i < end; i++) {
+        uint32_t face = free_faces[count] = fans[i] / 3;
+        __builtin_prefetch(g->shell->corner_normals + fans[i]);
+        __builtin_prefetch(g->shell->vertices + fans[i]);
+        count += !g->taken[face] & (face < g->material_end);
+    }
+    for (uint32_t i = 0; i < count; i++)
+        if (!g->taken[free_faces[i]])
+            try_face(g, free_faces[i]);
 }
 
 /* A patch that is still nearly empty may reach farther for its next face than one that is worth having. */
@@ -100,6 +115,8 @@ static void grow_patch(grower *g) {
     unsigned visited = 0;
     while (try_face(g, (uint32_t)g->next_seed)) {
         for (; visited < g->slot_count; visited++) {
+            uint32_t soon = g->shell->vertices[g->corners[PH_MIN(visited + LOOK_AHEAD, g->slot_count - 1)]];
+            __builtin_prefetch(g->shell->fans + g->shell->fan_starts[soon]);
             take_fan(g, g->shell->vertices[g->corners[visited]]);
             ph_local_box_add(&box, ph_corner_position(g->shell, g->corners[visited]));
         }
@@ -121,8 +138,7 @@ static void close_patch(grower *g) {
 
 static void grow_all(grower *g) {
     const ph_shell *shell = g->shell;
-    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++)
-        g->fan_cursors[vertex] = shell->fan_starts[vertex];
+
     while (g->material_end < shell->face_count) {
         uint32_t material = ph_face_material(shell, g->material_end);
         while (g->material_end < shell->face_count && ph_face_material(shell, g->material_end) == material)
@@ -139,7 +155,7 @@ bool ph_partition_build(ph_partition *partition, const ph_shell *shell) {
     *partition = (ph_partition){.patches = PH_SCRATCH(ph_patch_size, shell->face_count),
                                 .faces = PH_SCRATCH(uint32_t, shell->face_count),
                                 .triangles = PH_SCRATCH(uint32_t, shell->face_count),
-                                .corners = PH_SCRATCH(uint32_t, 3 * shell->face_count)};
+                                .corners = PH_SCRATCH(uint32_t, 3 * shell->face_count + 1)};
     grower g = {.shell = shell,
                 .partition = partition,
                 .painted = mesh->colors.values || mesh->texture_count,
@@ -152,16 +168,16 @@ bool ph_partition_build(ph_partition *partition, const ph_shell *shell) {
     bool ok = partition->patches && g.faces && g.triangles && g.corners && g.taken && g.slot_of_normal && g.fan_cursors;
     if (ok)
         grow_all(&g);
-    free(g.taken);
-    free(g.slot_of_normal);
-    free(g.fan_cursors);
+    ph_scratch_free(g.taken);
+    ph_scratch_free(g.slot_of_normal);
+    ph_scratch_free(g.fan_cursors);
     return ok;
 }
 
 void ph_partition_release(ph_partition *partition) {
-    free(partition->patches);
-    free(partition->faces);
-    free(partition->triangles);
-    free(partition->corners);
+    ph_scratch_free(partition->patches);
+    ph_scratch_free(partition->faces);
+    ph_scratch_free(partition->triangles);
+    ph_scratch_free(partition->corners);
     *partition = (ph_partition){0};
 }

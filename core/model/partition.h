@@ -28,7 +28,7 @@ typedef struct {
     size_t word_count;
 } ph_edge_lists;
 
-/* False if memory runs out; free both arrays either way. */
+/* False if memory runs out; free both scratch arrays either way. */
 bool ph_list_edges(ph_edge_lists *lists, const ph_shell *shell, const ph_partition *partition);
 
 /* Writes a model's clusters, their boxes and their groups. */

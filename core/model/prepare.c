@@ -59,7 +59,7 @@ static bool measure(const ph_mesh *mesh, ph_block_header *header, ph_error *erro
         if (used[i])
             squared = PH_MAX(squared, ph_vec3_dot(offset, offset));
     }
-    free(used);
+    ph_scratch_free(used);
     if (farthest > LARGEST_COORDINATE)
         return ph_fail(error, PH_DAMAGED, NULL, "the model has a coordinate of %g; the most that can be drawn is %g",
                        farthest, LARGEST_COORDINATE);
@@ -152,8 +152,8 @@ static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_er
         copy(model->cluster_edges, edges.clusters, model->cluster_count * sizeof *edges.clusters);
         copy(model->edge_words, edges.words, edges.word_count * sizeof *edges.words);
     }
-    free(edges.clusters);
-    free(edges.words);
+    ph_scratch_free(edges.clusters);
+    ph_scratch_free(edges.words);
     ph_partition_release(&partition);
     ph_shell_release(&shell);
     return model;

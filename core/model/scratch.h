@@ -3,8 +3,12 @@
 
 #include "core/base/common.h"
 
-/* Like calloc, but never NULL for a count of zero, and on huge pages if large: faults would else take half the time. */
+/* Fresh pages for munmap, huge ones where they fit: faults would else take most of the time. NULL if there are none. */
+void *ph_map_zeroes(size_t size);
+
+/* Like calloc and free, but on such pages if the array is large. */
 void *ph_scratch(size_t count, size_t item_size);
+void ph_scratch_free(void *array);
 #define PH_SCRATCH(type, count) ((type *)ph_scratch(count, sizeof(type)))
 
 /* The middle step of a counting sort. */

@@ -89,8 +89,8 @@ static uint32_t *list_borders(const ph_shell *shell, size_t count) {
     }
     for (size_t i = 0; order && i < count; i++)
         order[i] = edges[order[i]];
-    free(edges);
-    free(centres);
+    ph_scratch_free(edges);
+    ph_scratch_free(centres);
     return order;
 }
 
@@ -120,7 +120,7 @@ bool ph_shell_close_seams(ph_shell *shell) {
         box_borders(&s, boxes);
     for (size_t i = 0; ok && i < s.count && s.effort; i++)
         close_seam(&s, s.borders[i]);
-    free(s.borders);
-    free(boxes);
+    ph_scratch_free(s.borders);
+    ph_scratch_free(boxes);
     return ok;
 }

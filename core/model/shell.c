@@ -3,29 +3,40 @@
 #include "core/model/curve.h"
 #include "core/model/scratch.h"
 
-#include <string.h>
+enum { LOOK_AHEAD = 32 };
 
-enum { LOOK_AHEAD = 16 };
-
-/* Only vertices in use are sure to be finite and within the model's box; the others are never read again. */
-static ph_float3 *local_positions(const ph_mesh *mesh, ph_vec3 centre, double scale) {
-    ph_float3 *positions = PH_SCRATCH(ph_float3, mesh->vertex_count);
-    for (size_t i = 0; positions && i < mesh->vertex_count; i++)
-        positions[i] = ph_to_local(mesh->positions[i], centre, 1 / scale);
-    return positions;
+/* For each of the file's vertices, its number in the shell. One that isn't in use may be anywhere, or not a number. */
+static uint32_t *weld(ph_shell *shell, ph_vec3 centre, double scale) {
+    const ph_mesh *mesh = shell->mesh;
+    ph_float3 *local = PH_SCRATCH(ph_float3, mesh->vertex_count);
+    uint32_t *places = PH_SCRATCH(uint32_t, mesh->vertex_count);
+    shell->positions = PH_SCRATCH(ph_float3, mesh->vertex_count);
+    if (local && places && shell->positions) {
+        for (size_t i = 0; i < mesh->vertex_count; i++) {
+            ph_float3 position = ph_to_local(mesh->positions[i], centre, 1 / scale);
+            local[i] = ph_is_local(position) ? position : (ph_float3){0};
+        }
+        shell->vertex_count = ph_curve_weld(local, mesh->vertex_count, shell->positions, places);
+    }
+    ph_scratch_free(local);
+    if (shell->vertex_count)
+        return places;
+    ph_scratch_free(places);
+    return NULL;
 }
 
-static uint32_t *order_by_place(const ph_mesh *mesh, const ph_float3 *positions) {
-    ph_float3 *centres = PH_SCRATCH(ph_float3, mesh->triangle_count);
-    if (!centres)
-        return NULL;
-    for (size_t i = 0; i < mesh->triangle_count; i++) {
-        const uint32_t *corners = mesh->triangles + 3 * i;
-        centres[i] = ph_float3_add(ph_float3_add(positions[corners[0]], positions[corners[1]]), positions[corners[2]]);
+/* By each face's first vertex on the curve. */
+static void sort_faces(const ph_shell *shell, const uint32_t *places, uint32_t *keys, uint32_t *starts) {
+    for (size_t i = 0; i < shell->face_count; i++) {
+        const uint32_t *corners = shell->mesh->triangles + 3 * i;
+        uint32_t a = places[corners[0]], b = places[corners[1]], c = places[corners[2]];
+        keys[i] = PH_MIN(PH_MIN(a, b), c);
     }
-    uint32_t *order = ph_curve_order(centres, mesh->triangle_count);
-    free(centres);
-    return order;
+    for (size_t i = 0; i < shell->face_count; i++)
+        starts[keys[i]]++;
+    ph_counts_to_starts(starts, shell->vertex_count);
+    for (size_t i = 0; i < shell->face_count; i++)
+        shell->numbers[starts[keys[i]]++] = (uint32_t)i;
 }
 
 static bool group_by_material(ph_shell *shell) {
@@ -40,85 +51,30 @@ static bool group_by_material(ph_shell *shell) {
         ph_counts_to_starts(starts, mesh->material_count);
         for (size_t i = 0; i < shell->face_count; i++)
             grouped[starts[ph_face_material(shell, i)]++] = shell->numbers[i];
-        free(shell->numbers);
+        ph_scratch_free(shell->numbers);
         shell->numbers = grouped;
     }
-    free(starts);
+    ph_scratch_free(starts);
     return grouped != NULL;
 }
 
-typedef struct {
-    uint32_t bits[3];
-} position_key;
-
-static position_key key_of(const ph_float3 *position) {
-    position_key key;
-    memcpy(&key, position, sizeof key);
-    return key;
-}
-
-static size_t slot_of(position_key key, int table_bits) {
-    uint64_t hash = ((uint64_t)key.bits[0] << 32 | key.bits[1]) * 0x9E3779B97F4A7C15U;
-    return (hash ^ hash >> 29 ^ key.bits[2]) * 0xD6E8FEB86659FD93U >> (64 - table_bits);
-}
-
-/* For each vertex, the first that has its position. */
-static uint32_t *find_twins(const ph_float3 *positions, size_t count) {
-    int bits = 4;
-    while (((size_t)1 << bits) < count + count / 2)
-        bits++;
-    size_t mask = ((size_t)1 << bits) - 1;
-    uint32_t *table = PH_SCRATCH(uint32_t, mask + 1); /* a vertex's number plus one */
-    uint32_t *twins = table ? PH_SCRATCH(uint32_t, count) : NULL;
-    for (size_t i = 0; twins && i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(table + slot_of(key_of(positions + i + LOOK_AHEAD), bits));
-        position_key key = key_of(positions + i);
-        size_t slot = slot_of(key, bits);
-        for (; table[slot]; slot = (slot + 1) & mask) {
-            position_key other = key_of(positions + table[slot] - 1);
-            if (!memcmp(&key, &other, sizeof key))
-                break;
-        }
-        if (!table[slot])
-            table[slot] = (uint32_t)i + 1;
-        twins[i] = table[slot] - 1;
-    }
-    free(table);
-    return twins;
-}
-
-/* Numbers vertices as the sorted faces first use them, so that every later step stays in cache. */
-static void renumber(ph_shell *shell, const ph_float3 *positions, const uint32_t *twins, uint32_t *renumbered) {
-    const uint32_t *triangles = shell->mesh->triangles;
-    for (size_t face = 0; face < shell->face_count; face++)
-        memcpy(shell->vertices + 3 * face, triangles + 3 * (size_t)shell->numbers[face], 3 * sizeof *triangles);
-    for (size_t corner = 0; corner < 3 * shell->face_count; corner++)
-        shell->vertices[corner] = twins[shell->vertices[corner]];
-    uint32_t count = 0;
-    for (size_t corner = 0; corner < 3 * shell->face_count; corner++) {
-        uint32_t twin = shell->vertices[corner], known = renumbered[twin];
-        count += !known;
-        renumbered[twin] = known ? known : count;
-        shell->vertices[corner] = renumbered[twin] - 1;
-    }
-    for (size_t i = 0; i < shell->mesh->vertex_count; i++)
-        if (renumbered[i])
-            shell->positions[renumbered[i] - 1] = positions[i];
-    shell->vertex_count = count;
-}
-
-static bool weld(ph_shell *shell, const ph_float3 *positions) {
-    size_t count = shell->mesh->vertex_count;
-    uint32_t *twins = find_twins(positions, count), *renumbered = PH_SCRATCH(uint32_t, count);
-    shell->positions = PH_SCRATCH(ph_float3, count);
+static bool list_faces(ph_shell *shell, const uint32_t *places) {
+    uint32_t *starts = PH_SCRATCH(uint32_t, shell->vertex_count);
+    shell->numbers = PH_SCRATCH(uint32_t, shell->face_count);
     shell->vertices = PH_SCRATCH(uint32_t, 3 * shell->face_count);
-    bool ok = twins && renumbered && shell->positions && shell->vertices;
+    bool ok = starts && shell->numbers && shell->vertices;
     if (ok)
-        renumber(shell, positions, twins, renumbered);
-    free(twins);
-    free(renumbered);
-    return ok;
+        sort_faces(shell, places, shell->vertices, starts);
+    ph_scratch_free(starts);
+    if (!ok || !group_by_material(shell))
+        return false;
+    const uint32_t *triangles = shell->mesh->triangles;
+    for (size_t face = 0; face < shell->face_count; face++) {
+        __builtin_prefetch(triangles + 3 * (size_t)shell->numbers[PH_MIN(face + LOOK_AHEAD, shell->face_count - 1)]);
+        for (size_t k = 0; k < 3; k++)
+            shell->vertices[3 * face + k] = places[triangles[3 * (size_t)shell->numbers[face] + k]];
+    }
+    return true;
 }
 
 static bool find_fans(ph_shell *shell) {
@@ -161,17 +117,17 @@ bool ph_shell_build(ph_shell *shell, const ph_mesh *mesh, ph_vec3 centre, double
     *shell = (ph_shell){.mesh = mesh, .face_count = mesh->triangle_count, .radius = (float)(radius / scale)};
     if (!mesh->triangle_count)
         return true;
-    ph_float3 *positions = local_positions(mesh, centre, scale);
-    shell->numbers = positions ? order_by_place(mesh, positions) : NULL;
-    bool ok = shell->numbers && group_by_material(shell) && weld(shell, positions);
-    free(positions);
+    uint32_t *places = weld(shell, centre, scale);
+    bool ok = places && list_faces(shell, places);
+    ph_scratch_free(places);
     return ok && find_fans(shell) && measure_faces(shell);
 }
 
 void ph_shell_release(ph_shell *shell) {
-    void *arrays[] = {shell->positions, shell->faces,   shell->numbers,        shell->vertices,   shell->fan_starts,
-                      shell->fans,      shell->normals, shell->corner_normals, shell->edge_marks, shell->across};
+    void *arrays[] = {shell->positions,  shell->faces,  shell->numbers, shell->vertices,
+                      shell->fan_starts, shell->fans,   shell->normals, shell->corner_normals,
+                      shell->edge_marks, shell->across, shell->gentle};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
-        free(arrays[i]);
+        ph_scratch_free(arrays[i]);
     *shell = (ph_shell){0};
 }

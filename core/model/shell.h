@@ -16,7 +16,7 @@ typedef struct {
     const ph_mesh *mesh;
     size_t face_count, vertex_count;
     float radius;         /* the model's, in local units */
-    ph_float3 *positions; /* all different */
+    ph_float3 *positions; /* all different, along the curve; some may have no corners */
     ph_face *faces;
     uint32_t *numbers;  /* each face's place in the file */
     uint32_t *vertices; /* of each corner */
@@ -27,6 +27,7 @@ typedef struct {
     ph_fine_normal *normals;
     uint32_t *corner_normals;
     size_t normal_count;
+    bool *gentle; /* of each vertex: its faces are small, and no two are a crease apart */
 
     /* Of the edge from each corner to the next. One face speaks for an edge; in the others, its mark is 0. */
     uint8_t *edge_marks;
@@ -60,11 +61,11 @@ static inline ph_float3 ph_corner_position(const ph_shell *shell, size_t corner)
 }
 
 static inline uint32_t ph_next_corner(uint32_t corner) {
-    return corner % 3 == 2 ? corner - 2 : corner + 1;
+    return corner + 1 - 3 * (corner % 3 / 2);
 }
 
 static inline uint32_t ph_previous_corner(uint32_t corner) {
-    return corner % 3 == 0 ? corner + 2 : corner - 1;
+    return corner - 1 + 3 * (corner % 3 == 0);
 }
 
 static inline uint32_t ph_face_material(const ph_shell *shell, size_t face) {
