@@ -22,7 +22,7 @@ static inline bool ph_encoder_reach_row(const ph_encoder *encoder, int row, ph_e
     return row % 8 != 0 || ph_encoder_carry_on(encoder, error);
 }
 
-/* These two take RGBA8, RGB8 and GREY16. The bytes don't depend on the number of workers. */
+/* These two take RGBA8, RGB8 and GREY16. */
 bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 bool ph_encode_png_small(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 

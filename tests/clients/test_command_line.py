@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from support.content import content
 from support.daemon import BUILD, PINHOLE, ROOT
 from support.shapes import lumpy_sphere, square
 
@@ -62,7 +63,7 @@ def ask(daemon):
 def test_render_writes_what_the_daemon_answers(folder, ask, name, keys, route, implied):
     done = run(f"render lumps.obj -o {name} {keys}")
     assert (done.stdout, done.stderr) == (b"", b"")
-    assert (folder / name).read_bytes() == ask(route, "&".join(f"{keys} {implied}".split()))
+    assert content((folder / name).read_bytes()) == content(ask(route, "&".join(f"{keys} {implied}".split())))
     assert listing(folder) == sorted([name, "lumps.obj"])
 
 
@@ -79,8 +80,8 @@ def test_info_is_the_daemons(daemon):
 
 
 def test_pipes_and_a_request_file(folder, ask):
-    (folder / "r.json").write_text('{"width": 40, "camera": {"azimuth": 5, "elevation": 60}}')
-    wanted = ask("render", "width=40&camera.azimuth=70&camera.elevation=60")
+    (folder / "r.json").write_text('{"width": 40, "format": "npy", "camera": {"azimuth": 5, "elevation": 60}}')
+    wanted = ask("render", "width=40&camera.azimuth=70&camera.elevation=60&format=npy")
     assert run("render - -o - --request r.json camera.azimuth=70", input=LUMPS.obj()).stdout == wanted
     assert run("render camera.azimuth=70 -r - --output=/dev/stdout lumps.obj",
                input=(folder / "r.json").read_bytes()).stdout == wanted
@@ -175,9 +176,9 @@ def test_many_files_and_a_folder(folder):
     files = {"models/gear.stl": square().stl(), "models/gear.obj": LUMPS.obj(), "models/deep/er/näme one.OBJ":
              square().obj(), "models/broken.obj": b"v 0 0 0\nf 1 2 9\n", "models/notes.txt": b"text",
              "models/.hidden/a.obj": square().obj(), "other/lumps.obj": square().obj()}
-    for name, content in files.items():
+    for name, data in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+        (folder / name).write_bytes(data)
     (folder / "models/deep/loop").symlink_to("..")
     done = run("render models lumps.obj other/lumps.obj teapot -o out/new width=32 --workers 3", 1)
     assert b"models/broken.obj" in done.stderr and b"1 of 7" in done.stderr and b"\r" not in done.stderr
@@ -186,7 +187,8 @@ def test_many_files_and_a_folder(folder):
                "teapot.png": "teapot"}
     assert listing(folder / "out/new") == list(sources)
     for name, source in sources.items():
-        assert (folder / "out/new" / name).read_bytes() == run(f"render '{source}' -o - width=32").stdout
+        alone = run(f"render '{source}' -o - width=32").stdout
+        assert content((folder / "out/new" / name).read_bytes()) == content(alone)
 
 
 def test_a_folder_as_output_takes_the_format_from_a_key(folder):
@@ -203,7 +205,7 @@ def test_a_process_that_dies_does_not_stop_the_rest(folder):
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
     (folder / "square.obj").write_bytes(square().obj())
-    limit = len(run("render square.obj -o - camera=front").stdout)
+    limit = len(run("render square.obj -o - camera=front").stdout) + 1000
     done = run("render lumps.obj square.obj -o out camera=front --workers 1", 1, preexec_fn=limit_file_size)
     assert b"lumps.obj: File size limit" in done.stderr and listing(folder / "out") == ["square.png"]
 
@@ -238,8 +240,8 @@ def test_health(daemon):
 @pytest.mark.parametrize("command", ["render", "vertices", "camera", "pick", "info"])
 def test_the_examples_in_help_work(folder, command):
     (folder / "models").mkdir()
-    for name, content in {"bunny.obj": LUMPS.obj(), "gear.stl": LUMPS.stl(), "models/a.stl": LUMPS.stl()}.items():
-        (folder / name).write_bytes(content)
+    for name, data in {"bunny.obj": LUMPS.obj(), "gear.stl": LUMPS.stl(), "models/a.stl": LUMPS.stl()}.items():
+        (folder / name).write_bytes(data)
     examples = re.findall(r"^  pinhole (.*)", run(f"{command} --help").stdout.decode(), re.MULTILINE)
     assert examples
     for example in examples:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
+from support.content import content
 from support.daemon import Daemon
 
 SIZE = {"width": 70, "height": 50}
@@ -32,7 +33,7 @@ def test_zip_of_views_holds_each_single_answer(daemon):
                            "008.svg", "009.png", "cameras.json"]
     for view, file, camera in zip(views, files.values(), json.loads(files["cameras.json"])):
         keys = {**SIZE, **view}
-        assert file == daemon.post("render", **keys).ok().body
+        assert content(file) == content(daemon.post("render", **keys).ok().body)
         viewing = {key: value for key, value in keys.items() if key in ["model", "camera", "width", "height"]}
         assert camera == daemon.post("camera", **viewing).ok().json()
 
@@ -44,7 +45,7 @@ def test_a_turntable_takes_equal_steps_and_its_cameras_give_its_frames(daemon):
     towards = np.array([camera["axes"]["n"] for camera in cameras])
     np.testing.assert_allclose(np.diff(np.unwrap(np.arctan2(towards[:, 0], towards[:, 2]))), np.radians(9))
     for camera, file in zip(cameras, files.values()):
-        assert file == daemon.post("render", **SIZE, **camera["request"]).ok().body
+        assert np.array_equal(pixels(file), daemon.render(**SIZE, **camera["request"]))
         alpha = pixels(file)[..., 3]
         assert alpha[1:-1, 1:-1].sum() == alpha.sum() > 0
 
@@ -88,7 +89,7 @@ def test_a_grid_past_the_limit_is_refused(daemon):
 def test_workers_do_not_change_a_batch():
     def batches(workers):
         with Daemon("--workers", workers) as daemon:
-            return [daemon.post("batch", width=140, turntable=20, pack=pack).ok().body
+            return [content(daemon.post("batch", width=140, turntable=20, pack=pack).ok().body)
                     for pack in ["zip", "grid", "apng"]]
 
     assert batches(1) == batches(4)

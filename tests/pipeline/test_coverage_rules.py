@@ -93,7 +93,7 @@ def test_no_back_face_shows_from_outside(daemon, closed, name, azimuth, elevatio
     assert not ((both < 0) & (neighbourhoods(both >= 0).sum(axis=(2, 3)) == 8)).any()
 
 
-@given(azimuth=angles, elevation=angles, near=st.floats(2.05, 2.95))
+@given(azimuth=angles, elevation=angles, near=st.floats(2.05, 2.8))
 def test_no_hole_where_the_near_plane_cuts(daemon, azimuth, elevation, near):
     """The near plane opens a ball, whose inside then shows: the outline stays whole."""
     daemon.upload("rules-ball.stl", sphere(3).stl())

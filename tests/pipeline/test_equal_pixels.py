@@ -70,13 +70,13 @@ def test_textures_blending_lines_and_points(test_data):
                 assert assert_equal_everywhere(running, model=model, **keys)[..., 3].any()
 
 
-def test_the_file_is_the_same_for_any_number_of_workers(daemons):
-    assert len({daemon.post("render", width=700).ok().body for daemon in daemons.values()}) == 1
+def test_a_png_of_many_bands(daemons):
+    assert len({daemon.render(width=700).tobytes() for daemon in daemons.values()}) == 1
 
 
 def test_frames_drawn_side_by_side_do_not_disturb_each_other(daemons):
     def draw(daemon, step):
-        return daemon.post("render", width=40 + 37 * step, camera={"azimuth": 37 * step}).ok().body
+        return daemon.render(width=40 + 37 * step, camera={"azimuth": 37 * step}).tobytes()
 
     with ThreadPoolExecutor(8) as threads:
         together = list(threads.map(draw, [daemons["auto", 5]] * 16, range(16)))
