@@ -1,6 +1,7 @@
 #include "clients/cli/output.h"
 
 #include "clients/cli/input.h"
+#include "server/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -53,19 +54,12 @@ bool ph_output_open(ph_output_file *file, const char *path, ph_error *error) {
 }
 
 bool ph_output_write(ph_output_file *file, ph_bytes bytes, ph_error *error) {
-    for (size_t done = 0; done < bytes.size;) {
-        ssize_t count = write(file->descriptor, bytes.data + done, bytes.size - done);
-        if (count < 0 && errno != EINTR)
-            return fail_to_write(file->path, error);
-        done += PH_MAX(count, 0);
-    }
-    return true;
+    return ph_write_all(file->descriptor, bytes.data, bytes.size) || fail_to_write(file->path, error);
 }
 
 static bool name_draft(ph_output_file *file) {
-    char handle[32];
-    snprintf(handle, sizeof handle, "/proc/self/fd/%d", file->descriptor);
-    file->named = file->named || linkat(AT_FDCWD, handle, AT_FDCWD, file->draft, AT_SYMLINK_FOLLOW) == 0;
+    ph_descriptor_path handle = ph_path_of_descriptor(file->descriptor);
+    file->named = file->named || linkat(AT_FDCWD, handle.text, AT_FDCWD, file->draft, AT_SYMLINK_FOLLOW) == 0;
     return file->named;
 }
 

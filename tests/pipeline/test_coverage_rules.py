@@ -66,7 +66,7 @@ def test_a_shared_edge_is_drawn_once(daemon, seed, cells, snapped):
 
 @pytest.fixture(scope="module")
 def closed(daemon):
-    shapes = {"coarse": sphere(0).moved(2), "lumps": lumpy_sphere(3), "specks": lumpy_sphere(6),
+    shapes = {"coarse": sphere(0).moved(2), "lumps": lumpy_sphere(3), "specks": lumpy_sphere(6), "ball": sphere(3),
               "rod": rod_bundle(240).moved(scale=np.array([3, 12, 12]))}
     return {name: daemon.upload(f"rules-{name}.stl", shape.stl())["name"] for name, shape in shapes.items()}
 
@@ -93,13 +93,12 @@ def test_no_back_face_shows_from_outside(daemon, closed, name, azimuth, elevatio
     assert not ((both < 0) & (neighbourhoods(both >= 0).sum(axis=(2, 3)) == 8)).any()
 
 
-@given(azimuth=angles, elevation=angles, near=st.floats(2.05, 2.8))
-def test_no_hole_where_the_near_plane_cuts(daemon, azimuth, elevation, near):
+@given(azimuth=angles, elevation=angles, near=st.floats(2.05, 2.95))
+def test_no_hole_where_the_near_plane_cuts(daemon, closed, azimuth, elevation, near):
     """The near plane opens a ball, whose inside then shows: the outline stays whole."""
-    daemon.upload("rules-ball.stl", sphere(3).stl())
-    keys = {"model": "rules-ball.stl", "width": WIDTH, "height": WIDTH,
+    keys = {"model": closed["ball"], "width": WIDTH, "height": WIDTH,
             "camera": {"azimuth": azimuth, "elevation": elevation, "distance": 3, "at": [0, 0, 0]}}
-    window = {"type": "orthographic", "left": -1, "right": 1, "bottom": -1, "top": 1, "far": 5}
+    window = {"type": "orthographic", "left": -1.1, "right": 1.1, "bottom": -1.1, "top": 1.1, "far": 5}
     whole = numbers(daemon, **keys, projection={**window, "near": 1}) >= 0
     cut = daemon.render(**keys, projection={**window, "near": near}, samples=4)[..., 3]
     assert (cut[whole & uniform(whole)] == 255).all()
