@@ -20,8 +20,8 @@
 #define BINARY(type) "'" type "':{}"
 #define PICTURES                                                                                                       \
     BINARY("image/png")                                                                                                \
-    "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") "," BINARY(                          \
-        "application/octet-stream")
+    "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") "," BINARY("application/"            \
+                                                                                             "octet-stream")
 #define ANSWER(status, help, content) "'" #status "':{'description':'" help "','content':{" content "}}"
 #define PROBLEMS "'4XX':{'$ref':'#/components/responses/Refused'},'5XX':{'$ref':'#/components/responses/Failed'}"
 #define PROBLEM "'content':{'application/problem+json':{'schema':" REF("Problem") "}}"

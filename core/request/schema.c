@@ -56,6 +56,21 @@ static void write_range(ph_buffer *out, const ph_key *key, const ph_limits *limi
     ph_json_number(out, range.most);
 }
 
+/* What each preset sets, as a query spells it. */
+static void write_presets(ph_buffer *out, const ph_key *key) {
+    for (int preset = PH_PRESET_NONE + 1; key->choices[preset]; preset++) {
+        const ph_preset_row *row = &ph_presets[preset];
+        ph_buffer_printf(out, "%s\"%s\":{", preset > PH_PRESET_NONE + 1 ? "," : ",\"x-presets\":{",
+                         key->choices[preset]);
+        for (const ph_pair *pair = row->keys; pair->key; pair++)
+            ph_buffer_printf(out, "%s\"%s\":\"%s\"", pair > row->keys ? "," : "", pair->key, pair->value);
+        if (row->projection)
+            ph_buffer_printf(out, ",\"projection\":\"%s\"", row->projection);
+        ph_buffer_text(out, "}");
+    }
+    ph_buffer_text(out, "}");
+}
+
 static void write_object(ph_buffer *out, const ph_key_table *table, ph_keys keys, const ph_limits *limits);
 
 static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits) {
@@ -77,6 +92,8 @@ static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits
         write_range(out, key, limits);
     if (key->fallback)
         write_default(out, key);
+    if (!strcmp(key->name, "preset"))
+        write_presets(out, key);
     if (key->example)
         ph_buffer_printf(out, ",\"examples\":[%s]", key->example);
     ph_buffer_text(out, "}");

@@ -5,8 +5,8 @@
 /* Where the eye is inside the scene, near is this share of far. */
 static const double LEAST_NEAR = 1e-5;
 
-/* A curved view could only be filled from inside the scene, so the outline reaches at most this far from the middle. */
-static const double WIDEST_CURVED_ANGLE = M_PI / 3;
+/* A wide curved view could be filled only from within the scene, so the eye stays this many radii away. */
+static const double LEAST_CURVED_DISTANCE = M_SQRT2;
 
 static bool lacks(const ph_fitting *fitting, ph_lens_key key) {
     return ph_lens_lacks(&fitting->lens, key);
@@ -269,23 +269,49 @@ static void fit_parallel(ph_fitting *fitting) {
     set_depths(fitting, loose_depths(fitting, scene_depths(fitting), false), false);
 }
 
-/* The outline is fitted to a pyramid that lies within the curved view. */
-static void fit_curved(ph_fitting *fitting) {
+/* How far the outline reaches towards a curved view's edge, which is at 1. It lies near the cone of these slopes. */
+static double curved_extent(const ph_fitting *fitting, const ph_view *view, const double slopes[2]) {
+    enum { DIRECTIONS = 24 };
+    double extent = 0;
+    for (int i = 0; i < DIRECTIONS; i++) {
+        double angle = 2 * M_PI * i / DIRECTIONS, own[2];
+        ph_vec3 outward = {cos(angle) / slopes[0], sin(angle) / slopes[1], 1};
+        ph_curve_coordinates(view->curve, ph_subject_reach(&fitting->framed, &fitting->pose, outward), own);
+        extent = fmax(extent, fmax(fabs(own[0] * view->curve_scale[0]), fabs(own[1] * view->curve_scale[1])));
+        if (view->curve == PH_CURVE_FISHEYE)
+            extent = fmax(extent, hypot(own[0], own[1]) / view->curve_reach);
+    }
+    return extent;
+}
+
+/* Enters a pyramid like the curved view, and widens or narrows it until the outline reaches the margin. */
+static void enter_curve(ph_fitting *fitting) {
+    enum { ROUNDS = 6 };
+    const double widest = 1.4; /* radians */
     ph_view view = draft(fitting, fitting->lens);
     ph_mat4 pyramid = {{{0}, {0}, {0}, {0, 0, -1, 0}}};
-    for (int axis = 0; axis < 2; axis++) {
-        double edge = 1 / view.curve_scale[axis], slope = 0;
-        if (view.curve == PH_CURVE_FISHEYE)
-            slope = tan(fmin(fmin(edge, view.curve_reach) * fitting->fill, WIDEST_CURVED_ANGLE)) *
-                    (fitting->subject.fit == PH_FIT_SPHERE ? 1 : M_SQRT1_2);
-        else if (view.curve == PH_CURVE_CYLINDRICAL && axis == 1)
-            slope = fmin(edge * fitting->fill, tan(WIDEST_CURVED_ANGLE));
-        else
-            slope = tan(fmin(edge * fitting->fill, WIDEST_CURVED_ANGLE));
-        pyramid.m[axis][axis] = fitting->fill / slope;
+    double share = fitting->fill, slopes[2];
+    for (int round = 0; round < ROUNDS; round++) {
+        for (int axis = 0; axis < 2; axis++) {
+            slopes[axis] = tan(fmin(share / view.curve_scale[axis], widest));
+            pyramid.m[axis][axis] = fitting->fill / slopes[axis];
+        }
+        enter_pyramid(fitting, &pyramid);
+        double extent = fitting->distance_is_free ? curved_extent(fitting, &view, slopes) : 0;
+        if (extent == 0 || fabs(extent - fitting->fill) < 1e-4)
+            break;
+        share *= fitting->fill / extent;
     }
-    enter_pyramid(fitting, &pyramid);
+    double lack = LEAST_CURVED_DISTANCE * fitting->framed.radius - fitting->camera.distance;
+    if (fitting->distance_is_free && lack > 0) {
+        move_eye(fitting, (ph_vec3){0, 0, lack});
+        fitting->distance_is_free = false;
+        enter_pyramid(fitting, &pyramid);
+    }
+}
 
+static void fit_curved(ph_fitting *fitting) {
+    enter_curve(fitting);
     double nearest = 0, farthest = 0; /* of the box round the scene, squared */
     for (int axis = 0; axis < 3; axis++) {
         ph_span span = ph_subject_span(&fitting->subject, &fitting->pose, axis);

@@ -20,6 +20,10 @@ static bool check_lens(const ph_lens *lens, ph_error *error) {
     if (has(lens, PH_LENS_NEAR) && has(lens, PH_LENS_FAR) && lens->near == lens->far)
         return ph_fail(error, PH_INVALID, "/projection/far", "must differ from projection.near, but both are %g",
                        lens->far);
+    if (has(lens, PH_LENS_NEAR) && has(lens, PH_LENS_FAR) && lens->near > lens->far &&
+        lens->kind->family == PH_LENS_CURVED)
+        return ph_fail(error, PH_INVALID, "/projection/far",
+                       "must be above projection.near, %g, for a curved projection", lens->near);
     if (has(lens, PH_LENS_LEFT) && has(lens, PH_LENS_RIGHT) && lens->window[0].low == lens->window[0].high)
         return ph_fail(error, PH_INVALID, "/projection/right",
                        "must differ from projection.left, but both are %g: the window is empty", lens->window[0].low);

@@ -1,25 +1,26 @@
 #include "core/view/view.h"
 
-/* A direction in a curved projection's own coordinates: radians, but for the cylinder's height. */
-static ph_vec3 curve_coordinates(ph_curve curve, ph_vec3 eye) {
+void ph_curve_coordinates(ph_curve curve, ph_vec3 eye, double own[2]) {
     double ahead = 0 - eye.z;
     if (curve == PH_CURVE_FISHEYE) {
-        double aside = hypot(eye.x, eye.y), angle = atan2(aside, ahead);
-        return aside > 0 ? (ph_vec3){angle * eye.x / aside, angle * eye.y / aside, 0} : (ph_vec3){angle, 0, 0};
+        double aside = sqrt(eye.x * eye.x + eye.y * eye.y), angle = atan2(aside, ahead);
+        own[0] = aside > 0 ? angle * eye.x / aside : angle;
+        own[1] = aside > 0 ? angle * eye.y / aside : 0;
+        return;
     }
-    double level = hypot(eye.x, eye.z), longitude = atan2(eye.x + 0.0, ahead);
-    if (curve == PH_CURVE_EQUIRECTANGULAR)
-        return (ph_vec3){longitude, atan2(eye.y, level), 0};
-    return (ph_vec3){longitude, eye.y == 0 ? 0 : eye.y / level, 0};
+    double level = sqrt(eye.x * eye.x + eye.z * eye.z);
+    own[0] = atan2(eye.x + 0.0, ahead);
+    own[1] = curve == PH_CURVE_EQUIRECTANGULAR ? atan2(eye.y, level) : eye.y == 0 ? 0 : eye.y / level;
 }
 
 ph_vec4 ph_view_eye_to_clip(const ph_view *view, ph_vec4 eye) {
     if (view->curve == PH_CURVE_NONE)
         return ph_mat4_apply(&view->projection, eye);
     ph_vec3 direction = ph_vec3_scale(ph_vec4_xyz(eye), eye.w < 0 ? -1 : 1);
-    ph_vec3 own = curve_coordinates(view->curve, direction);
+    double own[2];
+    ph_curve_coordinates(view->curve, direction, own);
     double distance = ph_vec3_length(direction) / fabs(eye.w);
-    return (ph_vec4){own.x * view->curve_scale[0], own.y * view->curve_scale[1],
+    return (ph_vec4){own[0] * view->curve_scale[0], own[1] * view->curve_scale[1],
                      2 * (distance - view->near) / (view->far - view->near) - 1, 1};
 }
 

@@ -24,6 +24,9 @@ typedef struct {
     double depth_range[2];
 } ph_view;
 
+/* An eye direction in a curved projection's own coordinates: radians, but for the cylinder's height. */
+void ph_curve_coordinates(ph_curve curve, ph_vec3 eye, double own[2]);
+
 /* For any projection. A curved one gives (ndc, 1). */
 ph_vec4 ph_view_eye_to_clip(const ph_view *view, ph_vec4 eye);
 
