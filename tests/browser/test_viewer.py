@@ -129,10 +129,25 @@ def test_options_reach_the_picture_and_a_refusal_points_at_its_field(browser, da
     assert changed(browser, browser.find('[name="hidden_edges"]').click)["edges"] == "feature"
 
     changed(browser, lambda: browser.set("width", -5))
-    assert browser.find(".problem").text == daemon.post("render", width=-5).json()["detail"]
+    assert browser.find(".problem p").text == daemon.post("render", width=-5).json()["detail"]
     assert browser.find(".at-fault").get_attribute("data-key") == "width" and browser.errors()
     assert "width" not in changed(browser, lambda: browser.press("Unset width"))
     assert not browser.find(".problem").is_displayed()
+
+
+def test_a_key_with_no_field_can_be_unset(browser, daemon):
+    view(browser, daemon, "model=cube&colour_space=3")
+    assert "colour_space" in browser.find(".problem").text and browser.errors()
+    assert changed(browser, lambda: browser.press("Unset it")) == {"model": "cube"}
+
+
+def test_a_preset_shows_in_its_fields_and_a_cut_takes_its_share(browser, daemon):
+    view(browser, daemon, 'model=cube&width=48&_tab=picture&preset=studio&transform=[{"translate":[5,0,0]}]')
+    shadow = browser.find('[name="shadow"]')
+    assert shadow.is_selected() and changed(browser, shadow.click)["shadow"] == "false"
+    assert changed(browser, lambda: browser.set("_cut", "+x"))["section"] == "[[-1,0,0,5]]"
+    assert changed(browser, lambda: browser.set("_depth", 25))["section"] == "[[-1,0,0,5.5]]"
+    assert changed(browser, lambda: browser.set("_cut", "-x"))["section"] == "[[1,0,0,-4.5]]"
 
 
 def test_an_array_is_shown_as_a_picture_and_downloaded_as_an_array(browser, daemon, tmp_path):

@@ -14,7 +14,8 @@ export function tidy(value, digits = 6) {
 export function brief(value, largest = 0) {
   const size = Math.abs(value);
   if (size <= largest * 1e-12) return "0";
-  return (size >= 1e6 || size < 1e-3 ? value.toExponential(2) : String(tidy(value, 4))).replace("-", "−");
+  const digits = size < 1 ? Number(value.toFixed(3)) : tidy(value, 4);
+  return (size >= 1e6 || size < 0.005 ? value.toExponential(1) : String(digits)).replace("-", "−");
 }
 
 /** "hidden_edges" gives "Hidden edges". @param {string} name */

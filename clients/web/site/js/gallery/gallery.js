@@ -1,7 +1,6 @@
 // The gallery: one page of thumbnails at a time, with search and uploads.
 import { listModels } from "../common/api.js";
 import { el, fill } from "../common/dom.js";
-import { plural } from "../common/format.js";
 import { icon, labelledButton } from "../common/icons.js";
 import { newestWins } from "../common/newest.js";
 import { routeTo } from "../common/route.js";
@@ -19,6 +18,8 @@ class Gallery {
   notice = el("div", { class: "empty", role: "status" });
   count = el("span", { class: "count" });
   pager = el("nav", { class: "pager", "aria-label": "Pages" });
+  /** Those on show, kept so that a refresh does not load their pictures again. @type {Map<string, HTMLElement>} */
+  cards = new Map();
   refresh = newestWins(() => this.load());
 
   /** @param {URLSearchParams} query @param {AbortSignal} signal */
@@ -70,10 +71,15 @@ class Gallery {
 
   /** @param {import("../common/api.js").ModelEntry[]} models */
   showModels(models) {
-    fill(
-      this.grid,
-      ...models.map((model) => modelCard(model, uploads.versionOf(model.name), () => this.refresh(null))),
+    const earlier = this.cards;
+    this.cards = new Map(
+      models.map((model) => {
+        const version = uploads.versionOf(model.name);
+        const key = `${model.source} ${version} ${model.name}`;
+        return [key, earlier.get(key) ?? modelCard(model, version, () => this.refresh(null))];
+      }),
     );
+    fill(this.grid, ...this.cards.values());
     const none = this.search ? `No model's name has “${this.search}” in it.` : "There are no more models.";
     fill(this.notice, models.length === 0 && el("p", {}, none));
   }
@@ -84,7 +90,7 @@ class Gallery {
     const placeIsKnown = !after || trail[0] === "";
     const first = trail.length * PAGE_SIZE + 1;
     const range = placeIsKnown ? `${first}–${first + shown - 1}` : `${shown} on this page`;
-    this.count.textContent = after || next ? range : plural(shown, "model");
+    this.count.textContent = after || next ? range : String(shown);
     const earlier = labelledButton("back", after && !trail.length ? "First page" : "Previous", () =>
       this.turnTo(trail.at(-1) ?? "", trail.slice(0, -1)),
     );

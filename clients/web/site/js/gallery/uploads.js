@@ -154,3 +154,8 @@ class Uploads extends EventTarget {
 }
 
 export const uploads = new Uploads();
+
+// Leaving the page would lose what has not been sent, so the browser asks first.
+addEventListener("beforeunload", (event) => {
+  if (uploads.list.querySelector(".pending")) event.preventDefault();
+});

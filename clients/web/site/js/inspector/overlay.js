@@ -5,8 +5,8 @@ import { BOX_EDGES, add, cornersOf, dot, product } from "../common/geometry.js";
 /** @typedef {import("../common/geometry.js").Vector} Vector */
 /** `scale` is CSS pixels to a pixel of the picture. @typedef {{width: number, height: number, scale: number}} Screen */
 
-// Keeps labels clear of the edges and of the buttons that float there.
-const INSET = [24, 68];
+// Keeps labels clear of the edges.
+const INSET = 26;
 
 /** @param {Vector} pixel @param {Screen} screen */
 const onScreen = (pixel, { scale }) => pixel.map((value) => (value + 0.5) * scale);
@@ -37,7 +37,7 @@ function vanishingMarker(axis, place, { width, height }) {
   const centre = [width / 2, height / 2];
   const offset = add(place, centre, -1);
   const inside = offset.every((value, i) => Math.abs(value) <= centre[i]);
-  const reach = inside ? 1 : Math.min(...offset.map((value, i) => (centre[i] - INSET[i]) / Math.abs(value)));
+  const reach = inside ? 1 : Math.min(...offset.map((value, i) => (centre[i] - INSET) / Math.abs(value)));
   const [x, y] = add(centre, offset, reach);
   const heading = (Math.atan2(offset[1], offset[0]) * 180) / Math.PI;
   return svg(
@@ -87,7 +87,7 @@ export function vanishingLines({ view, projection, viewport, vanishing_points },
     none &&
       svg(
         "text",
-        { class: "remark", x: screen.width / 2, y: INSET[1] + 8 },
+        { class: "remark", x: screen.width / 2, y: INSET },
         "No axis has a vanishing point in this projection",
       ),
   );

@@ -24,7 +24,7 @@ import { line } from "./overlay.js";
 /** @typedef {import("../common/request.js").Keys} Keys */
 
 const [WIDTH, HEIGHT] = [480, 240];
-const FILL = 0.84;
+const FILL = 0.9;
 const CUBE = cornersOf({ min: [-1, -1, -1], max: [1, 1, 1] });
 const NEGATE_Z = [
   [1, 0, 0, 0],
@@ -34,7 +34,7 @@ const NEGATE_Z = [
 ];
 
 // The onlooker stands to the camera's right, a little behind and above it. These are its axes in eye coordinates.
-const TOWARD_ONLOOKER = unit([Math.sin(62 * DEGREE), 0.3, Math.cos(62 * DEGREE)]);
+const TOWARD_ONLOOKER = unit([Math.sin(72 * DEGREE), 0.22, Math.cos(72 * DEGREE)]);
 const ONLOOKER_RIGHT = unit(cross([0, 1, 0], TOWARD_ONLOOKER));
 const ONLOOKER = [
   ...[ONLOOKER_RIGHT, cross(TOWARD_ONLOOKER, ONLOOKER_RIGHT), TOWARD_ONLOOKER].map((axis) => [...axis, 0]),

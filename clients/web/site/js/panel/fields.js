@@ -89,8 +89,8 @@ function colorControl(key, set) {
 }
 
 /** @param {Key} key @param {Setter} set @returns {Control} */
-function choiceControl({ choices = [], required }, set) {
-  const unset = el("option", { value: "" }, "auto");
+function choiceControl({ choices = [], required, help }, set) {
+  const unset = el("option", { value: "" }, help.includes("by default") ? "auto" : "none");
   /** @type {HTMLSelectElement} */
   const select = el(
     "select",

@@ -1,6 +1,7 @@
 // The Camera and Picture tabs. The daemon says which keys there are; this file only says where each goes.
 import { el, fill } from "../common/dom.js";
 import { title } from "../common/format.js";
+import { cutFields } from "./cut.js";
 import { field, section } from "./fields.js";
 
 /** @typedef {import("../viewer/state.js").ViewState} ViewState */
@@ -12,7 +13,8 @@ const PLACED_BY_HAND = ["model", "transform", "scene", "camera", "projection"];
 // A key of /v1/camera goes to the Camera tab unless it is here; any other that is not here goes under "More".
 const PICTURE_SECTIONS = {
   Look: ["preset", "color", "background", "shading", "occlusion", "shadow", "grid", "axes", "lights"],
-  Drawing: ["edges", "hidden_edges", "surface", "line_width", "point_size", "cull", "sheet", "section"],
+  Drawing: ["edges", "hidden_edges", "surface", "line_width", "point_size", "cull", "sheet"],
+  Section: ["section"],
   File: ["output", "format", "width", "height", "samples", "compression", "quality", "depth_scale"],
 };
 
@@ -44,7 +46,10 @@ function keyField(state, key) {
 function keySection(state, heading, keys) {
   const fields = keys.map((key) => keyField(state, key));
   state.watch(() => fields.forEach(({ refresh }) => refresh()));
-  return keys.length > 0 && section(heading, ...fields.map(({ element }) => element));
+  return (
+    keys.length > 0 &&
+    section(heading, heading === "Section" && cutFields(state), ...fields.map(({ element }) => element))
+  );
 }
 
 /**

@@ -84,7 +84,7 @@ export class Schema {
           help: schema.description ?? "",
           default: schema.default,
           required: required.includes(name),
-          example: kind === "json" && schema.examples ? JSON.stringify(schema.examples[0]) : undefined,
+          example: kind === "json" && schema.examples ? `e.g. ${JSON.stringify(schema.examples[0])}` : undefined,
           choices: schema.enum,
           range: SLIDERS[name],
         };
@@ -99,7 +99,7 @@ export class Schema {
       forms
         .filter(({ properties }) => properties?.type)
         .map((form) => {
-          const { const: only, enum: [type] = [only] } = form.properties.type;
+          const type = form.properties.type.const;
           return [type, { help: form.description ?? "", keys: this.keysOf(form, prefix) }];
         }),
     );

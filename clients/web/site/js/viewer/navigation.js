@@ -30,17 +30,28 @@ export class Navigation {
     this.queue = this.queue.then(() => "sheet" in this.state.keys || move()).catch(() => {});
   }
 
+  /** Where the camera stands, before `keep_vertical` levels it and `zoom` magnifies. */
+  plainRequest() {
+    return { ...this.state.request(), zoom: undefined, "projection.keep_vertical": undefined };
+  }
+
+  /** Names the projection if it was only implied by the camera that is about to change. */
+  keptProjection() {
+    const type = this.state.typeOf("projection");
+    return type === "perspective" ? {} : { "projection.type": type };
+  }
+
   /** A hand moves an orbit, so any other camera becomes the orbit that shows the same picture. */
   async becomeOrbit() {
     const { state } = this;
     const type = state.typeOf("camera");
     if (type === "orbit") return;
-    const [camera, up] = await Promise.all([state.camera(), state.upAxis()]);
+    const [camera, up] = await Promise.all([state.camera(this.plainRequest()), state.upAxis()]);
     const { azimuth, elevation } = anglesOf(camera, up);
     const pose = state.schema.isNamedView(type)
       ? { "camera.type": undefined, ...fromJson({ camera: { azimuth, elevation } }) }
       : { ...state.without("camera"), ...fromJson({ camera: cameraAs("orbit", camera, up) }) };
-    state.update({ ...pose, "projection.type": state.typeOf("projection") }, true);
+    state.update({ ...pose, ...this.keptProjection() }, true);
   }
 
   /** @param {number} x @param {number} y */
@@ -66,7 +77,7 @@ export class Navigation {
     this.enqueue(async () => {
       const { state } = this;
       if (!state.schema.isNamedView(state.typeOf("camera"))) await this.becomeOrbit();
-      const request = { ...state.request(), zoom: undefined };
+      const request = this.plainRequest();
       const signature = JSON.stringify({ ...request, "camera.at": undefined, "camera.distance": undefined });
       if (this.panStart?.signature !== signature) this.panStart = { signature, camera: await state.camera(request) };
       const { camera } = this.panStart;
@@ -99,7 +110,7 @@ export class Navigation {
     const { state } = this;
     if (state.schema.isNamedView(type))
       return state.update({ ...state.without("camera", "sheet"), "camera.type": type });
-    const pose = await Promise.all([state.camera(), state.upAxis()]).then(
+    const pose = await Promise.all([state.camera(this.plainRequest()), state.upAxis()]).then(
       ([camera, up]) => cameraAs(type, camera, up),
       () => ({}),
     );
@@ -108,7 +119,7 @@ export class Navigation {
     state.update({
       ...state.without("camera", "sheet"),
       ...fromJson({ camera: { type, ...pose, ...refitted } }),
-      "projection.type": state.typeOf("projection"),
+      ...this.keptProjection(),
     });
   }
 

@@ -35,9 +35,14 @@ export class Stage {
     },
     this.picture,
   );
-  problem = el("p", { class: "problem", role: "alert", hidden: true });
+  problem = el("div", { class: "problem", role: "alert", hidden: true });
   status = el("span", { class: "status" });
   element = el("section", { class: "stage" }, this.surface, this.problem, this.status);
+
+  /** @param {import("./state.js").ViewState} state */
+  constructor(state) {
+    this.state = state;
+  }
 
   /** In device pixels. */
   room() {
@@ -46,16 +51,30 @@ export class Stage {
     return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };
   }
 
-  /** @param {import("./frames.js").Frames} frames @param {boolean} sized by the user, and so not to be enlarged */
-  show({ shown, problem, settled }, sized) {
+  /** Offers a way out, since a key from the URL may have no field. @param {import("../common/api.js").Problem} problem */
+  explain({ message, key }) {
+    const culprit = Object.keys(this.state.keys).find((name) => `${key}.`.startsWith(`${name}.`));
+    const onclick = () => this.state.update({ [String(culprit)]: undefined });
+    const removable = culprit && !["model", "scene"].includes(culprit);
+    fill(
+      this.problem,
+      icon("warning"),
+      el("p", {}, message),
+      removable && el("button", { class: "button", onclick }, "Unset it"),
+    );
+  }
+
+  /** @param {import("./frames.js").Frames} frames */
+  show({ shown, problem, settled }) {
     this.element.setAttribute("aria-busy", String(!settled));
     this.problem.hidden = !problem;
-    if (problem && this.problem.textContent !== problem.message) fill(this.problem, icon("warning"), problem.message);
+    if (problem && this.problem.querySelector("p")?.textContent !== problem.message) this.explain(problem);
     this.picture.classList.toggle("stale", Boolean(problem));
     if (!shown) return;
     const { request, picture, draft, milliseconds } = shown;
     const { width, height } = sizeOf(request);
     const fitting = Math.min(this.surface.clientWidth / width, this.surface.clientHeight / height);
+    const sized = "width" in this.state.keys || "height" in this.state.keys;
     const scale = sized ? Math.min(1, fitting) : fitting;
     Object.assign(this.picture.style, { width: `${width * scale}px`, height: `${height * scale}px` });
     this.picture.hidden = false;

@@ -4,7 +4,7 @@ import { el } from "../common/dom.js";
 import { title } from "../common/format.js";
 import { icon, iconButton } from "../common/icons.js";
 import { toQuery } from "../common/request.js";
-import { routeTo } from "../common/route.js";
+import { currentRoute, routeTo } from "../common/route.js";
 import { lastGalleryRoute } from "../gallery/gallery.js";
 import { Inspector } from "../inspector/inspector.js";
 import { panel } from "../panel/panel.js";
@@ -28,14 +28,14 @@ function viewButtons(state, navigation) {
     state.watch(() => button.setAttribute("aria-pressed", String(state.typeOf("camera") === view)));
     return button;
   });
-  return el("div", { class: "views floating", role: "group", "aria-label": "Named views" }, ...buttons);
+  return el("div", { class: "views", role: "group", "aria-label": "Named views" }, ...buttons);
 }
 
 /** @param {Navigation} navigation */
 function zoomButtons(navigation) {
   return el(
     "div",
-    { class: "zoom floating" },
+    { class: "zoom" },
     iconButton("minus", "Zoom out (−)", () => navigation.zoom(1 / ZOOM_STEP)),
     iconButton("plus", "Zoom in (+)", () => navigation.zoom(ZOOM_STEP)),
     iconButton("reset", "Reset the view (0)", () => navigation.reset()),
@@ -50,7 +50,8 @@ function zoomButtons(navigation) {
  */
 function keepInUrl(state, frames, signal) {
   const save = () => {
-    if (!state.moving || frames.settled) history.replaceState(null, "", routeTo("/view", toQuery(state.keys)));
+    if (currentRoute().path !== "/view" || (state.moving && !frames.settled)) return;
+    history.replaceState(null, "", routeTo("/view", toQuery(state.keys)));
   };
   state.addEventListener("change", save, { signal });
   frames.addEventListener("change", save, { signal });
@@ -64,7 +65,7 @@ function keepInUrl(state, frames, signal) {
  * @param {AbortSignal} signal
  */
 function keepDrawn(state, stage, frames, signal) {
-  const show = () => stage.show(frames, "width" in state.keys || "height" in state.keys);
+  const show = () => stage.show(frames);
   const observer = new ResizeObserver(() => {
     state.room = stage.room();
     frames.wish(state.request(), frames.shown !== null);
@@ -83,7 +84,7 @@ function keepDrawn(state, stage, frames, signal) {
 export async function viewerPage(query, signal) {
   const state = new ViewState(new Schema(await getJson("openapi.json")), query);
   if (!objectsOf(state.keys)[0]?.model) state.update({ scene: undefined, model: "teapot" });
-  const stage = new Stage();
+  const stage = new Stage(state);
   const frames = new Frames((picture) => showPicture(stage.image, picture), signal);
   const navigation = new Navigation(state);
   const inspector = new Inspector(state, frames, stage.overlay);
@@ -96,7 +97,7 @@ export async function viewerPage(query, signal) {
   });
   keepInUrl(state, frames, signal);
   keepDrawn(state, stage, frames, signal);
-  stage.element.append(viewButtons(state, navigation), zoomButtons(navigation));
+  const tools = el("div", { class: "tools" }, viewButtons(state, navigation), zoomButtons(navigation));
   return el(
     "div",
     { class: "viewer" },
@@ -111,7 +112,7 @@ export async function viewerPage(query, signal) {
       heading(state),
       shareButtons(frames),
     ),
-    el("div", { class: "canvas" }, stage.element, inspector.volume.element),
+    el("div", { class: "canvas" }, tools, stage.element, inspector.volume.element),
     panel(state, frames, navigation, inspector.element),
   );
 }
