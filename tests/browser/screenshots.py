@@ -5,12 +5,14 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
+from selenium.webdriver import ActionChains
 
 from chromium import Browser
 from showcase import write_showcase
 from support.daemon import Daemon
 
-VIEW = ("#/view?model=trefoil.ply&preset=studio&fit=sphere&zoom=1.1&camera.azimuth=24&camera.elevation=18")
+VIEW = ("#/view?model=trefoil.ply&fit=sphere&zoom=1.1&occlusion=true&samples=16&camera.azimuth=20&camera.elevation=12"
+        "&projection.fovy=40&_tab=inspect&_volume=true")
 
 
 def save(browser: Browser, path: Path) -> None:
@@ -26,9 +28,14 @@ def main(out: Path) -> None:
             browser.open(daemon.url)
             browser.until(lambda: browser.all(".card") and not browser.all(".waiting"))
             save(browser, out / "gallery.png")
-            browser.emulate(1200, 690, scheme="dark")
+            browser.emulate(1200, 800, scheme="dark")
             browser.open(f"{daemon.url}/{VIEW}")
-            browser.settle()
+            browser.find(".volume figure")
+            aim = ActionChains(browser.driver).move_to_element_with_offset(browser.find(".surface"), 0, 45)
+            aim.click().perform()
+            browser.find(".marker")
+            # The time of one frame on a busy machine is no measurement.
+            browser.run("document.querySelector('.status').hidden = true")
             save(browser, out / "viewer.png")
 
 

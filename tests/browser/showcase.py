@@ -40,7 +40,7 @@ def tube(path: np.ndarray, radius: float | np.ndarray, closed: bool = False) -> 
 
 
 def upright(mesh: Mesh) -> Mesh:
-    return mesh[0][:, [0, 2, 1]] * [1, 1, -1], mesh[1]
+    return mesh[0][:, [0, 2, 1]] * [1, -1, 1], mesh[1]
 
 
 def gear(teeth: int, twist: float = 0, height: float = 0.3) -> Mesh:
@@ -51,11 +51,10 @@ def gear(teeth: int, twist: float = 0, height: float = 0.3) -> Mesh:
     return turned([(0.22, 0, twist), *flank, *((radius, height * share, twist) for radius, share in top)], steps)
 
 
-def knot(windings: int, lobes: int, radius: float) -> Mesh:
+def trefoil() -> Mesh:
     t = np.linspace(0, TURN, 480, endpoint=False)
-    reach = 2 + 0.9 * np.cos(lobes * t)
-    path = np.stack([reach * np.cos(windings * t), np.sin(lobes * t), reach * np.sin(windings * t)], -1)
-    return upright(tube(path, radius, closed=True))
+    path = np.stack([np.sin(t) + 2 * np.sin(2 * t), np.sin(3 * t), np.cos(t) - 2 * np.cos(2 * t)], -1)
+    return upright(tube(path, 0.56, closed=True))
 
 
 def vase(flutes: int) -> Mesh:
@@ -86,7 +85,8 @@ def pawn() -> Mesh:
 def nut() -> Mesh:
     hexagon = 0.866 / np.cos(np.arange(97) * TURN / 96 % (TURN / 6) - TURN / 12)
     thread = [(0.5 - 0.06 * (step % 2), 0.7 - 0.05 * step) for step in range(15)]
-    return turned([(0.5, 0), (0.84, 0), (hexagon, 0.08), (hexagon, 0.62), (0.84, 0.7), *thread], 96)
+    chamfer = 0.7 * (hexagon - 0.8)
+    return turned([(0.5, 0), (0.8, 0), (hexagon, chamfer), (hexagon, 0.7 - chamfer), (0.8, 0.7), *thread], 96)
 
 
 def bearing() -> Mesh:
@@ -114,13 +114,13 @@ def write_ply(path: Path, mesh: Mesh, bottom: str, top: str) -> None:
 
 def write_showcase(folder: Path) -> None:
     for name, mesh, bottom, top in [
-        ("bearing", bearing(), "8d99a8", "b9c3cf"),
+        ("bearing", upright(bearing()), "8d99a8", "b9c3cf"),
         ("fluted-vase", vase(12), "1f7f8c", "9fdcc8"),
         ("helical-gear", upright(gear(22, 0.25, 0.45)), "c9922e", "e8bd5a"),
         ("nut", nut(), "6f87a8", "93a9c6"),
         ("pawn", pawn(), "a8402c", "dd7350"),
         ("shell", shell(), "f3d9b8", "d9744f"),
         ("spring", spring(), "3f9a56", "a8cf5a"),
-        ("trefoil", knot(2, 3, 0.48), "e2453c", "ffb03a"),
+        ("trefoil", trefoil(), "e2453c", "ffb03a"),
     ]:
         write_ply(folder / f"{name}.ply", mesh, bottom, top)

@@ -51,7 +51,10 @@ export class Stage {
     return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };
   }
 
-  /** Offers a way out, since a key from the URL may have no field. @param {import("../common/api.js").Problem} problem */
+  /**
+   * Offers a way out, since a key from the URL may have no field.
+   * @param {import("../common/api.js").Problem} problem
+   */
   explain({ message, key }) {
     const culprit = Object.keys(this.state.keys).find((name) => `${key}.`.startsWith(`${name}.`));
     const onclick = () => this.state.update({ [String(culprit)]: undefined });
@@ -81,8 +84,8 @@ export class Stage {
     this.picture.classList.toggle("sized", sized);
     this.picture.classList.toggle("paper", request.format === "svg" || request.surface === false);
     const quality = draft ? "draft" : `${Math.ceil(picture.size / 1000)} kB`;
-    const standIn = request.format === "npy" ? " · shown as PNG" : "";
-    this.status.textContent = `${width} × ${height} · ${milliseconds.toFixed(1)} ms · ${quality}${standIn}`;
+    const notes = [`${width} × ${height}`, `${milliseconds.toFixed(1)} ms`, quality];
+    this.status.textContent = [...notes, ...(request.format === "npy" ? ["shown as PNG"] : [])].join(" · ");
   }
 
   /** A place in the window, as shares of the picture's sides. @param {number} x @param {number} y */
