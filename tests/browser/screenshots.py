@@ -31,7 +31,7 @@ def main(out: Path) -> None:
             browser.emulate(1200, 800, scheme="dark")
             browser.open(f"{daemon.url}/{VIEW}")
             browser.find(".volume figure")
-            aim = ActionChains(browser.driver).move_to_element_with_offset(browser.find(".surface"), 0, 45)
+            aim = ActionChains(browser.driver).move_to_element_with_offset(browser.find(".surface"), 30, -25)
             aim.click().perform()
             browser.find(".marker")
             # The time of one frame on a busy machine is no measurement.

@@ -72,7 +72,7 @@ export class Inspector {
       if (!hit) return state.update(state.without("_point", "_object"));
       const object = objectsOf(shown.request)[hit.object];
       const [matrix, { bounds }] = await Promise.all([modelMatrix(object), state.modelInfo(object.model)]);
-      const point = rounded(movedBack(matrix, hit.world), (longestSide(bounds) * 1e-6) / (shown.request.zoom ?? 1));
+      const point = rounded(movedBack(matrix, hit.world), (longestSide(bounds) * 1e-4) / (shown.request.zoom ?? 1));
       state.update({ _tab: "inspect", _point: point, _object: hit.object || undefined });
     } catch (error) {
       toast(/** @type {Error} */ (error).message);
