@@ -34,7 +34,8 @@ static void encode_band(void *context, size_t index, ph_worker *worker) {
                         .end_row = PH_MIN(first + job->band_rows, job->image->height),
                         .out = self->chunk + PH_PNG_CHUNK_HEAD + header_size};
     if (ph_deadline_passed(job->deadline) ||
-        !((job->image->type == PH_PIXEL_RGBA8 && ph_png_band_by_runs(&rows, arena)) || ph_png_band_by_matches(&rows, arena)))
+        !((job->image->type == PH_PIXEL_RGBA8 && ph_png_band_by_runs(&rows, arena)) ||
+          ph_png_band_by_matches(&rows, arena)))
         return;
     memcpy(self->chunk + PH_PNG_CHUNK_HEAD, zlib_header, header_size);
     self->filtered_size = ph_png_band_filtered_size(&rows);

@@ -3,12 +3,27 @@
 
 #include "core/pipeline/kernels/raster.h"
 
+enum { LARGE_ROOM = PH_CLUSTER_TRIANGLES + LANES };
+
+/* A cluster's large triangles that touch the tile. */
+typedef struct {
+    int32_t x[3][LARGE_ROOM], y[3][LARGE_ROOM];
+    float depth[3][LARGE_ROOM];
+    int32_t slots[LARGE_ROOM];
+    int32_t boxes[LARGE_ROOM]; /* first column, first row, last column and last row, a byte each */
+    int count;
+} large_list;
+
 typedef struct {
     int32_t x[3], y[3];
     float depth[3];
-    uint32_t id;
-    int first_column, last_column, first_row, last_row;
+    ph_rect box;
 } large_triangle;
+
+INLINE ph_rect large_box(const large_list *list, int index) {
+    int32_t box = list->boxes[index];
+    return (ph_rect){box & 255, box >> 8 & 255, (box >> 16 & 255) + 1, (box >> 24) + 1};
+}
 
 typedef struct {
     int64_t a, b, at_origin; /* at the tile's corner, with the top-left rule's bias */
@@ -39,7 +54,16 @@ INLINE depth_plane make_plane(const large_triangle *t, int64_t area) {
         vf_min(vf_min(depths[0], depths[1]), depths[2]), vf_max(vf_max(depths[0], depths[1]), depths[2])};
 }
 
-/* The rows that may have covered samples, each as its number, first column and last column, a byte each. */
+/* Lists the rows that have a whole column from `left` to `right`: row, first column and last column, a byte each. */
+INLINE int pack_spans(int32_t *spans, int first_row, int end_row, vf left, vf right) {
+    vi first = 256 - vi_truncate(256 - vf_min(left, vf_all(255))),
+       last = vi_truncate(vf_max(right, vf_all(-1)) + 1) - 1;
+    vmask covered = mask_first(end_row - first_row) & ~vi_less(last, first);
+    vi_pack(spans, covered, (vi_lanes() + first_row) | first << 8 | last << 16);
+    return mask_count(covered);
+}
+
+/* The rows that may have covered samples. */
 INLINE int find_spans(const rasterizer *raster, const large_triangle *t, const edge edges[3], int32_t *spans) {
     float at_row_0[3], per_row[3];
     for (int i = 0; i < 3; i++) {
@@ -54,25 +78,25 @@ INLINE int find_spans(const rasterizer *raster, const large_triangle *t, const e
         at_row_0[i] += e.a > 0 ? -slack : e.a < 0 ? slack : PH_TILE_WIDTH;
     }
     int count = 0;
-    for (int first_row = t->first_row; first_row <= t->last_row; first_row += LANES) {
+    for (int first_row = t->box.y0; first_row < t->box.y1; first_row += LANES) {
         vi row = vi_lanes() + first_row;
-        vf left = vf_all((float)t->first_column), right = vf_all((float)t->last_column);
+        vf left = vf_all((float)t->box.x0), right = vf_all((float)t->box.x1 - 1);
         for (int i = 0; i < 3; i++) {
             vf crossing = at_row_0[i] + per_row[i] * vf_from(row);
             vmask bounds_left = vi_less(vi_all(0), vi_all((int32_t)edges[i].a));
             left = vf_select(bounds_left, vf_max(left, crossing), left);
             right = vf_select(bounds_left, right, vf_min(right, crossing));
         }
-        vi first = 256 - vi_truncate(256 - vf_min(left, vf_all(255))),
-           last = vi_truncate(vf_max(right, vf_all(-1)) + 1) - 1;
-        vmask covered = mask_first(t->last_row + 1 - first_row) & ~vi_less(last, first);
-        vi_pack(spans + count, covered, row | first << 8 | last << 16);
-        count += mask_count(covered);
+        count += pack_spans(spans + count, first_row, t->box.y1, left, right);
     }
     return count;
 }
 
-INLINE void draw_large(rasterizer *raster, raster_mode mode, const large_triangle *t) {
+INLINE void draw_large(rasterizer *raster, raster_mode mode, const large_list *list, int index) {
+    const large_triangle *t = &(large_triangle){{list->x[0][index], list->x[1][index], list->x[2][index]},
+                                                {list->y[0][index], list->y[1][index], list->y[2][index]},
+                                                {list->depth[0][index], list->depth[1][index], list->depth[2][index]},
+                                                large_box(list, index)};
     const int block_pixels = LANES / mode.samples;
     int64_t area =
         (int64_t)(t->x[1] - t->x[0]) * (t->y[2] - t->y[0]) - (int64_t)(t->x[2] - t->x[0]) * (t->y[1] - t->y[0]);
@@ -93,7 +117,7 @@ INLINE void draw_large(rasterizer *raster, raster_mode mode, const large_triangl
     }
     vi from_x = raster->lane_x - t->x[0], from_y = raster->lane_y - t->y[0];
     float *depths = raster->depth;
-    uint32_t *ids = raster->ids, id = t->id;
+    uint32_t *ids = raster->ids, id = raster->first_id + (uint32_t)list->slots[index];
     for (int i = 0; i < span_count; i++) {
         int row = spans[i] & 255, column = spans[i] >> 8 & 255, last = spans[i] >> 16;
         vi in_row[3] = {origin[0] + b[0] * row, origin[1] + b[1] * row, origin[2] + b[2] * row};

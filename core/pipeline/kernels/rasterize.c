@@ -1,7 +1,7 @@
 /* A tile's visibility: skips hidden clusters, transforms the others, and hands each triangle to its rasterizer. */
 #include "core/pipeline/clip.h"
-#include "core/pipeline/kernels/raster_large.h"
 #include "core/pipeline/kernels/raster_small.h"
+#include "core/pipeline/kernels/raster_strip.h"
 
 _Static_assert((PH_TILE_WIDTH * 4 + PH_TILE_PADDING) * PH_TILE_HEIGHT <= 1 << INDEX_BITS, "a sample's index must fit");
 
@@ -32,28 +32,25 @@ INLINE vmask measure(const rasterizer *raster, const triangles *t, extents *box)
     return vi_less(vi_all(-1), (box->last_column - box->first_column) | (box->last_row - box->first_row));
 }
 
-INLINE void draw_large_lanes(rasterizer *raster, raster_mode mode, triangles t, extents box, unsigned lanes) {
-    for (; lanes; lanes &= lanes - 1) {
-        int i = __builtin_ctz(lanes);
-        draw_large(raster, mode,
-                   &(large_triangle){{t.x[0][i], t.x[1][i], t.x[2][i]},
-                                     {t.y[0][i], t.y[1][i], t.y[2][i]},
-                                     {t.depth[0][i], t.depth[1][i], t.depth[2][i]},
-                                     raster->first_id + (uint32_t)t.slots[i],
-                                     box.first_column[i],
-                                     box.last_column[i],
-                                     box.first_row[i],
-                                     box.last_row[i]});
+INLINE void list_large(large_list *list, const triangles *t, const extents *box, vmask lanes) {
+    for (int i = 0; i < 3; i++) {
+        vi_pack(list->x[i] + list->count, lanes, t->x[i]);
+        vi_pack(list->y[i] + list->count, lanes, t->y[i]);
+        vi_pack(list->depth[i] + list->count, lanes, (vi)t->depth[i]);
     }
+    vi_pack(list->slots + list->count, lanes, t->slots);
+    vi_pack(list->boxes + list->count, lanes,
+            box->first_column | box->first_row << 8 | box->last_column << 16 | box->last_row << 24);
+    list->count += mask_count(lanes);
 }
 
-INLINE void draw_triangles(rasterizer *raster, raster_mode mode, const triangles *t, vmask lanes) {
+INLINE void draw_triangles(rasterizer *raster, raster_mode mode, const triangles *t, vmask lanes, large_list *large) {
     extents box;
     lanes &= measure(raster, t, &box);
     vmask small = vi_less(box.most_x - box.least_x, vi_all(SMALL_WIDTH)) &
                   vi_less(box.most_y - box.least_y, vi_all(SMALL_HEIGHT));
     if (mask_any(lanes & ~small))
-        draw_large_lanes(raster, mode, *t, box, mask_bits(lanes & ~small));
+        list_large(large, t, &box, lanes & ~small);
     if (mask_any(lanes & small))
         draw_small(raster, mode, t, &box, lanes & small);
 }
@@ -103,12 +100,16 @@ INLINE void draw_cluster(rasterizer *raster, raster_mode mode, const ph_draw *dr
     raster->first_id = (placement->first_cluster + draw->cluster) << PH_SLOT_BITS;
     raster->culled_sign = placement->culled_sign;
     vertex_table table;
+    large_list large;
+    large.count = 0;
     transform(raster, draw, &table);
     for (int first = 0; first < count; first += LANES) {
         triangles t = patch ? load_triangles(raster->tile, patch, first) : look_up_triangles(&table, packed, first);
-        draw_triangles(raster, mode, &t, mask_first(count - first));
+        draw_triangles(raster, mode, &t, mask_first(count - first), &large);
     }
     flush_queue(raster, mode);
+    if (large.count)
+        draw_large_list(raster, mode, &large);
 }
 
 INLINE void prefetch_cluster(const ph_draw *draw) {
