@@ -79,23 +79,22 @@ INLINE void cross_offsets(const vf across[3], const vf down[3], vf areas[3]) {
         areas[i] = across[(i + 1) % 3] * down[(i + 2) % 3] - across[(i + 2) % 3] * down[(i + 1) % 3];
 }
 
-INLINE vi fetch_corners(const ph_placement *placement, vi ids) {
-    return vi_gather(placement->model->cluster_triangles, ids - (int32_t)(placement->first_cluster << PH_SLOT_BITS));
+/* The slots of each triangle's vertices in the model's arrays. */
+INLINE void find_vertices(const ph_placement *placement, vi ids, vi vertices[3]) {
+    vi slots = ids - (int32_t)(placement->first_cluster << PH_SLOT_BITS);
+    vi corners = vi_gather(placement->model->cluster_triangles, slots);
+    for (int i = 0; i < 3; i++)
+        vertices[i] = (slots >> PH_SLOT_BITS) * PH_CLUSTER_VERTICES + (corners >> (8 * i) & 255);
 }
 
-INLINE void intersect(const ph_placement *placement, vi ids, vi corners, const sight *line, bool curved, hit *at) {
-    vi first_vertex = ((ids >> PH_SLOT_BITS) - (int32_t)placement->first_cluster) * PH_CLUSTER_VERTICES;
-    plane across, down;
-    find_planes(placement, line, curved, &across, &down);
-    for (int i = 0; i < 3; i++) {
-        vi words[4];
-        at->vertices[i] = first_vertex + (corners >> (8 * i) & 255);
-        quads_gather(placement->model->cluster_vertices, at->vertices[i], words);
-        at->corners[i] = (vf3){(vf)words[0], (vf)words[1], (vf)words[2]};
-        at->packed_normals[i] = words[3];
-        at->across[i] = vf3_dot(across.slope, at->corners[i]) + across.offset;
-        at->down[i] = vf3_dot(down.slope, at->corners[i]) + down.offset;
-    }
+INLINE void set_corner(hit *at, int corner, const vi vertex[4], const plane *across, const plane *down) {
+    at->corners[corner] = (vf3){(vf)vertex[0], (vf)vertex[1], (vf)vertex[2]};
+    at->packed_normals[corner] = vertex[3];
+    at->across[corner] = vf3_dot(across->slope, at->corners[corner]) + across->offset;
+    at->down[corner] = vf3_dot(down->slope, at->corners[corner]) + down->offset;
+}
+
+INLINE void weigh_corners(hit *at) {
     cross_offsets(at->across, at->down, at->weights);
     at->area = at->weights[0] + at->weights[1] + at->weights[2];
     /* Snapping may have given the triangle a sample that is a hair outside it. */
@@ -104,6 +103,18 @@ INLINE void intersect(const ph_placement *placement, vi ids, vi corners, const s
     vf scale = 1 / (at->weights[0] + at->weights[1] + at->weights[2]);
     for (int i = 0; i < 3; i++)
         at->weights[i] *= scale;
+}
+
+INLINE void intersect(const ph_placement *placement, vi ids, const sight *line, bool curved, hit *at) {
+    plane across, down;
+    find_planes(placement, line, curved, &across, &down);
+    find_vertices(placement, ids, at->vertices);
+    for (int i = 0; i < 3; i++) {
+        vi vertex[4];
+        quads_gather(placement->model->cluster_vertices, at->vertices[i], vertex);
+        set_corner(at, i, vertex, &across, &down);
+    }
+    weigh_corners(at);
 }
 
 INLINE vf blend(const vf weights[3], vf first, vf second, vf third) {

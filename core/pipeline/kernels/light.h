@@ -60,20 +60,27 @@ INLINE vf3 tone_curve(vf3 color) {
     return vf3_select(vf_less(vf_all(0), over), vf3_scale(vf3_add(color, grey(peak * lost)), scale), color);
 }
 
-/* Without `has_metal`, every lane is taken to be a lit dielectric that neither glows nor is occluded. */
-INLINE vf3 light_point(const ph_lighting *lighting, bool is_rig, bool has_metal, const finish *at, vf3 to_viewer) {
-    vf3 normal = vf3_unit(at->normal);
-    to_viewer = vf3_unit(to_viewer);
+/* The directions that light is reckoned from. */
+typedef struct {
+    vf3 normal, mirrored;
+    vf facing; /* the cosine between the normal and the viewer */
+} bearings;
+
+/* From unit vectors. */
+INLINE bearings take_bearings(vf3 normal, vf3 to_viewer) {
     vf facing = vf3_dot(normal, to_viewer);
-    vf3 mirrored = vf3_sub(vf3_scale(normal, facing + facing), to_viewer);
-    arriving light = gather_light(lighting, is_rig, has_metal, at, normal, mirrored);
+    return (bearings){normal, vf3_sub(vf3_scale(normal, facing + facing), to_viewer), facing};
+}
+
+/* Before the tone curve. Without `has_metal`, it is a dielectric that neither glows nor is occluded. */
+INLINE vf3 light_point(const ph_lighting *lighting, bool is_rig, bool has_metal, const finish *at, const bearings *to) {
+    arriving light = gather_light(lighting, is_rig, has_metal, at, to->normal, to->mirrored);
     /* Schlick's Fresnel term, which a rough surface shows less of. */
-    vf grazing = 1 - vf_abs(facing), squared = grazing * grazing;
-    vf fresnel = squared * squared * grazing * (1 - at->roughness) * 0.6F;
+    vf grazing = 1 - vf_abs(to->facing), squared = grazing * grazing;
+    vf fresnel = squared * squared * (grazing * ((1 - at->roughness) * 0.6F));
     vf3 color = vf3_step(vf3_mul(at->base, light.diffuse), light.glossy, REFLECTANCE + fresnel);
     if (!has_metal)
-        return tone_curve(color);
+        return color;
     vf3 metal = vf3_mul(light.glossy, vf3_step(at->base, vf3_sub(grey(vf_all(1)), at->base), fresnel));
-    color = vf3_step(color, vf3_sub(metal, color), at->metallic);
-    return vf3_select(vf_less(vf_all(0), at->lit), tone_curve(vf3_step(at->emissive, color, at->occlusion)), at->base);
+    return vf3_step(at->emissive, vf3_step(color, vf3_sub(metal, color), at->metallic), at->occlusion);
 }

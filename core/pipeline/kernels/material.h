@@ -178,7 +178,7 @@ INLINE vf final_alpha(const ph_surface *surface, vf alpha) {
 INLINE finish finish_of_surface(const ph_tile *tile, const ph_surface *surface, vi ids, const sight *line) {
     const ph_frame *frame = tile->frame;
     hit at;
-    intersect(surface->placement, ids, fetch_corners(surface->placement, ids), line, frame->view->curve, &at);
+    intersect(surface->placement, ids, line, frame->view->curve, &at);
     finish out = bare_finish(frame, surface);
     out.normal = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at) : smooth_normal(&at);
     if (surface->painted)

@@ -19,7 +19,7 @@ INLINE vf3 normals_at(const ph_frame *frame, const sight *line, vi ids, vmask co
         vi own = ids;
         const ph_placement *placement = next_surface(frame, &left, &own, &lanes)->placement;
         hit at;
-        intersect(placement, own, fetch_corners(placement, own), line, frame->view->curve, &at);
+        intersect(placement, own, line, frame->view->curve, &at);
         vf3 local = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at)
                     : fine                                   ? fine_normal(placement->model, &at)
                                                              : smooth_normal(&at);

@@ -1,11 +1,12 @@
 /* From premultiplied linear light to sRGB bytes with straight alpha. */
 #include "core/pipeline/kernels/kernel.h"
 
-/* A least-squares fit in the fourth root, within 0.02 of a byte's step. */
+/* A minimax fit in the square root, within 0.09 of a byte's step. The first term also rounds. */
 INLINE vi to_srgb_byte(vf linear) {
     linear = vf_clamp(linear, 0, 1);
-    vf square_root = vf_sqrt(linear), root = vf_sqrt(square_root);
-    vf curve = (-16.017188F + root * 50.212269F) + square_root * (286.08652F - root * 85.698309F) + linear * 20.936225F;
+    vf root = vf_sqrt(linear);
+    vf curve = (-9.7264678F + linear * (-357.56219F - linear * 413.71386F)) +
+               root * (387.05234F + linear * (517.73984F + linear * 131.79246F));
     return vi_truncate(vf_select(vf_less(linear, vf_all(0.0031308F)), linear * (12.92F * 255) + 0.5F, curve));
 }
 

@@ -75,11 +75,7 @@ INLINE void store_shaded(batch *list, int first, vf3 color) {
     vf_store(list->shaded[2] + first, color.z);
 }
 
-INLINE vf3 load_shaded(const batch *list, int first) {
-    return (vf3){vf_load(list->shaded[0] + first), vf_load(list->shaded[1] + first), vf_load(list->shaded[2] + first)};
-}
-
-/* The commonest picture: one bare dielectric under the rig. Three short loops overlap better than one long one. */
+/* The commonest picture: one bare dielectric under the rig. Short loops overlap better than one long one. */
 static bool is_plain(const ph_frame *frame) {
     const ph_surface *surface = frame->surfaces;
     if (frame->surface_count != 1 || surface->painted || surface->see_through)
@@ -90,38 +86,82 @@ static bool is_plain(const ph_frame *frame) {
            frame->style->shading == PH_SHADING_SMOOTH;
 }
 
+/* What passes from one of its loops to the next, for a vector of fragments. */
+typedef struct {
+    uint32_t offsets[3][LANES];
+    vf across[3], down[3];
+    vi packed_normals[3];
+    vf3 normal;
+    bearings to;
+} staging;
+
+INLINE void stage_corners(const ph_tile *tile, const batch *list, staging *restrict stages, int count) {
+    const ph_placement *placement = tile->frame->surfaces->placement;
+    for (int v = 0; v < count; v++) {
+        vi vertices[3];
+        find_vertices(placement, vi_load(list->ids + v * LANES), vertices);
+        for (int i = 0; i < 3; i++)
+            vi_store(stages[v].offsets[i], vertices[i] + vertices[i]);
+    }
+    for (int v = 0; v < count; v++) {
+        sight line = sight_of(tile, list, v * LANES, false);
+        plane across, down;
+        find_planes(placement, &line, false, &across, &down);
+        for (int i = 0; i < 3; i++) {
+            vi vertex[4];
+            hit at;
+            quads_fetch(placement->model->cluster_vertices, stages[v].offsets[i], vertex);
+            set_corner(&at, i, vertex, &across, &down);
+            stages[v].across[i] = at.across[i];
+            stages[v].down[i] = at.down[i];
+            stages[v].packed_normals[i] = at.packed_normals[i];
+        }
+    }
+}
+
+INLINE void stage_bearings(const ph_tile *tile, const batch *list, staging *restrict stages, int count) {
+    for (int v = 0; v < count; v++) {
+        hit at;
+        for (int i = 0; i < 3; i++) {
+            at.across[i] = stages[v].across[i];
+            at.down[i] = stages[v].down[i];
+            at.packed_normals[i] = stages[v].packed_normals[i];
+        }
+        weigh_corners(&at);
+        stages[v].normal = normal_as_seen(tile->frame->surfaces->placement, &at, smooth_normal(&at));
+    }
+    for (int v = 0; v < count; v++)
+        stages[v].to =
+            take_bearings(vf3_unit(stages[v].normal), vf3_unit(sight_of(tile, list, v * LANES, false).to_viewer));
+}
+
 static __attribute__((noinline)) void shade_plain(const ph_tile *tile, batch *restrict list) {
     const ph_frame *frame = tile->frame;
-    const ph_placement *placement = frame->surfaces->placement;
-    for (int first = 0; first < list->count; first += LANES)
-        vi_store(list->shaded[3] + first, fetch_corners(placement, vi_load(list->ids + first)));
-    for (int first = 0; first < list->count; first += LANES) {
-        sight line = sight_of(tile, list, first, false);
-        hit at;
-        intersect(placement, vi_load(list->ids + first), vi_load(list->shaded[3] + first), &line, false, &at);
-        store_shaded(list, first, normal_as_seen(placement, &at, smooth_normal(&at)));
-    }
+    staging stages[BATCH_ROOM / LANES];
+    int count = (list->count + LANES - 1) / LANES;
+    stage_corners(tile, list, stages, count);
+    stage_bearings(tile, list, stages, count);
     finish found = bare_finish(frame, frame->surfaces);
-    for (int first = 0; first < list->count; first += LANES) {
-        found.normal = load_shaded(list, first);
-        store_shaded(list, first,
-                     light_point(&frame->lighting, true, false, &found, sight_of(tile, list, first, false).to_viewer));
-    }
+    for (int v = 0; v < count; v++)
+        store_shaded(list, v * LANES, tone_curve(light_point(&frame->lighting, true, false, &found, &stages[v].to)));
+}
+
+INLINE vf3 light_finish(const ph_lighting *lighting, const finish *found, vf3 to_viewer) {
+    bearings to = take_bearings(vf3_unit(found->normal), vf3_unit(to_viewer));
+    vf3 color = lighting->is_rig ? light_point(lighting, true, true, found, &to)
+                                 : light_point(lighting, false, true, found, &to);
+    return vf3_select(vf_less(vf_all(0), found->lit), tone_curve(color), found->base);
 }
 
 static __attribute__((noinline)) void shade_any(const ph_tile *tile, batch *list) {
     const ph_frame *frame = tile->frame;
+    bool unlit = frame->style->shading == PH_SHADING_UNLIT;
     for (int first = 0; first < list->count; first += LANES) {
         sight line = sight_of(tile, list, first, frame->view->curve);
         finish found;
         find_finish(tile, vi_load(list->ids + first), &line, &found);
         vf_store(list->shaded[3] + first, found.alpha);
-        if (frame->style->shading == PH_SHADING_UNLIT)
-            store_shaded(list, first, found.base);
-        else if (frame->lighting.is_rig)
-            store_shaded(list, first, light_point(&frame->lighting, true, true, &found, line.to_viewer));
-        else
-            store_shaded(list, first, light_point(&frame->lighting, false, true, &found, line.to_viewer));
+        store_shaded(list, first, unlit ? found.base : light_finish(&frame->lighting, &found, line.to_viewer));
     }
 }
 

@@ -89,10 +89,7 @@ INLINE void quads_store(void *to, const vi words[4]) {
         _mm256_storeu2_m128i(records + i + 4, records + i, (__m256i)rows[i]);
 }
 
-INLINE void quads_gather(const void *base, vi index, vi words[4]) {
-    _Alignas(32) uint32_t offsets[LANES];
-    _mm256_store_si256((__m256i *)offsets, (__m256i)(index + index));
-    __asm__("" : "+m"(offsets)); /* reloading a lane is cheaper than the extraction that the compiler would choose */
+INLINE void quads_fetch(const void *base, const uint32_t *offsets, vi words[4]) {
     const uint64_t *halves = base;
     vi rows[4];
     for (int i = 0; i < 4; i++)

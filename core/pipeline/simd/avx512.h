@@ -102,10 +102,7 @@ INLINE void quads_store(void *to, const vi words[4]) {
 }
 
 /* Sixteen plain loads beat four gathers. */
-INLINE void quads_gather(const void *base, vi index, vi words[4]) {
-    _Alignas(64) uint32_t offsets[LANES];
-    _mm512_store_si512(offsets, (__m512i)(index + index));
-    __asm__("" : "+m"(offsets)); /* reloading a lane is cheaper than the extraction that the compiler would choose */
+INLINE void quads_fetch(const void *base, const uint32_t *offsets, vi words[4]) {
     const uint64_t *halves = base;
     __m512 rows[4];
     for (int i = 0; i < 4; i++) {

@@ -48,9 +48,9 @@ INLINE void transpose(const vi in[4], vi out[4]) {
     out[3] = __builtin_shufflevector(b, d, 2, 3, 6, 7);
 }
 
-INLINE void quads_gather(const void *base, vi index, vi words[4]) {
+INLINE void quads_fetch(const void *base, const uint32_t *offsets, vi words[4]) {
     vi records[4];
     for (int i = 0; i < 4; i++)
-        memcpy(&records[i], (const char *)base + sizeof(vi) * (size_t)index[i], sizeof(vi));
+        memcpy(&records[i], (const uint64_t *)base + offsets[i], sizeof(vi));
     transpose(records, words);
 }

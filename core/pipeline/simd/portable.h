@@ -22,7 +22,7 @@ INLINE unsigned mask_bits(vmask mask) {
 }
 
 INLINE void quads_load(const void *from, vi words[4]) {
-    quads_gather(from, (vi){0, 1, 2, 3}, words);
+    quads_fetch(from, (const uint32_t[]){0, 2, 4, 6}, words);
 }
 
 INLINE void quads_store(void *to, const vi words[4]) {

@@ -7,7 +7,8 @@
  *   vi_store_where                   a store that leaves the other lanes as they were
  *   vi_pack, vi_unpack               chosen lanes to and from a dense list; both may touch a whole vector of memory
  *   vi_gather                        base[index]
- *   quads_load, quads_store, quads_gather   between records of four words and four vectors
+ *   quads_load, quads_store          between records of four words in a row and four vectors
+ *   quads_fetch                      the same from anywhere, at offsets of 8 bytes, the most that an address scales by
  * and may give a vertex_table of its own. */
 #pragma once
 
@@ -113,6 +114,13 @@ INLINE vf vf_floor(vf value) {
 
 INLINE vf vf_gather(const float *base, vi index) {
     return (vf)vi_gather(base, index);
+}
+
+INLINE void quads_gather(const void *base, vi index, vi words[4]) {
+    _Alignas(vi) uint32_t offsets[LANES];
+    vi_store(offsets, index + index);
+    __asm__("" : "+m"(offsets)); /* reloading a lane is cheaper than the extraction that the compiler would choose */
+    quads_fetch(base, offsets, words);
 }
 
 typedef struct {
