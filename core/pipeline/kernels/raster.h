@@ -33,10 +33,11 @@ typedef struct {
     int32_t queued_depths[QUEUE_ROOM], queued_places[QUEUE_ROOM]; /* a place is the slot, then the sample's index */
 } rasterizer;
 
-/* A compile-time constant in each copy of the loops. */
+/* A compile-time constant in each copy of the loops. The quick ones only notice ties, since a call in them would cost
+ * every triangle its registers; what tied is then drawn again, carefully. Peeled layers are always drawn carefully. */
 typedef struct {
     int samples;
-    bool peeling;
+    bool careful;
 } raster_mode;
 
 /* Ties are rare, so they are settled a lane at a time. */
@@ -68,21 +69,40 @@ INLINE vmask inside_edges(vi first, vi second, vi third) {
     return vi_less(vi_all(-1), first | second | third);
 }
 
-/* The buffers are passed apart from the rasterizer, so that stores to them don't make the compiler reload it. */
-INLINE void write_block(rasterizer *raster, raster_mode mode, float *depths, uint32_t *ids, int index, vmask inside,
-                        vf depth, uint32_t id) {
+/* Returns the ties that it left unsettled. The buffers are passed apart from the rasterizer, so that stores to them
+ * don't make the compiler reload it. */
+INLINE vmask write_block(rasterizer *raster, raster_mode mode, float *depths, uint32_t *ids, ptrdiff_t index,
+                         vmask inside, vf depth, uint32_t id) {
     vf old = vf_load(depths + index);
     vmask nearer = inside & vf_less(old, depth), tied = inside & vf_equal(old, depth);
-    if (mode.peeling) {
+    if (mode.careful && raster->tile->peel) {
         vf ceiling = vf_load(raster->tile->peel->ceiling + index);
         tied |= nearer & vf_equal(depth, ceiling);
         nearer &= vf_less(depth, ceiling);
     }
     vi_store_where(depths + index, nearer, (vi)depth);
     vi_store_where(ids + index, nearer, vi_all((int32_t)id));
-    if (__builtin_expect(mask_any(tied), 0)) {
+    if (!mode.careful)
+        return tied;
+    if (mask_any(tied)) {
         float lanes[LANES];
         vf_store(lanes, depth);
-        settle_ties(raster, index, mask_bits(tied), lanes, id);
+        settle_ties(raster, (int)index, mask_bits(tied), lanes, id);
     }
+    return mask_first(0);
 }
+
+/* Defines name(raster, ...) over name_in_mode(raster, mode, ...), which returns the ties that it left. */
+#define IN_EVERY_MODE(name, parameters, ...)                                                                           \
+    static __attribute__((noinline)) void name##_carefully parameters {                                                \
+        if (raster->tile->pattern.count == 4)                                                                          \
+            name##_in_mode(raster, (raster_mode){4, true}, __VA_ARGS__);                                               \
+        else                                                                                                           \
+            name##_in_mode(raster, (raster_mode){1, true}, __VA_ARGS__);                                               \
+    }                                                                                                                  \
+    static __attribute__((noinline)) void name parameters {                                                            \
+        if (raster->tile->peel ||                                                                                      \
+            mask_any(raster->tile->pattern.count == 4 ? name##_in_mode(raster, (raster_mode){4, false}, __VA_ARGS__)   \
+                                                      : name##_in_mode(raster, (raster_mode){1, false}, __VA_ARGS__))) \
+            name##_carefully(raster, __VA_ARGS__);                                                                     \
+    }

@@ -92,22 +92,23 @@ INLINE int find_spans(const rasterizer *raster, const large_triangle *t, const e
     return count;
 }
 
-INLINE void draw_large(rasterizer *raster, raster_mode mode, const large_list *list, int index) {
+INLINE vmask draw_large_in_mode(rasterizer *raster, raster_mode mode, const large_list *list, int index) {
     const large_triangle *t = &(large_triangle){{list->x[0][index], list->x[1][index], list->x[2][index]},
                                                 {list->y[0][index], list->y[1][index], list->y[2][index]},
                                                 {list->depth[0][index], list->depth[1][index], list->depth[2][index]},
                                                 large_box(list, index)};
+    vmask tied = mask_first(0);
     const int block_pixels = LANES / mode.samples;
     int64_t area =
         (int64_t)(t->x[1] - t->x[0]) * (t->y[2] - t->y[0]) - (int64_t)(t->x[2] - t->x[0]) * (t->y[1] - t->y[0]);
     int sign = area < 0 ? -1 : 1;
     if (!area || sign == raster->culled_sign)
-        return;
+        return tied;
     const edge edges[3] = {make_edge(t, 0, 1, sign), make_edge(t, 1, 2, sign), make_edge(t, 2, 0, sign)};
     int32_t spans[PH_TILE_HEIGHT + LANES];
     int span_count = find_spans(raster, t, edges, spans);
     if (!span_count)
-        return;
+        return tied;
     depth_plane plane = make_plane(t, area);
     vi origin[3], a[3], b[3];
     for (int i = 0; i < 3; i++) {
@@ -125,8 +126,11 @@ INLINE void draw_large(rasterizer *raster, raster_mode mode, const large_list *l
         do {
             vi x = vi_all(column);
             vmask inside = inside_edges(in_row[0] + a[0] * x, in_row[1] + a[1] * x, in_row[2] + a[2] * x);
-            write_block(raster, mode, depths, ids, row * ph_sample_stride(mode.samples) + column * mode.samples, inside,
-                        depth_at(&plane, depth_row, vf_from(from_x + x * PH_SUBPIXELS)), id);
+            tied |= write_block(raster, mode, depths, ids, row * ph_sample_stride(mode.samples) + column * mode.samples,
+                                inside, depth_at(&plane, depth_row, vf_from(from_x + x * PH_SUBPIXELS)), id);
         } while ((column += block_pixels) <= last);
     }
+    return tied;
 }
+
+IN_EVERY_MODE(draw_large, (rasterizer * raster, const large_list *list, int index), list, index)

@@ -40,37 +40,41 @@ INLINE vmask set_up_small(const rasterizer *raster, const triangles *t, small_se
 }
 
 /* Positive floats compare as their bits do. Without a branch on the outcome, since it can't be foreseen. */
-INLINE void flush_queue(rasterizer *raster, raster_mode mode) {
+static __attribute__((noinline)) void flush_queue(rasterizer *raster) {
     int32_t *depths = (int32_t *)raster->depth;
-    uint32_t *ids = raster->ids, first_id = raster->first_id, discarded;
-    for (int i = 0, count = raster->queued; i < count; i++) {
+    uint32_t *ids = raster->ids, first_id = raster->first_id;
+    int count = raster->queued;
+    bool careful = raster->tile->peel;
+    for (int i = 0; i < count && !careful; i++) {
         uint32_t place = (uint32_t)raster->queued_places[i], index = place & ((1U << INDEX_BITS) - 1);
-        uint32_t id = first_id + (place >> INDEX_BITS);
         int32_t depth = raster->queued_depths[i], old = depths[index];
-        if (mode.peeling || __builtin_expect(depth == old, 0)) {
-            if (depth >= old)
-                settle_ties(raster, (int)index, 1, (const float *)&raster->queued_depths[i], id);
-            continue;
-        }
+        uint32_t kept = ids[index], id = first_id + (place >> INDEX_BITS);
+        __asm__("" : "+r"(kept), "+r"(id)); /* so that the compiler chooses between them with no branch */
+        careful = depth == old;
         depths[index] = PH_MAX(depth, old);
-        *(depth > old ? &ids[index] : &discarded) = id;
+        ids[index] = depth > old ? id : kept;
+    }
+    for (int i = 0; i < count && careful; i++) {
+        uint32_t place = (uint32_t)raster->queued_places[i];
+        settle_ties(raster, (int)(place & ((1U << INDEX_BITS) - 1)), 1, (const float *)&raster->queued_depths[i],
+                    first_id + (place >> INDEX_BITS));
     }
     raster->queued = 0;
 }
 
 /* Each row of samples has one a pixel, so a triangle under `columns` pixels wide has that many to try in each. */
-INLINE void draw_tiny(rasterizer *raster, raster_mode mode, const triangles *t, const extents *box,
-                      const small_setup *setup, vmask lanes, int columns) {
-    const int row_bits = mode.samples == 4 ? PH_SUBPIXEL_BITS - 2 : PH_SUBPIXEL_BITS;
+INLINE void draw_tiny(rasterizer *raster, int samples, const triangles *t, const extents *box, const small_setup *setup,
+                      vmask lanes, int columns) {
+    const int row_bits = samples == 4 ? PH_SUBPIXEL_BITS - 2 : PH_SUBPIXEL_BITS;
     vi row = vi_max((box->least_y - raster->least_y + ((1 << row_bits) - 1)) >> row_bits, vi_all(0));
-    vi end = vi_min(((box->most_y - raster->least_y) >> row_bits) + 1, vi_all(raster->height * mode.samples));
+    vi end = vi_min(((box->most_y - raster->least_y) >> row_bits) + 1, vi_all(raster->height * samples));
     vi y = row * (1 << row_bits) + raster->least_y - t->y[0], left = vi_max(box->least_x, vi_all(0));
     vi places = t->slots * (1 << INDEX_BITS), right = vi_all(raster->width * PH_SUBPIXELS);
     vi area = setup->at_corner[0] + setup->at_corner[1] + setup->at_corner[2];
     int queued = raster->queued;
     for (lanes &= vi_less(row, end); mask_any(lanes); row += 1, y += 1 << row_bits, lanes &= vi_less(row, end)) {
-        vi sample = row & (mode.samples - 1), offset = vi_all((int32_t)raster->packed_x) >> (sample * 8);
-        vi row_place = places + (mode.samples == 4 ? row >> 2 : row) * ph_sample_stride(mode.samples) + sample;
+        vi sample = row & (samples - 1), offset = vi_all((int32_t)raster->packed_x) >> (sample * 8);
+        vi row_place = places + (samples == 4 ? row >> 2 : row) * ph_sample_stride(samples) + sample;
         vi first_in_row = setup->at_corner[1] + setup->b[1] * y, second_in_row = setup->at_corner[2] + setup->b[2] * y;
         vf depth_row = depth_in_row(&setup->plane, vf_from(y));
         vi at = left + ((offset - left) & (PH_SUBPIXELS - 1));
@@ -78,7 +82,7 @@ INLINE void draw_tiny(rasterizer *raster, raster_mode mode, const triangles *t, 
             vi x = at - t->x[0], first = first_in_row + setup->a[1] * x, second = second_in_row + setup->a[2] * x;
             vmask inside = lanes & inside_edges(area - first - second, first, second) & vi_less(at, right);
             vi_pack(raster->queued_depths + queued, inside, (vi)depth_at(&setup->plane, depth_row, vf_from(x)));
-            vi_pack(raster->queued_places + queued, inside, row_place + (at >> PH_SUBPIXEL_BITS) * mode.samples);
+            vi_pack(raster->queued_places + queued, inside, row_place + (at >> PH_SUBPIXEL_BITS) * samples);
             queued += mask_count(inside);
         }
     }
@@ -87,18 +91,22 @@ INLINE void draw_tiny(rasterizer *raster, raster_mode mode, const triangles *t, 
 
 /* The set-up in memory, from where a lane's numbers are broadcast for free. */
 typedef struct {
-    int32_t a[3][LANES], b[3][LANES], at_start[3][LANES];
+    _Alignas(vi) int32_t a[3][LANES];
+    int32_t b[3][LANES], at_start[3][LANES], across[3][LANES], down[3][LANES];
     float depth[LANES], per_x[LANES], per_y[LANES], least[LANES], most[LANES], start_x[LANES], start_y[LANES];
-    int32_t index[LANES], columns[LANES], rows[LANES], slots[LANES];
+    int32_t start[LANES], last_column[LANES], length[LANES]; /* indices of samples */
+    int32_t ids[LANES];
 } block_setup;
 
-INLINE void spill(raster_mode mode, const triangles *t, const extents *box, const small_setup *setup,
-                  block_setup *out) {
+INLINE void spill(const rasterizer *raster, int samples, const triangles *t, const extents *box,
+                  const small_setup *setup, block_setup *out) {
     vi x = box->first_column * PH_SUBPIXELS - t->x[0], y = box->first_row * PH_SUBPIXELS - t->y[0];
     for (int i = 0; i < 3; i++) {
         vi_store(out->a[i], setup->a[i]);
         vi_store(out->b[i], setup->b[i]);
         vi_store(out->at_start[i], setup->at_corner[i] + setup->a[i] * x + setup->b[i] * y);
+        vi_store(out->across[i], setup->a[i] * (LANES / samples * PH_SUBPIXELS));
+        vi_store(out->down[i], setup->b[i] * PH_SUBPIXELS);
     }
     vf_store(out->depth, setup->plane.at_corner);
     vf_store(out->per_x, setup->plane.per_x);
@@ -107,49 +115,56 @@ INLINE void spill(raster_mode mode, const triangles *t, const extents *box, cons
     vf_store(out->most, setup->plane.most);
     vf_store(out->start_x, vf_from(x));
     vf_store(out->start_y, vf_from(y));
-    vi_store(out->index, box->first_row * ph_sample_stride(mode.samples) + box->first_column * mode.samples);
-    vi_store(out->columns, box->last_column - box->first_column + 1);
-    vi_store(out->rows, box->last_row - box->first_row + 1);
-    vi_store(out->slots, t->slots);
+    vi top = box->first_row * ph_sample_stride(samples);
+    vi_store(out->start, top + box->first_column * samples);
+    vi_store(out->last_column, top + box->last_column * samples);
+    vi_store(out->length, (box->last_row - box->first_row + 1) * ph_sample_stride(samples));
+    vi_store(out->ids, t->slots + (int32_t)raster->first_id);
 }
 
-INLINE void draw_in_blocks(rasterizer *raster, raster_mode mode, const block_setup *setup, int lane) {
-    const int block_pixels = LANES / mode.samples, block_width = block_pixels * PH_SUBPIXELS;
-    const int stride = ph_sample_stride(mode.samples), rows = setup->rows[lane];
-    depth_plane plane = {vf_all(setup->depth[lane]), vf_all(setup->per_x[lane]), vf_all(setup->per_y[lane]),
-                         vf_all(setup->least[lane]), vf_all(setup->most[lane])};
+INLINE vmask draw_in_blocks_in_mode(rasterizer *raster, raster_mode mode, const block_setup *setup, unsigned lanes) {
+    const int block_width = LANES / mode.samples * PH_SUBPIXELS;
+    const vi lane_x = raster->lane_x, lane_y = raster->lane_y;
     float *depths = raster->depth;
-    uint32_t *ids = raster->ids, id = raster->first_id + (uint32_t)setup->slots[lane];
-    vi top[3], across[3], down[3];
-    for (int i = 0; i < 3; i++) {
-        vi a = vi_all(setup->a[i][lane]), b = vi_all(setup->b[i][lane]);
-        top[i] = setup->at_start[i][lane] + a * raster->lane_x + b * raster->lane_y;
-        across[i] = a * block_width;
-        down[i] = b * PH_SUBPIXELS;
-    }
-    vf x = vf_from(raster->lane_x) + setup->start_x[lane], top_y = vf_from(raster->lane_y) + setup->start_y[lane];
-    int columns = setup->columns[lane], top_index = setup->index[lane];
-    do {
-        vi edges[3] = {top[0], top[1], top[2]};
-        vf y = top_y;
-        int index = top_index, end = top_index + rows * stride;
-        do {
-            vf depth = depth_at(&plane, depth_in_row(&plane, y), x);
-            write_block(raster, mode, depths, ids, index, inside_edges(edges[0], edges[1], edges[2]), depth, id);
+    uint32_t *ids = raster->ids;
+    vmask tied = mask_first(0);
+    for (; lanes; lanes &= lanes - 1) {
+        size_t lane = (size_t)__builtin_ctz(lanes);
+        depth_plane plane = {vf_all(setup->depth[lane]), vf_all(setup->per_x[lane]), vf_all(setup->per_y[lane]),
+                             vf_all(setup->least[lane]), vf_all(setup->most[lane])};
+        vi top[3], down[3];
+        for (int i = 0; i < 3; i++) {
+            top[i] = setup->at_start[i][lane] + setup->a[i][lane] * lane_x + setup->b[i][lane] * lane_y;
+            down[i] = vi_all(setup->down[i][lane]);
+        }
+        vf x = vf_from(lane_x) + setup->start_x[lane], top_y = vf_from(lane_y) + setup->start_y[lane];
+        uint32_t id = (uint32_t)setup->ids[lane];
+        for (ptrdiff_t start = setup->start[lane];; x += (float)block_width) {
+            vi edges[3] = {top[0], top[1], top[2]};
+            vf y = top_y;
+            ptrdiff_t index = start, end = start + setup->length[lane];
+            do {
+                vf depth = depth_at(&plane, depth_in_row(&plane, y), x);
+                tied |= write_block(raster, mode, depths, ids, index, inside_edges(edges[0], edges[1], edges[2]), depth,
+                                    id);
+                for (int i = 0; i < 3; i++)
+                    edges[i] += down[i];
+                y += PH_SUBPIXELS;
+            } while ((index += ph_sample_stride(mode.samples)) < end);
+            if ((start += LANES) > setup->last_column[lane])
+                break;
             for (int i = 0; i < 3; i++)
-                edges[i] += down[i];
-            y += PH_SUBPIXELS;
-        } while ((index += stride) < end);
-        for (int i = 0; i < 3; i++)
-            top[i] += across[i];
-        x += (float)block_width;
-        top_index += LANES;
-    } while ((columns -= block_pixels) > 0);
+                top[i] += setup->across[i][lane];
+        }
+    }
+    return tied;
 }
+
+IN_EVERY_MODE(draw_in_blocks, (rasterizer * raster, const block_setup *setup, unsigned lanes), setup, lanes)
 
 /* Which way a small triangle goes is a matter of speed alone: both give it the same depths. */
-INLINE void draw_small(rasterizer *raster, raster_mode mode, const triangles *t, const extents *box, vmask lanes) {
-    const int tiny_height = (mode.samples == 4 ? 2 : 4) * PH_SUBPIXELS, tiny_columns = mode.samples == 4 ? 2 : 3;
+INLINE void draw_small(rasterizer *raster, int samples, const triangles *t, const extents *box, vmask lanes) {
+    const int tiny_height = (samples == 4 ? 2 : 4) * PH_SUBPIXELS, tiny_columns = samples == 4 ? 2 : 3;
     small_setup setup;
     lanes &= set_up_small(raster, t, &setup);
     vi width = box->most_x - box->least_x;
@@ -157,17 +172,16 @@ INLINE void draw_small(rasterizer *raster, raster_mode mode, const triangles *t,
                  vi_less(box->most_y - box->least_y, vi_all(tiny_height));
     if (2 * mask_count(tiny) > mask_count(lanes)) {
         if (raster->queued > QUEUE_ROOM - 17 * LANES)
-            flush_queue(raster, mode);
+            flush_queue(raster);
         if (mask_any(tiny & vi_less(vi_all(PH_SUBPIXELS - 1), width)))
-            draw_tiny(raster, mode, t, box, &setup, tiny, tiny_columns);
+            draw_tiny(raster, samples, t, box, &setup, tiny, tiny_columns);
         else
-            draw_tiny(raster, mode, t, box, &setup, tiny, 1);
+            draw_tiny(raster, samples, t, box, &setup, tiny, 1);
         lanes &= ~tiny;
     }
     if (!mask_any(lanes))
         return;
     block_setup spilled;
-    spill(mode, t, box, &setup, &spilled);
-    for (unsigned bits = mask_bits(lanes); bits; bits &= bits - 1)
-        draw_in_blocks(raster, mode, &spilled, __builtin_ctz(bits));
+    spill(raster, samples, t, box, &setup, &spilled);
+    draw_in_blocks(raster, &spilled, mask_bits(lanes));
 }

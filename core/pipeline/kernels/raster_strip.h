@@ -69,7 +69,7 @@ INLINE strip enclose(const large_list *list, int first, int end) {
     return found;
 }
 
-INLINE bool strip_is_hidden(const rasterizer *raster, raster_mode mode, const strip *s) {
+INLINE bool strip_is_hidden(const rasterizer *raster, int samples, const strip *s) {
     float per_across = -1 / (fabsf(s->along[1]) < 1e-5F ? 1e-5F : s->along[1]);
     float low = per_across < 0 ? s->most_across : s->least_across,
           high = per_across < 0 ? s->least_across : s->most_across;
@@ -84,33 +84,33 @@ INLINE bool strip_is_hidden(const rasterizer *raster, raster_mode mode, const st
     for (int i = 0; i < count; i++) {
         int row = spans[i] & 255, column = spans[i] >> 8 & 255, end = (spans[i] >> 16) + 1;
         float in_row = s->nearest + s->slope * s->along[1] * ((float)row + 0.5F);
-        const float *depths = raster->depth + row * ph_sample_stride(mode.samples);
+        const float *depths = raster->depth + row * ph_sample_stride(samples);
         do {
             vf nearest = in_row + (lane_centres + (float)column) * (s->slope * s->along[0]);
-            vmask hidden = vf_less(nearest, vf_load(depths + column * mode.samples));
-            if (mask_any(mask_first((end - column) * mode.samples) & ~hidden))
+            vmask hidden = vf_less(nearest, vf_load(depths + column * samples));
+            if (mask_any(mask_first((end - column) * samples) & ~hidden))
                 return false;
-        } while ((column += LANES / mode.samples) < end);
+        } while ((column += LANES / samples) < end);
     }
     return true;
 }
 
 /* Tests the whole list, then its halves, and so on, and draws what is left. */
-INLINE void draw_large_list(rasterizer *raster, raster_mode mode, const large_list *list) {
+static __attribute__((noinline)) void draw_large_list(rasterizer *raster, int samples, const large_list *list) {
     int ends[PH_SLOT_BITS + 1] = {list->count}, depth = 1;
     for (int first = 0; depth;) {
         int end = ends[depth - 1];
         bool hidden = false;
         if (end - first >= LEAST_TESTED) {
             strip around = enclose(list, first, end);
-            hidden = strip_is_hidden(raster, mode, &around);
+            hidden = strip_is_hidden(raster, samples, &around);
         }
         if (!hidden && end - first >= 4 * LEAST_TESTED) {
             ends[depth++] = (first + end) / 2;
             continue;
         }
         for (int i = first; i < end && !hidden; i++)
-            draw_large(raster, mode, list, i);
+            draw_large(raster, list, i);
         first = end;
         depth--;
     }

@@ -5,10 +5,10 @@
 
 _Static_assert((PH_TILE_WIDTH * 4 + PH_TILE_PADDING) * PH_TILE_HEIGHT <= 1 << INDEX_BITS, "a sample's index must fit");
 
-INLINE bool is_hidden(const rasterizer *raster, raster_mode mode, const ph_draw *draw) {
+INLINE bool is_hidden(const rasterizer *raster, int samples, const ph_draw *draw) {
     ph_rect rect = ph_tile_local(raster->tile, ph_draw_rect(draw));
-    const int stride = ph_sample_stride(mode.samples), length = (rect.x1 - rect.x0) * mode.samples;
-    const float *top = raster->depth + rect.y0 * stride + rect.x0 * mode.samples;
+    const int stride = ph_sample_stride(samples), length = (rect.x1 - rect.x0) * samples;
+    const float *top = raster->depth + rect.y0 * stride + rect.x0 * samples;
     for (int x = 0; x < length; x += LANES) {
         vf farthest = vf_all(PH_CLOSED);
         for (int y = 0; y < rect.y1 - rect.y0; y++)
@@ -44,7 +44,7 @@ INLINE void list_large(large_list *list, const triangles *t, const extents *box,
     list->count += mask_count(lanes);
 }
 
-INLINE void draw_triangles(rasterizer *raster, raster_mode mode, const triangles *t, vmask lanes, large_list *large) {
+INLINE void draw_triangles(rasterizer *raster, int samples, const triangles *t, vmask lanes, large_list *large) {
     extents box;
     lanes &= measure(raster, t, &box);
     vmask small = vi_less(box.most_x - box.least_x, vi_all(SMALL_WIDTH)) &
@@ -52,7 +52,7 @@ INLINE void draw_triangles(rasterizer *raster, raster_mode mode, const triangles
     if (mask_any(lanes & ~small))
         list_large(large, t, &box, lanes & ~small);
     if (mask_any(lanes & small))
-        draw_small(raster, mode, t, &box, lanes & small);
+        draw_small(raster, samples, t, &box, lanes & small);
 }
 
 INLINE void transform(const rasterizer *raster, const ph_draw *draw, vertex_table *table) {
@@ -92,7 +92,7 @@ INLINE triangles load_triangles(const ph_tile *tile, const ph_clipped *patch, in
     return t;
 }
 
-INLINE void draw_cluster(rasterizer *raster, raster_mode mode, const ph_draw *draw) {
+INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
     const ph_placement *placement = draw->surface->placement;
     const uint32_t *packed = placement->model->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
     const ph_clipped *patch = draw->patch;
@@ -105,11 +105,11 @@ INLINE void draw_cluster(rasterizer *raster, raster_mode mode, const ph_draw *dr
     transform(raster, draw, &table);
     for (int first = 0; first < count; first += LANES) {
         triangles t = patch ? load_triangles(raster->tile, patch, first) : look_up_triangles(&table, packed, first);
-        draw_triangles(raster, mode, &t, mask_first(count - first), &large);
+        draw_triangles(raster, samples, &t, mask_first(count - first), &large);
     }
-    flush_queue(raster, mode);
+    flush_queue(raster);
     if (large.count)
-        draw_large_list(raster, mode, &large);
+        draw_large_list(raster, samples, &large);
 }
 
 INLINE void prefetch_cluster(const ph_draw *draw) {
@@ -124,17 +124,17 @@ INLINE void prefetch_cluster(const ph_draw *draw) {
 }
 
 /* A cluster is drawn only once the next to draw is known, so that fetching that one overlaps it. */
-INLINE void draw_all(rasterizer *raster, raster_mode mode) {
+INLINE void draw_all(rasterizer *raster, int samples) {
     const ph_tile *tile = raster->tile;
     const ph_draw *pending = NULL;
     for (size_t next = 0; pending || next < tile->draw_count;) {
         const ph_draw *found = NULL;
         for (; next < tile->draw_count && !found; next++)
-            found = is_hidden(raster, mode, tile->draws[next]) ? NULL : tile->draws[next];
+            found = is_hidden(raster, samples, tile->draws[next]) ? NULL : tile->draws[next];
         if (found)
             prefetch_cluster(found);
         if (pending)
-            draw_cluster(raster, mode, pending);
+            draw_cluster(raster, samples, pending);
         pending = found;
     }
 }
@@ -164,11 +164,8 @@ static void start(rasterizer *raster, ph_tile *tile) {
 void PH_KERNEL(rasterize)(ph_tile *tile) {
     rasterizer raster;
     start(&raster, tile);
-    bool four = tile->pattern.count == 4;
-    if (four && !tile->peel)
-        draw_all(&raster, (raster_mode){4, false});
-    else if (four)
-        draw_all(&raster, (raster_mode){4, true});
+    if (tile->pattern.count == 4)
+        draw_all(&raster, 4);
     else
-        draw_all(&raster, (raster_mode){1, tile->peel != NULL});
+        draw_all(&raster, 1);
 }
