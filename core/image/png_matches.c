@@ -35,6 +35,7 @@ bool ph_png_band_by_matches(ph_png_band *band, ph_arena *arena) {
     filter_rows(band->image, band->first_row, band->end_row - band->first_row, filtered);
     band->adler = isal_adler32(1, filtered, size);
     isal_deflate_stateless_init(stream);
+    stream->hist_bits = 0; /* the whole window; ISA-L 2.30 leaves it unset */
     stream->level = 1;
     stream->level_buf = tables;
     stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;

@@ -58,7 +58,8 @@ typedef struct {
     float normal_rows[3][3];        /* to_eye for normals, likewise */
     ph_vec4 planes[PH_MOST_PLANES]; /* what is kept: its sections first, then the view's planes unless it is curved */
     int plane_count;
-    int culled_sign; /* the sign of raster area that `cull` drops, or 0. Anticlockwise in the picture is negative */
+    int back_sign;   /* the sign of a back face's raster area. Anticlockwise in the picture is negative */
+    int culled_sign; /* the sign that `cull` drops, or 0 */
     float facing;    /* the sign of raster area with which a triangle shows the viewer its front */
 } ph_placement;
 
@@ -68,6 +69,7 @@ typedef struct {
     const ph_placement *placement;
     const ph_material *material;
     ph_color base;
+    int culled_sign;  /* the placement's, or else a one-sided material's */
     bool own_colors;  /* the base map and the vertex colours count */
     bool painted;     /* something varies with the model's paints */
     bool see_through; /* cut out or blended */

@@ -3,7 +3,7 @@
 #include "core/pipeline/frame.h"
 
 /* For a model with no colour of its own: a cool grey that stands out from white pages and from black ones. */
-static const ph_color NEUTRAL = {0.50F, 0.54F, 0.60F, 1};
+static const ph_color NEUTRAL = {0.45F, 0.50F, 0.55F, 1};
 
 static double row_reach(const ph_mat4 *matrix, int row, int columns) {
     double sum = 0;
@@ -44,6 +44,7 @@ static void set_sides(ph_placement *placement, const ph_frame *frame) {
     int handedness = ph_mat4_determinant(placement->to_eye) < 0 ? -1 : 1;
     bool mirrored = !curved && projection->m[0][0] * projection->m[1][1] < projection->m[0][1] * projection->m[1][0];
     int back_sign = mirrored ? -handedness : handedness;
+    placement->back_sign = back_sign;
     ph_cull cull = frame->style->cull;
     placement->culled_sign = cull == PH_CULL_BACK ? back_sign : cull == PH_CULL_FRONT ? -back_sign : 0;
     placement->facing = (float)(curved || ph_mat4_determinant(frame->eye_to_raster) < 0 ? -handedness : handedness);
@@ -104,6 +105,7 @@ static ph_surface make_surface(const ph_placement *placement, size_t first, size
         .placement = placement,
         .material = material,
         .base = material->neutral && !model->has_vertex_colors ? NEUTRAL : material->base,
+        .culled_sign = material->one_sided && !placement->culled_sign ? placement->back_sign : placement->culled_sign,
         .own_colors = !object->has_color,
         .painted = model->paints && (has_maps(material) || (model->has_vertex_colors && !object->has_color)),
     };

@@ -3,8 +3,8 @@
 
 #include "core/pipeline/kernels/geometry.h"
 
-/* A square inside corner comes out at about half. */
-static const float STRENGTH = 2.6F;
+/* A square inside corner comes out at a little under half. */
+static const float STRENGTH = 5.0F;
 
 typedef struct {
     float rows[4][4];  /* from (x, y, depth, 1) in pixels, or for a curved projection from the eye point, to unit */

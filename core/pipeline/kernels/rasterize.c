@@ -98,7 +98,7 @@ INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
     const ph_clipped *patch = draw->patch;
     int count = patch ? patch->count : placement->model->clusters[draw->cluster].triangle_count;
     raster->first_id = (placement->first_cluster + draw->cluster) << PH_SLOT_BITS;
-    raster->culled_sign = placement->culled_sign;
+    raster->culled_sign = draw->surface->culled_sign;
     vertex_table table;
     large_list large;
     large.count = 0;
