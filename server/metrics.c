@@ -98,6 +98,7 @@ static void write_numbers(const ph_service *service, ph_buffer *out) {
         {"pinhole_import_failures_total", store->importer.failed, "Files that could not be parsed."},
         {"pinhole_frame_memory_bytes", service->frames.used, "Memory set aside for answers under way."},
         {"pinhole_frame_memory_limit_bytes", options->frame_memory, "The value of --frame-memory."},
+        {"pinhole_body_memory_bytes", service->bodies.used, "Memory held by large JSON bodies."},
         {"process_resident_memory_bytes", ph_memory_of_process(getpid()).resident, "Resident memory."},
         {"process_cpu_seconds_total", cpu_seconds(), "CPU time, without the importers'."},
         {"process_open_fds", open_descriptors(), "Open descriptors."},

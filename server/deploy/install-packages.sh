@@ -33,3 +33,10 @@ $as_root apt-get update -qq || echo "Some package lists could not be refreshed; 
 # shellcheck disable=SC2086 # a list of words
 $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
     -o DPkg::Lock::Timeout=300 $missing
+
+# Debian starts a package's service on installing it. The tests want only the programs, and run their own.
+if [ -d /run/systemd/system ]; then
+    for package in $missing; do
+        [ ! -f "/lib/systemd/system/$package.service" ] || $as_root systemctl disable --now "$package.service"
+    done
+fi

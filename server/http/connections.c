@@ -6,9 +6,12 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 static const double LINGER_SECONDS = 5;
+/* A client that has closed only its sending side looks just like one that has gone. Quick work is done for it still. */
+static const double HALF_CLOSED_SECONDS = 0.05;
 
 /* libmicrohttpd sees the socket end, and closes the connection in its usual way. */
 static void drop(const ph_connections *all, ph_peer *peer) {
@@ -76,19 +79,40 @@ void ph_connections_drain(ph_connections *all, double now) {
     }
 }
 
-/* libmicrohttpd doesn't watch a suspended connection. */
-static bool has_hung_up(const ph_peer *peer) {
-    return poll(&(struct pollfd){.fd = peer->socket, .events = POLLRDHUP}, 1, 0) > 0;
+/* libmicrohttpd doesn't watch a suspended connection, and misses a hang-up that comes together with the last bytes. */
+static void on_hang_up(ph_exchange *exchange) {
+    const ph_peer *peer = exchange->peer;
+    int unread = 0;
+    if (peer->away && ph_now() > peer->away_since + HALF_CLOSED_SECONDS)
+        exchange->deadline.abandoned = true;
+    if (!peer->away && exchange->phase != PH_PHASE_SENDING && !ioctl(peer->socket, FIONREAD, &unread) && !unread)
+        shutdown(peer->socket, SHUT_RDWR);
+}
+
+static void find_hang_ups(const ph_connections *all) {
+    enum { AT_ONCE = 128 };
+    for (ph_connection *next = LIST_FIRST(&all->open); next;) {
+        struct pollfd sockets[AT_ONCE];
+        ph_exchange *exchanges[AT_ONCE];
+        size_t count = 0;
+        for (; next && count < AT_ONCE; next = LIST_NEXT(next, neighbours)) {
+            sockets[count] = (struct pollfd){.fd = next->peer.socket, .events = POLLRDHUP};
+            exchanges[count++] = &next->exchange;
+        }
+        poll(sockets, count, 0);
+        for (size_t i = 0; i < count; i++)
+            if (sockets[i].revents)
+                on_hang_up(exchanges[i]);
+    }
 }
 
 size_t ph_connections_sweep(ph_connections *all, double now) {
+    find_hang_ups(all);
     size_t under_way = 0;
     ph_connection *connection;
     LIST_FOREACH(connection, &all->open, neighbours) {
         ph_peer *peer = &connection->peer;
         under_way += connection->exchange.phase > PH_PHASE_HEAD;
-        if (peer->away && has_hung_up(peer))
-            connection->exchange.deadline.abandoned = true;
         if (!peer->away && !peer->dropped && now > peer->expires)
             drop(all, peer);
     }

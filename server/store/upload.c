@@ -108,11 +108,11 @@ static bool write_files(ph_form form, size_t file_count, int file) {
     ph_error none;
     bool ok = true;
     while (ok && ph_form_next(&form, &part, &none)) {
-        if (part.file[0] && file_count > 1)
-            ph_zip_add(&zip, part.file, part.content, &framing);
-        else if (part.file[0])
-            ok = ph_write_all(file, part.content.data, part.content.size);
-        ok = ok && write_and_empty(file, &framing);
+        if (!part.file[0])
+            continue;
+        if (file_count > 1)
+            ph_zip_add_header(&zip, part.file, part.content, &framing);
+        ok = write_and_empty(file, &framing) && ph_write_all(file, part.content.data, part.content.size);
     }
     if (file_count > 1)
         ph_zip_finish(&zip, &framing);

@@ -4,7 +4,9 @@ import io
 import json
 import os
 import subprocess
+import socket
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,16 +38,26 @@ class Reply:
         return np.asarray(Image.open(io.BytesIO(self.body)))
 
 
+def wait_until(condition, seconds=60):
+    """Polls for what another process brings about, and returns it. The limit only ends a test that has failed."""
+    give_up = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < give_up, "it never happened"
+        time.sleep(0.005)
+    return result
+
+
 class Daemon:
     """`with Daemon(FILE, "--workers", 1) as daemon:` checks on leaving that it stops cleanly."""
 
-    def __init__(self, *arguments, data=None, env=None):
+    def __init__(self, *arguments, data=None, env=None, program=(PINHOLE,)):
+        """`program` may put a wrapper, which must exec, before the program's path."""
         self.scratch = tempfile.TemporaryDirectory(prefix="pinhole-test-")
         self.data = Path(data or Path(self.scratch.name) / "data")
         self.log_path = Path(self.scratch.name) / "log"
         defaults = {"PINHOLE_LISTEN": "127.0.0.1:0", "PINHOLE_DATA": str(self.data)}
         with self.log_path.open("wb") as log:
-            self.process = subprocess.Popen([PINHOLE, "serve", *map(str, arguments)], stdout=subprocess.PIPE,
+            self.process = subprocess.Popen([*program, "serve", *map(str, arguments)], stdout=subprocess.PIPE,
                                             stderr=log, text=True, env={**os.environ, **defaults, **(env or {})})
         line = self.process.stdout.readline()
         assert line.startswith("listening on http://"), self.log()
@@ -79,6 +91,20 @@ class Daemon:
             return Reply(response.status, response.headers, response.read())
         finally:
             connection.close()
+
+    def connect(self, first_bytes=b""):
+        """A bare socket, for clients that misbehave."""
+        host, port = self.address.rsplit(":", 1)
+        connection = socket.create_connection((host.strip("[]"), int(port)), timeout=120)
+        connection.sendall(first_bytes)
+        return connection
+
+    def metrics(self):
+        lines = self.get("/metrics").ok().body.decode().splitlines()
+        return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
+
+    def wait_for_metric(self, name, value):
+        wait_until(lambda: self.metrics().get(name) == value)
 
     def get(self, target, headers=None):
         return self.request("GET", target, headers=headers)

@@ -1,0 +1,20 @@
+# docker build -t pinhole . && docker run --rm -p 8080:8080 -v pinhole:/data --read-only pinhole
+FROM debian:12-slim AS build
+RUN apt-get update && apt-get install -y --no-install-recommends make
+WORKDIR /src
+COPY . .
+RUN make deb
+
+FROM debian:12-slim
+COPY --from=build /src/build/pinhole_*.deb /tmp/
+RUN apt-get update && apt-get install -y --no-install-recommends /tmp/pinhole_*.deb \
+    && apt-get clean && rm -rf /tmp/pinhole_*.deb /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --no-create-home --home-dir /data --shell /usr/sbin/nologin pinhole \
+    && install -d -o pinhole -g pinhole /data
+ENV PINHOLE_LISTEN=0.0.0.0:8080 PINHOLE_DATA=/data
+USER 10001:10001
+VOLUME /data
+EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=5s --start-period=30s CMD ["pinhole", "health"]
+ENTRYPOINT ["pinhole"]
+CMD ["serve"]

@@ -1,0 +1,137 @@
+"""The promises of docs/store.md."""
+import fcntl
+import hashlib
+import http.client
+import itertools
+import os
+import random
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from support.daemon import PINHOLE, Daemon, wait_until
+from support.serving import assert_problem, fan, files_under, head, read_reply, triangles
+
+
+def test_a_version_1_folder_laid_out_by_hand(tmp_path):
+    (tmp_path / "version").write_text("pinhole data 1\n")
+    (tmp_path / "models").mkdir()
+    for name, line in [("plain", '{"name": "plain"}'), ("é", '{"up": "z", "name": "\\u00e9", "unknown": [1]}  '),
+                       ("torn", '{"name": ')]:
+        (tmp_path / "models" / hashlib.sha256(name.encode()).hexdigest()).write_bytes(line.encode() + b"\n" + fan(3))
+    with Daemon(data=tmp_path) as daemon:
+        listed = daemon.get("/v1/models").json()["models"]
+        assert [model["name"] for model in listed] == ["cube", "plain", "teapot", "é"]
+        for name, up in [("plain", "y"), ("%C3%A9", "z")]:
+            model = daemon.get("/v1/models/" + name).ok().json()
+            assert (model["up"], model["sha256"]) == (up, hashlib.sha256(fan(3)).hexdigest())
+        assert_problem(daemon.get("/v1/models/torn"), 422, "upload the model again")
+
+
+@pytest.mark.parametrize("harm, imports", [(lambda content: content, 0), (lambda content: content[:-9], 2),
+                                           (lambda content: content[:-1] + bytes([content[-1] ^ 1]), 2), (None, 2)])
+def test_a_restart_parses_only_what_the_cache_has_lost(tmp_path, harm, imports):
+    (tmp_path / "given.obj").write_bytes(fan(4))
+    targets = ["/v1/render", "/v1/render?model=sent"]
+    with Daemon(tmp_path / "given.obj", data=tmp_path / "data") as daemon:
+        daemon.upload("sent?up=z", fan(5))
+        before = [daemon.get(target).ok() for target in targets]
+    for path in files_under(tmp_path / "data/cache"):
+        path.write_bytes(harm(path.read_bytes())) if harm else path.unlink()
+    with Daemon(tmp_path / "given.obj", data=tmp_path / "data") as daemon:
+        for old, new in zip(before, map(daemon.get, targets)):
+            assert (new.body, new.headers["ETag"]) == (old.body, old.headers["ETag"])
+        assert daemon.metrics()["pinhole_imports_total"] == imports
+
+
+def test_the_cache_is_bounded_and_may_be_emptied_under_a_running_daemon():
+    with Daemon("--cache", "600K", "--memory", 1) as daemon:
+        for number in range(10):
+            daemon.upload(str(number), fan(2000 + number))
+        assert 0 < sum(path.stat().st_size for path in files_under(daemon.data / "cache")) <= 600 << 10
+        subprocess.run(["rm", "-r", daemon.data / "cache"], check=True)
+        assert [triangles(daemon, str(number)) for number in (9, 0, 5)] == [2009, 2000, 2005]
+
+
+def test_only_the_dead_have_their_drafts_cleared(tmp_path):
+    content = fan(2) + b"#\n" * 500000
+    with Daemon(data=tmp_path) as first, open(tmp_path / "tmp/alive", "w") as alive:
+        fcntl.flock(alive, fcntl.LOCK_EX)
+        (tmp_path / "tmp/dead").touch()
+        with first.connect(head("PUT", "/v1/models/a", f"Content-Length: {len(content)}") + content[:-1]) as sending:
+            with Daemon(data=tmp_path) as second:
+                assert os.listdir(tmp_path / "tmp") == ["alive"]
+                assert second.get("/v1/models/a").status == 404
+                sending.sendall(content[-1:])
+                assert read_reply(sending).status == 201
+                assert triangles(second, "a") == 2
+                assert second.metrics()["pinhole_imports_total"] == 0
+
+
+def test_kill_9_at_any_moment_loses_nothing_acknowledged(tmp_path):
+    dice, versions = random.Random(1), itertools.count(1)
+    allowed = {name: {None} for name in "abc"}  # what a restart may find: the last acknowledged, or one sent since
+
+    def send_until_killed(daemon, name, acknowledged):
+        for version in itertools.islice(versions, 500):
+            allowed[name].add(version)
+            try:
+                daemon.upload(f"{name}?up={'yz'[version % 2]}", fan(version) + b"#\n" * 150000)
+            except (OSError, http.client.HTTPException):
+                return
+            allowed[name] = {version}
+            acknowledged.release()
+
+    for _ in range(8):
+        daemon, acknowledged = Daemon(data=tmp_path), threading.Semaphore(0)
+        with ThreadPoolExecutor(3) as senders:
+            try:
+                assert not os.listdir(tmp_path / "tmp") and len(os.listdir(tmp_path / "models")) <= 3
+                for name in allowed:
+                    model = daemon.get("/v1/models/" + name).json()
+                    assert model.get("triangles") in allowed[name] and model.get("status", 404) == 404
+                    assert "up" not in model or model["up"] == "yz"[model["triangles"] % 2]
+                sending = [senders.submit(send_until_killed, daemon, name, acknowledged) for name in allowed]
+                assert all(acknowledged.acquire(timeout=60) for _ in range(dice.randrange(1, 5)))
+                threading.Event().wait(dice.random() * 0.02)  # picks the moment
+            finally:
+                daemon.kill()
+            for sender in sending:
+                sender.result()
+
+
+def test_an_upload_is_synced_before_it_is_acknowledged(tmp_path):
+    with Daemon() as daemon:
+        tracer = subprocess.Popen(["strace", "-fyp", str(daemon.process.pid), "-b", "execve", "-o", tmp_path / "calls",
+                                   "-e", "trace=fsync,renameat,renameat2,sendmsg,sendto"], stderr=subprocess.PIPE)
+        with tracer:
+            try:
+                if b"attached" not in tracer.stderr.readline():
+                    pytest.skip("strace may not attach here")
+                daemon.upload("a", fan(1))
+                wait_until(lambda: "201 Created" in (tmp_path / "calls").read_text())
+            finally:
+                tracer.terminate()
+    calls = iter((tmp_path / "calls").read_text().splitlines())
+    for call, place in [("fsync(", "/tmp/"), ("renameat", "/models>"), ("fsync(", "/models>"), ("send", "201 Created")]:
+        assert any(call in line and place in line for line in calls), (call, place)
+
+
+def test_a_full_disk_refuses_uploads_and_goes_on_serving(tmp_path):
+    disk, folder = tmp_path / "disk", tmp_path / "folder"
+    disk.mkdir()
+    folder.mkdir()
+    small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=1m small "$0" && exec "$@"', disk]
+    if subprocess.run([*small_disk, "true"]).returncode:
+        pytest.skip("no small file system can be mounted here")
+    (folder / "large.obj").write_bytes(fan(20000))
+    with Daemon(folder, data=disk, program=[*small_disk, PINHOLE]) as daemon:
+        daemon.upload("a", fan(2))
+        padded = fan(3) + b"#\n" * (1 << 20)
+        for body in (padded, iter([padded]), fan(20000)):  # too long as declared, as it arrives, and once prepared
+            assert_problem(daemon.request("PUT", "/v1/models/a", body), 507, "No space")
+            assert triangles(daemon, "a") == 2
+        assert triangles(daemon, "large.obj") == 20000
+        assert daemon.upload("a", fan(4))["triangles"] == 4

@@ -1,0 +1,118 @@
+"""PUT, DELETE, forms and /v1/thumbnail."""
+import hashlib
+import io
+import socket
+import subprocess
+import zipfile
+from urllib.parse import quote
+
+import pytest
+from hypothesis import example, given, strategies as st
+
+from support.daemon import Daemon
+from support.serving import assert_problem, fan, files_under, head, read_reply, triangles
+
+FORM = {"Content-Type": 'multipart/form-data; charset=utf-8; boundary="a;b"'}
+
+
+def form(*parts):
+    return b"".join(b"--a;b\r\ncontent-disposition: form-data; %s\r\n\r\n%s\r\n" % part for part in parts) + b"--a;b--"
+
+
+def test_an_uploads_life():
+    with Daemon() as daemon:
+        created = daemon.request("PUT", "/v1/models/a.obj", fan(2))
+        assert (created.status, created.body) == (201, daemon.get("/v1/models/a.obj").body)
+        assert created.json()["sha256"] == hashlib.sha256(fan(2)).hexdigest()
+        assert daemon.request("PUT", "/v1/models/a.obj", fan(3)).status == 200
+        assert_problem(daemon.request("PUT", "/v1/models/a.obj", fan(1) + b"f 1 2 99\n"), 422, "line 5")
+        assert_problem(daemon.request("PUT", "/v1/models/a.obj", b""), 422, "empty")
+        assert_problem(daemon.request("PUT", "/v1/models/a", bytes(range(256))), 415)
+        assert triangles(daemon, "a.obj") == 3
+        assert daemon.request("DELETE", "/v1/models/a.obj").status == 204
+        assert_problem(daemon.request("DELETE", "/v1/models/a.obj"), 404, "a.obj")
+        assert_problem(daemon.get("/v1/render?model=a.obj"), 404, "a.obj")
+        assert files_under(daemon.data) == [daemon.data / "version"]
+
+
+@given(st.text(st.characters(blacklist_categories=["Cs"], blacklist_characters="/\0"), min_size=1).map("n{}".format))
+@example('<script>"\\\n%41+ ?#&.obj')
+@example("模" * 341)
+@example("\x01" * 1024)
+def test_any_name_is_kept_exactly(daemon, name):
+    spelled = quote(name, safe="")
+    assert daemon.upload(spelled, fan(1))["name"] == name
+    assert name in [model["name"] for model in daemon.get("/v1/models?search=" + spelled).json()["models"]]
+    daemon.get("/v1/render?width=8&model=" + spelled).ok()
+    daemon.request("DELETE", "/v1/models/" + spelled).ok()
+
+
+@pytest.mark.parametrize("name, status, word", [
+    ("a/b", 400, "one path part"), ("a%2Fb", 400, "one path part"), ("..", 400, "one path part"), ("%ff", 400, "UTF-8"),
+    ("x" * 1025, 400, "1024"), ("a?up=x", 400, "y or z"), ("a?down=y", 400, "down"), ("teapot", 409, "built in")])
+def test_a_refusal_comes_before_the_body_is_sent(daemon, name, status, word):
+    with daemon.connect(head("PUT", "/v1/models/" + name, "Content-Length: 99", "Expect: 100-continue")) as connection:
+        assert_problem(read_reply(connection), status, word)
+
+
+@pytest.mark.parametrize("piece", [None, 777, 1 << 20])
+def test_a_large_body_arrives_whole(daemon, piece):
+    content = fan(9) + b"".join(b"# %d\n" % number for number in range(300000))
+    body = (content[at:at + piece] for at in range(0, len(content), piece)) if piece else content
+    assert daemon.upload("large", body)["sha256"] == hashlib.sha256(content).hexdigest()
+
+
+def test_curl_sends_a_form_of_one_file(daemon, tmp_path):
+    content = fan(4) + b"# --\r\n--\r\n" * 200000
+    (tmp_path / 'a "b";.obj').write_bytes(content)
+    subprocess.run(["curl", "-fsS", "-X", "PUT", "-F", "note=hello", "-F", "up=Z", "-F", r'file=@"a \"b\";.obj"',
+                    daemon.url + "/v1/models/curled"], check=True, cwd=tmp_path)
+    model = daemon.get("/v1/models/curled").json()
+    assert (model["sha256"], model["up"]) == (hashlib.sha256(content).hexdigest(), "z")
+
+
+def test_a_form_of_several_files_is_stored_as_a_zip():
+    files = {"car/é.obj": b"mtllib paint/red.mtl\nusemtl red\n" + fan(1),
+             "car/paint/red.mtl": b"newmtl red\nKd 1 0 0\n", "car/empty.txt": b""}
+    body = form(*[(b'name="file"; filename="%s"' % name.encode(), content) for name, content in files.items()])
+    with Daemon() as daemon:
+        assert daemon.request("PUT", "/v1/models/car", body, FORM).ok().json()["warnings"] == []
+        picture = daemon.render(model="car", shading="unlit", width=32)
+        assert {tuple(pixel) for pixel in picture[picture[..., 3] == 255]} == {(255, 0, 0, 255)}
+        [stored] = files_under(daemon.data / "models")
+        with zipfile.ZipFile(io.BytesIO(stored.read_bytes().split(b"\n", 1)[1]), metadata_encoding="utf-8") as packed:
+            assert {name: packed.read(name) for name in packed.namelist()} == files
+
+
+def test_damaged_forms(daemon):
+    whole = form((b'name="up"', b"y"), (b'name="file"; filename="a.obj"', fan(1)))
+    for length in range(0, len(whole), 3):
+        assert_problem(daemon.request("PUT", "/v1/models/cut", whole[:length], FORM), 400, "form")
+    assert_problem(daemon.request("PUT", "/v1/models/cut", form((b'name="a"', b"b")), FORM), 400, "no file")
+    assert_problem(daemon.request("PUT", "/v1/models/cut", whole, {"Content-Type": "multipart/form-data"}), 400,
+                   "boundary")
+
+
+def test_a_thumbnail_is_the_models_picture_and_keeps_nothing():
+    with Daemon() as daemon:
+        picture = daemon.request("POST", "/v1/thumbnail?width=64&up=z", fan(5)).ok().body
+        body = form((b'name="file"; filename="a.obj"', fan(5)))
+        assert daemon.request("POST", "/v1/thumbnail?width=64&up=z", body, FORM).body == picture
+        assert_problem(daemon.request("POST", "/v1/thumbnail?model=cube", fan(5)), 400, "model")
+        assert_problem(daemon.request("POST", "/v1/thumbnail?widht=4", fan(5)), 400, "width")
+        assert_problem(daemon.request("POST", "/v1/thumbnail", bytes(range(256))), 415)
+        assert files_under(daemon.data) == [daemon.data / "version"]
+        assert daemon.metrics()["pinhole_models_resident"] == 0
+        daemon.upload("a?up=z", fan(5))
+        assert daemon.get("/v1/render?model=a&width=64").body == picture
+
+
+def test_replacing_and_deleting_leave_an_answer_under_way_alone(daemon):
+    target = "/v1/batch?model=moving&turntable=24&width=512&format=npy&output=depth"  # more than sockets buffer
+    daemon.upload("moving", fan(7))
+    expected = daemon.get(target).ok().body
+    with daemon.connect(head("GET", target)) as connection:
+        connection.recv(1, socket.MSG_PEEK)
+        daemon.upload("moving", fan(2))
+        daemon.request("DELETE", "/v1/models/moving").ok()
+        assert read_reply(connection).body == expected
