@@ -1,11 +1,11 @@
 // Getting files from the user: picked, or dropped, folders included.
-import { toast } from "../common/dialogs.js";
 import { el } from "../common/dom.js";
 import { icon, labelledButton } from "../common/icons.js";
 
 /** `path` starts at what the user picked or dropped. @typedef {{path: string, file: File}} Found */
+/** A large folder takes a while to list. @typedef {Found[] | Promise<Found[]>} Finding */
 
-/** @param {"files" | "folder"} kind @param {(files: Found[]) => void} take */
+/** @param {"files" | "folder"} kind @param {(files: Finding) => void} take */
 export function filePicker(kind, take) {
   const input = el("input", {
     type: "file",
@@ -58,7 +58,7 @@ async function droppedFiles(transfer) {
 
 /**
  * Covers the window while files are dragged over it.
- * @param {(files: Found[]) => void} take
+ * @param {(files: Finding) => void} take
  * @param {AbortSignal} signal
  */
 export function dropZone(take, signal) {
@@ -74,8 +74,7 @@ export function dropZone(take, signal) {
     "drop",
     (event) => {
       zone.hidden = true;
-      if (event.dataTransfer && hasFiles(event))
-        droppedFiles(event.dataTransfer).then(take, (error) => toast(error.message));
+      if (event.dataTransfer && hasFiles(event)) take(droppedFiles(event.dataTransfer));
     },
     { signal },
   );

@@ -92,16 +92,21 @@ class Uploads extends EventTarget {
     return this.versions.get(name);
   }
 
-  /** @param {import("./files.js").Found[]} found */
+  /** @param {import("./files.js").Finding} found */
   async add(found) {
+    const { signal } = this.cancelled;
+    const row = el("li", { class: "reading" }, el("progress", { "aria-label": "Reading the files" }));
+    this.list.append(row);
+    this.summarize();
     try {
-      const bundles = await bundlesOf(found);
+      const bundles = await bundlesOf(await found);
       if (bundles.length === 0) toast("There is no model among those files. Add textures together with their model.");
-      for (const bundle of await withConsent(bundles)) this.enqueue(bundle);
-      this.summarize();
+      for (const bundle of await withConsent(bundles)) if (!signal.aborted) this.enqueue(bundle);
     } catch (error) {
       toast(/** @type {Error} */ (error).message);
     }
+    row.remove();
+    this.summarize();
   }
 
   /** @param {Bundle} bundle */
@@ -111,7 +116,6 @@ class Uploads extends EventTarget {
     const progress = el("progress", { value: 0, "aria-label": name });
     const row = el("li", { class: "pending" }, el("span", { class: "name" }, name), progress);
     this.list.append(row);
-    this.tray.hidden = false;
     this.queue = this.queue.then(async () => {
       try {
         const { warnings } = await signedIn(() => put(bundle, progress, signal));
@@ -134,11 +138,12 @@ class Uploads extends EventTarget {
   }
 
   summarize() {
-    const [pending, stored, failed] = ["pending", "stored", "failed"].map(
-      (state) => this.list.getElementsByClassName(state).length,
-    );
-    const progress = pending ? `Uploading: ${pending} to go` : `${plural(stored, "model")} uploaded`;
-    this.heading.textContent = failed ? `${progress}, ${failed} failed` : progress;
+    const count = (/** @type {string} */ state) => this.list.getElementsByClassName(state).length;
+    let progress = `${plural(count("stored"), "model")} uploaded`;
+    if (count("reading")) progress = "Reading the files";
+    if (count("pending")) progress = `Uploading: ${count("pending")} to go`;
+    this.heading.textContent = count("failed") ? `${progress}, ${count("failed")} failed` : progress;
+    this.tray.hidden = this.list.childElementCount === 0;
   }
 
   cancel() {
@@ -149,7 +154,7 @@ class Uploads extends EventTarget {
   close() {
     this.cancel();
     this.list.replaceChildren();
-    this.tray.hidden = true;
+    this.summarize();
   }
 }
 
