@@ -40,7 +40,7 @@ def test_thumbnails_are_lazy_images_that_the_cache_revalidates(browser, fresh):
 
 
 def test_upload_replace_and_delete(browser, fresh, tmp_path):
-    model = tmp_path / "my part #1.obj"
+    model = tmp_path / "[v2] my part #1.obj"
     model.write_text(TRIANGLE)
     browser.open(fresh.url)
     browser.find('input[name="files"]').send_keys(str(model))

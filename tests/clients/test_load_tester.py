@@ -9,10 +9,11 @@ import subprocess
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs, quote, urlsplit
 
 import numpy as np
 import pytest
+from hypothesis import example, given, settings, strategies
 from PIL import Image
 
 from support.daemon import BUILD, Daemon
@@ -99,6 +100,17 @@ def test_text_report_and_the_daemons_own_words(daemon):
         assert part in text
     refused = run(daemon.url, "-n", 3, "widht=32")
     assert refused.returncode == 1 and "3  400: " in refused.stdout and "widht" in refused.stdout
+
+
+@settings(max_examples=10)
+@given(strategies.text(strategies.characters(whitelist_categories="LNPS", blacklist_characters="/\\"), max_size=12))
+@example("[v2] a+b, c&d=%41")
+@example("{")
+def test_any_name_reaches_the_daemon(daemon, start):
+    name = start.lstrip(".") + " load.obj"
+    daemon.upload(quote(name), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    assert report(daemon.url, "-n", 1, "width=8", "model=" + name)["error_details"] == {}
+    daemon.request("DELETE", "/v1/models/" + quote(name)).ok()
 
 
 def test_token():

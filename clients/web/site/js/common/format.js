@@ -32,3 +32,10 @@ export function lastPart(path) {
 export function stem(path) {
   return lastPart(path).replace(/(?<=.)\.[^.]*$/, "");
 }
+
+/** To the power of ten at or below `step`; a list, item by item. @param {any} value @returns {any} */
+export function rounded(value, step = 1e-6) {
+  if (Array.isArray(value)) return value.map((item) => rounded(item, step));
+  const power = 10 ** Math.floor(Math.log10(step));
+  return Number((Math.round(value / power) * power).toPrecision(15)) || 0;
+}

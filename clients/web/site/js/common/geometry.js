@@ -51,3 +51,13 @@ export function cornersOf({ min, max }) {
 export const BOX_EDGES = [1, 2, 4].flatMap((bit) =>
   [0, 1, 2, 3, 4, 5, 6, 7].filter((corner) => !(corner & bit)).map((corner) => [corner, corner | bit]),
 );
+
+/** @param {{min: Vector, max: Vector}} bounds */
+export function longestSide({ min, max }) {
+  return Math.max(...add(max, min, -1)) || 1;
+}
+
+/** Where three planes [a, b, c, d] meet. @param {Vector[]} planes */
+export function meetingPoint(planes) {
+  return movedBack(planes, [0, 0, 0]);
+}

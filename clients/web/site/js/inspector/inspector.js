@@ -2,12 +2,11 @@
 import { query } from "../common/api.js";
 import { toast } from "../common/dialogs.js";
 import { el, fill } from "../common/dom.js";
-import { movedBack } from "../common/geometry.js";
+import { rounded } from "../common/format.js";
+import { longestSide, movedBack } from "../common/geometry.js";
 import { newestWins } from "../common/newest.js";
 import { fromJson } from "../common/request.js";
 import { field, section } from "../panel/fields.js";
-import { longestSide } from "../panel/placement.js";
-import { rounded } from "../viewer/poses.js";
 import { sizeOf } from "../viewer/stage.js";
 import { objectsOf } from "../viewer/state.js";
 import { modelMatrix, sceneBounds } from "../viewer/world.js";
@@ -58,17 +57,14 @@ export class Inspector {
 
   /** Follows the surface under a place in the picture. @param {number[]} shares of the picture's width and height */
   async pick([across, down]) {
-    const {
-      state,
-      frames: { shown },
-    } = this;
+    const { state } = this;
+    const { shown } = this.frames;
     if (!shown || "sheet" in shown.request || !(across >= 0 && across < 1 && down >= 0 && down < 1)) return;
     const { width, height } = sizeOf(shown.request);
     const pixels = [[Math.floor(across * width), Math.floor(down * height)]];
     try {
-      const {
-        hits: [hit],
-      } = await query("pick", { ...state.schema.keysFor("pick", shown.request), pixels });
+      const { hits } = await query("pick", { ...state.schema.keysFor("pick", shown.request), pixels });
+      const [hit] = hits;
       if (!hit) return state.update(state.without("_point", "_object"));
       const object = objectsOf(shown.request)[hit.object];
       const [matrix, { bounds }] = await Promise.all([modelMatrix(object), state.modelInfo(object.model)]);
@@ -93,7 +89,9 @@ export class Inspector {
       if (_volume && settled) await this.volume.show(shown.request, camera);
     } catch (error) {
       fill(this.overlay);
-      fill(this.stages, el("p", { class: "about" }, /** @type {Error} */ (error).message));
+      for (const place of [this.stages, this.volume.element]) {
+        fill(place, el("p", { class: "about" }, /** @type {Error} */ (error).message));
+      }
     }
   }
 

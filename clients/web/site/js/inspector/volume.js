@@ -8,11 +8,10 @@ import {
   boundsOf,
   cornersOf,
   cross,
-  dot,
+  meetingPoint,
   moved,
   product,
   scaled,
-  transposed,
   unit,
 } from "../common/geometry.js";
 import { keysWhere } from "../common/request.js";
@@ -54,14 +53,6 @@ function framing(points) {
   return [...rows, [0, 0, 0, 1]];
 }
 
-/** The world point that a matrix takes to this corner of the cube. @param {Matrix} toClip @param {Vector} corner */
-function cornerInWorld(toClip, corner) {
-  const planes = corner.map((side, axis) => add(toClip[axis], toClip[3], -side));
-  const [a, b, c] = planes.map((plane) => plane.slice(0, 3));
-  const weights = planes.map((plane) => -plane[3] / dot(a, cross(b, c)));
-  return transposed([cross(b, c), cross(c, a), cross(a, b)]).map((row) => dot(row, weights));
-}
-
 class Figure {
   image = el("img", { alt: "" });
   lines = svg("svg", { class: "overlay", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, "aria-hidden": "true" });
@@ -94,35 +85,39 @@ export class VolumeViews {
   element = el("div", { class: "volume", hidden: true });
 
   /** @param {Keys} request @param {import("../viewer/state.js").Camera} camera */
-  async show(request, { view, projection, eye }) {
-    if (!projection)
-      return fill(
-        this.element,
-        el("p", { class: "about" }, "A curved projection's view volume has no corners to draw."),
-      );
+  async show(request, { view, projection }) {
+    if (!projection) {
+      fill(this.element, el("p", { class: "about" }, "A curved projection's view volume has no corners to draw."));
+      return;
+    }
     const scene = keysWhere(request, (name) => ["model", "transform", "scene", "color", "up"].includes(name));
-    const toClip = product(projection, view);
-    const converges = projection[3].slice(0, 3).some(Boolean);
-
-    const onlooker = product(ONLOOKER, view);
-    const seen = [...CUBE.map((corner) => cornerInWorld(toClip, corner)), ...(converges ? [eye] : [])].map((point) =>
-      moved(onlooker, point),
-    );
-    const lens = framing(seen);
-    await this.outside.show(
-      { ...scene, ...matrixView(onlooker, lens) },
-      seen.map((point) => moved(lens, point)),
-    );
-
-    // An affine map after the projection moves the divided points alike. Ndc is left-handed, so z is negated first.
-    const turned = product(ONLOOKER, NEGATE_Z);
-    const cubeLens = product(framing(CUBE.map((corner) => moved(turned, corner))), turned);
-    const section = [0, 1, 2].flatMap((axis) => [1, -1].map((side) => add(toClip[3], toClip[axis], side)));
-    await this.normalised.show(
-      { ...scene, ...matrixView(view, product(cubeLens, projection)), section },
-      CUBE.map((corner) => moved(cubeLens, corner)),
-    );
+    await this.showOutside(scene, view, projection);
+    await this.showNormalised(scene, view, projection);
     fill(this.element, this.outside.element, this.normalised.element);
+  }
+
+  /** @param {Keys} scene @param {Matrix} view @param {Matrix} projection */
+  showOutside(scene, view, projection) {
+    const [x, y, , w] = projection;
+    const corners = CUBE.map((corner) => meetingPoint(corner.map((side, axis) => add(projection[axis], w, -side))));
+    const apex = w.slice(0, 3).some(Boolean) ? [meetingPoint([x, y, w])] : [];
+    const seen = [...corners, ...apex].map((point) => moved(ONLOOKER, point));
+    const lens = framing(seen);
+    const places = seen.map((point) => moved(lens, point));
+    return this.outside.show({ ...scene, ...matrixView(product(ONLOOKER, view), lens) }, places);
+  }
+
+  /**
+   * An affine map after the projection moves the divided points alike. Ndc is left-handed, so z is negated first.
+   * @param {Keys} scene @param {Matrix} view @param {Matrix} projection
+   */
+  showNormalised(scene, view, projection) {
+    const turned = product(ONLOOKER, NEGATE_Z);
+    const lens = product(framing(CUBE.map((corner) => moved(turned, corner))), turned);
+    const toClip = product(projection, view);
+    const section = [0, 1, 2].flatMap((axis) => [1, -1].map((side) => add(toClip[3], toClip[axis], side)));
+    const places = CUBE.map((corner) => moved(lens, corner));
+    return this.normalised.show({ ...scene, ...matrixView(view, product(lens, projection)), section }, places);
   }
 }
 

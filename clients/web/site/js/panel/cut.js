@@ -1,7 +1,7 @@
 // The commonest `section`, one plane across an axis, as a choice and a slider.
 import { toast } from "../common/dialogs.js";
 import { el } from "../common/dom.js";
-import { rounded } from "../viewer/poses.js";
+import { rounded } from "../common/format.js";
 import { objectsOf } from "../viewer/state.js";
 import { sceneBounds } from "../viewer/world.js";
 import { field } from "./fields.js";

@@ -1,6 +1,6 @@
 // An object's transform as the scene editor sees it: a move, three turns and a scale.
-import { tidy } from "../common/format.js";
-import { DEGREE, add, boundsOf, cornersOf, scaled } from "../common/geometry.js";
+import { rounded, tidy } from "../common/format.js";
+import { DEGREE, boundsOf, cornersOf, longestSide, scaled } from "../common/geometry.js";
 
 /**
  * @typedef {{x: number, y: number, z: number, turn_x: number, turn_y: number, turn_z: number, scale: number}} Placement
@@ -38,11 +38,6 @@ export function placementOf(steps = []) {
   return JSON.stringify(stepsOf(placement) ?? []) === JSON.stringify(steps) ? placement : null;
 }
 
-/** @param {{min: number[], max: number[]}} bounds */
-export function longestSide({ min, max }) {
-  return Math.max(...add(max, min, -1)) || 1;
-}
-
 /**
  * Stands a model upright to the right of what is there, on the same ground, and about as large as the first.
  * @param {ModelInfo} model @param {ModelInfo} first @param {{min: number[], max: number[]}} taken @param {string} up
@@ -55,16 +50,11 @@ export function placedBeside(model, first, taken, up) {
   const own = boundsOf(
     cornersOf(model.bounds).map(([x, y, z]) => scaled([x, y * cos - z * sin, y * sin + z * cos], scale)),
   );
-  const step = 10 ** Math.floor(Math.log10(longestSide(own)) - 2);
-  const [x, y, z] = ["x", "y", "z"]
-    .map((name, axis) => {
-      if (name === "x") return taken.max[axis] - own.min[axis] + longestSide(own) / 10;
-      return (
-        taken.min[axis] -
-        own.min[axis] +
-        (name === up ? 0 : (taken.max[axis] - own.max[axis] - taken.min[axis] + own.min[axis]) / 2)
-      );
-    })
-    .map((offset) => tidy(Math.round(offset / step) * step, 12));
+  const offsets = ["x", "y", "z"].map((name, axis) => {
+    const [atLowEnd, atHighEnd] = [taken.min[axis] - own.min[axis], taken.max[axis] - own.max[axis]];
+    if (name === "x") return taken.max[axis] - own.min[axis] + longestSide(own) / 10;
+    return name === up ? atLowEnd : (atLowEnd + atHighEnd) / 2;
+  });
+  const [x, y, z] = rounded(offsets, longestSide(own) / 100);
   return { ...UNMOVED, x, y, z, turn_x, scale };
 }

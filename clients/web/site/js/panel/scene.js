@@ -3,12 +3,13 @@ import { listModels } from "../common/api.js";
 import { toast } from "../common/dialogs.js";
 import { el, fill, uniqueId } from "../common/dom.js";
 import { tidy } from "../common/format.js";
+import { longestSide } from "../common/geometry.js";
 import { iconButton, labelledButton } from "../common/icons.js";
 import { newestWins } from "../common/newest.js";
 import { sceneBounds } from "../viewer/world.js";
 import { objectsOf } from "../viewer/state.js";
 import { field, section } from "./fields.js";
-import { UNMOVED, longestSide, placedBeside, placementOf, stepsOf } from "./placement.js";
+import { UNMOVED, placedBeside, placementOf, stepsOf } from "./placement.js";
 
 /** @typedef {import("../viewer/state.js").ViewState} ViewState */
 /** @typedef {import("../viewer/state.js").SceneObject} SceneObject */

@@ -1,8 +1,8 @@
 // Moving the camera: by hand, to a named view, or to another type.
-import { tidy } from "../common/format.js";
+import { rounded, tidy } from "../common/format.js";
 import { add } from "../common/geometry.js";
 import { fromJson } from "../common/request.js";
-import { anglesOf, cameraAs, pivotOf, rounded } from "./poses.js";
+import { anglesOf, cameraAs, pivotOf } from "./poses.js";
 
 /** @typedef {import("./state.js").Camera} Camera */
 

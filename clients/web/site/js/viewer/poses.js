@@ -1,15 +1,9 @@
 // Says a resolved camera again in the keys of another type, so that changing the type leaves the picture as it is.
+import { rounded } from "../common/format.js";
 import { DEGREE, add, cross, dot, scaled } from "../common/geometry.js";
 
 /** @typedef {import("./state.js").Camera} Camera */
 /** @typedef {import("../common/geometry.js").Vector} Vector */
-
-/** Keeps what is well past a pixel's worth, and drops the noise of rounding. @param {any} value @returns {any} */
-export function rounded(value, step = 1e-6) {
-  if (Array.isArray(value)) return value.map((item) => rounded(item, step));
-  const power = 10 ** Math.floor(Math.log10(step));
-  return Number((Math.round(value / power) * power).toPrecision(15)) || 0;
-}
 
 /** @param {Camera} camera @param {string} up */
 export function anglesOf({ axes }, up) {
