@@ -7,7 +7,7 @@ import sys
 
 from support.daemon import BUILD, Daemon
 
-ROUNDS, SECONDS, CONNECTIONS, TOLERANCE = 5, 2, 8, 0.10
+ROUNDS, SECONDS, CONNECTIONS, TOLERANCE = 9, 1, 8, 0.10
 
 
 def output(*command: object) -> str:
