@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-enum { LARGEST_SURVEY = 768, ROWS_A_PART = 32 };
+/* Between these sizes the survey has half the picture's. */
+enum { SMALLEST_SURVEY = 192, LARGEST_SURVEY = 768, ROWS_A_PART = 32 };
 
 /* Of the viewport's shorter side. */
 static const double RADIUS_SHARE = 0.075;
@@ -14,7 +15,8 @@ static const double GOLDEN_ANGLE = 137.50776405003785;
 static ph_view survey_view(const ph_frame *frame, ph_occlusion *occlusion) {
     ph_rect rect = frame->rect;
     ph_viewport port = frame->view->viewport;
-    double scale = fmin(1, (double)LARGEST_SURVEY / PH_MAX(rect.x1 - rect.x0, rect.y1 - rect.y0));
+    double side = PH_MAX(rect.x1 - rect.x0, rect.y1 - rect.y0);
+    double scale = fmin(1, PH_CLAMP(side / 2, SMALLEST_SURVEY, LARGEST_SURVEY) / side);
     double top = (double)frame->view->height - port.y - port.height;
     ph_view view = *frame->view;
     view.width = (int)ceil((rect.x1 - rect.x0) * scale);
@@ -28,7 +30,6 @@ static ph_view survey_view(const ph_frame *frame, ph_occlusion *occlusion) {
         .height = view.height,
         .scale = {(float)across, (float)down},
         .offset = {(float)(new_left - port.x * across), (float)(new_top - top * down)},
-        .same_pixels = scale == 1,
         .radius = (int)fmax(2, RADIUS_SHARE * PH_MIN(view.width, view.height)),
     };
     return view;
@@ -44,13 +45,14 @@ static void lay_out_taps(ph_occlusion *occlusion) {
 }
 
 static bool take_planes(ph_occlusion *occlusion, ph_arena *arena) {
-    float **planes[] = {&occlusion->depth,       &occlusion->position[0], &occlusion->position[1],
-                        &occlusion->position[2], &occlusion->openness,    &occlusion->normal[0],
-                        &occlusion->normal[1],   &occlusion->normal[2],   &occlusion->falloff};
-    /* The first ones are also read where nothing is drawn. */
-    const float blanks[] = {0, 0, 0, 1e6F, 1};
+    float **planes[] = {&occlusion->depth,          &occlusion->position[2],   &occlusion->openness,
+                        &occlusion->position[0],    &occlusion->position[1],   &occlusion->normal[0],
+                        &occlusion->normal[1],      &occlusion->normal[2],     &occlusion->falloff,
+                        &occlusion->depth_slope[0], &occlusion->depth_slope[1]};
+    /* Where nothing is drawn, only the first ones count. */
+    const float blanks[] = {0, NAN, 1};
     occlusion->stride = occlusion->width + occlusion->radius + PH_TILE_PADDING;
-    size_t margin = (size_t)(occlusion->radius + 1) * occlusion->stride;
+    size_t margin = (size_t)(occlusion->radius + 2) * occlusion->stride;
     size_t count = (size_t)occlusion->height * occlusion->stride + 2 * margin;
     for (size_t i = 0; i < PH_COUNT(planes); i++) {
         float *plane = PH_NEW(arena, float, count);

@@ -4,19 +4,18 @@
 
 #include "core/pipeline/tile.h"
 
-enum { PH_OCCLUSION_TAPS = 48 };
+enum { PH_OCCLUSION_TAPS = 72 };
 
 /* The planes have a margin all round that the taps can reach into. */
 struct ph_occlusion {
     int width, height, stride;
     float scale[2], offset[2]; /* from the picture's pixels to the survey's */
-    bool same_pixels;          /* that is a shift by whole pixels */
     int radius;                /* of the taps, in the survey's pixels */
     int taps[PH_OCCLUSION_TAPS];
     ph_mat4 eye_to_unit; /* the scene at about unit size, where floats hold it */
 
-    float *depth;       /* raster depth */
-    float *position[3]; /* in unit coordinates; far away where nothing is */
+    float *depth, *depth_slope[2]; /* raster depth, and its change to the next pixel across and down */
+    float *position[3];            /* in unit coordinates; z is NaN where nothing is */
     float *normal[3];
     float *falloff;  /* 1 over the square of the radius, as it is at that depth in unit coordinates */
     float *openness; /* the result: 1 where nothing is in the way */

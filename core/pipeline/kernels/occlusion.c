@@ -30,22 +30,49 @@ static unprojection plan_unprojection(const ph_frame *frame, const ph_occlusion 
     return plan;
 }
 
+INLINE vf3 load3(float *const planes[3], int index) {
+    return (vf3){vf_load(planes[0] + index), vf_load(planes[1] + index), vf_load(planes[2] + index)};
+}
+
+/* One coefficient of a point's tangent plane, as a plane in pixels and depth. */
+INLINE vf tangent_coefficient(const unprojection *plan, int column, vf3 position, vf3 normal) {
+    vf3 step = {vf_all(plan->rows[0][column]), vf_all(plan->rows[1][column]), vf_all(plan->rows[2][column])};
+    return vf3_dot(normal, vf3_step(step, position, vf_all(-plan->rows[3][column])));
+}
+
 INLINE void survey_pixels(const ph_tile *tile, const unprojection *plan, const ph_occlusion *out, int x, int y) {
+    bool curved = tile->frame->view->curve;
     vf depth = vf_load(tile->depth + ph_sample_index(tile, x, y));
     vmask covered = vf_less(vf_all(0), depth);
+    if (!mask_any(covered))
+        return;
     vf3 from = {pixel_centres(tile->rect.x0 + x), vf_all((float)(tile->rect.y0 + y) + 0.5F), depth};
-    if (tile->frame->view->curve)
+    if (curved)
         from = vf3_scale(look(tile->frame, from.x, from.y, true).to_viewer, -1 / depth);
-    vf over_w = 1 / vf3_project(plan->rows[3], from);
-    vf radius = plan->radius_at_1 * (tile->frame->view->curve ? 1 / depth : over_w);
-    int index = (tile->rect.y0 + y) * out->stride + tile->rect.x0 + x, count = tile->used.x1 - x;
-    for (int axis = 0; axis < 3; axis++) {
-        vf position = vf3_project(plan->rows[axis], from) * over_w;
-        store_first(out->position[axis] + index, (vi)vf_select(covered, position, vf_all(axis == 2 ? 1e6F : 0)), count);
-        store_first(out->normal[axis] + index, vi_load(tile->color[axis] + y * PH_COLOR_STRIDE + x), count);
-    }
-    store_first(out->depth + index, (vi)depth, count);
-    store_first(out->falloff + index, (vi)(1 / (radius * radius)), count);
+    vf over_w = 1 / vf3_project(plan->rows[3], from), radius = plan->radius_at_1 * (curved ? 1 / depth : over_w);
+    vf3 position = {vf3_project(plan->rows[0], from), vf3_project(plan->rows[1], from),
+                    vf3_project(plan->rows[2], from)};
+    position = vf3_scale(position, over_w);
+    vf3 normal = load3(tile->color, y * PH_COLOR_STRIDE + x);
+    vf per_depth = curved ? vf_all(0) : -1 / tangent_coefficient(plan, 2, position, normal);
+    const struct {
+        float *plane;
+        vf value;
+    } results[] = {
+        {out->depth, depth},
+        {out->depth_slope[0], tangent_coefficient(plan, 0, position, normal) * per_depth},
+        {out->depth_slope[1], tangent_coefficient(plan, 1, position, normal) * per_depth},
+        {out->position[0], position.x},
+        {out->position[1], position.y},
+        {out->position[2], vf_select(covered, position.z, vf_all(NAN))},
+        {out->normal[0], normal.x},
+        {out->normal[1], normal.y},
+        {out->normal[2], normal.z},
+        {out->falloff, 1 / (radius * radius)},
+    };
+    int index = (tile->rect.y0 + y) * out->stride + tile->rect.x0 + x;
+    for (size_t i = 0; i < PH_COUNT(results); i++)
+        store_first(results[i].plane + index, (vi)results[i].value, tile->used.x1 - x);
 }
 
 void PH_KERNEL(survey)(const ph_tile *tile, const ph_occlusion *occlusion) {
@@ -55,18 +82,15 @@ void PH_KERNEL(survey)(const ph_tile *tile, const ph_occlusion *occlusion) {
             survey_pixels(tile, &plan, occlusion, x, y);
 }
 
-INLINE vf3 load3(float *const planes[3], int index) {
-    return (vf3){vf_load(planes[0] + index), vf_load(planes[1] + index), vf_load(planes[2] + index)};
-}
-
-/* A tap blocks by the squared sine of its height over the surface, as a cosine-weighted horizon does. */
+/* A tap blocks by the squared sine of its height over the surface, as a cosine-weighted horizon does.
+ * An empty one gives NaN, which counts as 0. */
 INLINE vf openness_at(const ph_occlusion *survey, int index) {
     vf3 position = load3(survey->position, index), normal = load3(survey->normal, index);
     vf falloff = vf_load(survey->falloff + index), blocked = vf_all(0);
     for (int i = 0; i < PH_OCCLUSION_TAPS; i++) {
         vf3 toward = vf3_sub(load3(survey->position, index + survey->taps[i]), position);
-        vf squared = vf3_dot(toward, toward), height = vf_positive(vf3_dot(toward, normal));
-        blocked += height * height / (squared * (1 + squared * falloff) + 1e-30F);
+        vf squared = vf3_dot(toward, toward), height = vf3_dot(toward, normal);
+        blocked += vf_positive(height * vf_abs(height) / (squared * (1 + squared * falloff)));
     }
     vf open = 1 / (1 + vf_clamp(blocked * (STRENGTH / 2 / PH_OCCLUSION_TAPS), 0, 9));
     return open * open;
@@ -82,60 +106,63 @@ void PH_KERNEL(measure_openness)(const ph_occlusion *survey, int first_row, int 
     }
 }
 
-/* Each sample takes its own pixel's value or its nearest neighbour's, whichever is on its surface, so that outlines
- * stay as smooth as the colours'. */
-INLINE vf openness_of_samples(const ph_tile *tile, const ph_occlusion *survey, int x, int y, const vi depths[4]) {
-    const ph_pattern *pattern = &tile->pattern;
-    int index =
-        (tile->rect.y0 + y + (int)survey->offset[1]) * survey->stride + tile->rect.x0 + x + (int)survey->offset[0];
-    vf sum = vf_all(0), count = vf_all(0);
-    for (int s = 0; s < pattern->count; s++) {
-        int right = pattern->x[s] - PH_SUBPIXELS / 2, down = pattern->y + s * (PH_SUBPIXELS / 4) - PH_SUBPIXELS / 2;
-        int beside = index + (abs(right) > abs(down) ? (right < 0 ? -1 : 1)
-                              : down < 0             ? -survey->stride
-                                                     : survey->stride);
-        vf depth = (vf)depths[s];
-        vmask covered = vf_less(vf_all(0), depth);
-        vmask moves =
-            vf_less(vf_abs(vf_load(survey->depth + beside) - depth), vf_abs(vf_load(survey->depth + index) - depth));
-        sum +=
-            vf_keep(covered, vf_select(moves, vf_load(survey->openness + beside), vf_load(survey->openness + index)));
-        count += vf_keep(covered, vf_all(1));
-    }
-    return vf_select(vf_less(vf_all(0), count), sum / count, vf_all(1));
-}
+/* One of the four pixels of the survey round a pixel of the picture. */
+typedef struct {
+    vf openness, weight;
+    vf depth, per_x, per_y; /* its tangent plane's, at the picture's pixel, and for a step of 1/256 of that */
+} neighbour;
 
-/* Bilinear, but weighted towards those of the survey's pixels that are at this depth. */
-INLINE vf openness_enlarged(const ph_tile *tile, const ph_occlusion *survey, int x, int y, vf depth) {
+INLINE void find_neighbours(const ph_tile *tile, const ph_occlusion *survey, int x, int y, neighbour found[4]) {
+    /* One more, so that truncating rounds down. */
     vf column = pixel_centres(tile->rect.x0 + x) * survey->scale[0] + (survey->offset[0] + 0.5F);
     float row = ((float)(tile->rect.y0 + y) + 0.5F) * survey->scale[1] + (survey->offset[1] + 0.5F);
-    column = vf_clamp(column, 0, (float)survey->width);
-    row = PH_CLAMP(row, 0, (float)survey->height);
-    vi after = vi_truncate(column);
-    vf right = column - vf_from(after), sum = vf_all(0), total = vf_all(0);
-    float lower = row - (float)(int)row;
-    for (int corner = 0; corner < 4; corner++) {
-        vi index = after + (((int)row - 1 + corner / 2) * survey->stride - 1 + corner % 2);
-        vf gap = vf_abs(vf_gather(survey->depth, index) / depth - 1) + 1e-3F;
-        vf weight = ((corner % 2 ? right : 1 - right) * (corner / 2 ? lower : 1 - lower) + 1e-3F) / (gap * gap);
-        sum += weight * vf_gather(survey->openness, index);
-        total += weight;
+    column = vf_clamp(column, 0, (float)survey->width + 0.5F);
+    row = PH_CLAMP(row, 0, (float)survey->height + 0.5F);
+    vi after = vi_truncate(column), spread = vi_min(after - after[0], vi_all(LANES - 1));
+    for (int i = 0; i < 4; i++) {
+        int right = i % 2, lower = i / 2, index = ((int)row - 1 + lower) * survey->stride + after[0] - 1 + right;
+        vf across = column - vf_from(after + right), depth = vf_pick(survey->depth + index, spread);
+        float down = row - (float)((int)row + lower);
+        vmask covered = vf_less(vf_all(0), depth);
+        vf per_x = vf_keep(covered, vf_pick(survey->depth_slope[0] + index, spread));
+        vf per_y = vf_keep(covered, vf_pick(survey->depth_slope[1] + index, spread));
+        found[i] = (neighbour){vf_pick(survey->openness + index, spread),
+                               (1.02F - vf_abs(across)) * (1.02F - fabsf(down)), depth + per_x * across + per_y * down,
+                               per_x * (survey->scale[0] / PH_SUBPIXELS), per_y * (survey->scale[1] / PH_SUBPIXELS)};
     }
-    return vf_select(vf_less(vf_all(0), total), sum / total, vf_all(1));
+}
+
+/* Bilinear, but each sample heeds the neighbours whose planes it lies in, so outlines and creases stay sharp. */
+INLINE vf openness_of_samples(const ph_pattern *pattern, const neighbour around[4], const vi depths[4]) {
+    vf sum = vf_all(0), count = vf_all(0);
+    for (int s = 0; s < pattern->count; s++) {
+        float right = (float)pattern->x[s] - PH_SUBPIXELS / 2.0F;
+        float down = (float)pattern->y + PH_SUBPIXELS * ((float)s / 4 - 0.5F);
+        vf depth = (vf)depths[s], weighted = vf_all(0), total = vf_all(0);
+        for (int i = 0; i < 4; i++) {
+            vf gap = vf_abs(around[i].depth + around[i].per_x * right + around[i].per_y * down - depth) + depth * 1e-4F;
+            vf weight = vf_positive(around[i].weight / (gap * gap));
+            weighted += weight * around[i].openness;
+            total += weight;
+        }
+        vmask covered = vf_less(vf_all(0), depth);
+        sum += vf_keep(covered, vf_min(weighted / total, vf_all(1)));
+        count += vf_keep(covered, vf_all(1));
+    }
+    return vf_min(sum / count, vf_all(1));
 }
 
 void PH_KERNEL(occlude)(const ph_tile *tile) {
-    const ph_occlusion *survey = tile->frame->occlusion;
     for (int y = tile->used.y0; y < tile->used.y1; y++) {
         for (int x = tile->used.x0; x < tile->used.x1; x += LANES) {
             int pixel = y * PH_COLOR_STRIDE + x;
             if (!mask_any(vf_less(vf_all(0), vf_load(tile->color[3] + pixel))))
                 continue;
             vi depths[4] = {0};
+            neighbour around[4];
             load_samples(tile->depth + ph_sample_index(tile, x, y), tile->pattern.count, depths);
-            vf nearest = (vf)vi_max(vi_max(depths[0], depths[1]), vi_max(depths[2], depths[3]));
-            vf open = survey->same_pixels ? openness_of_samples(tile, survey, x, y, depths)
-                                          : openness_enlarged(tile, survey, x, y, nearest);
+            find_neighbours(tile, tile->frame->occlusion, x, y, around);
+            vf open = openness_of_samples(&tile->pattern, around, depths);
             for (int channel = 0; channel < 3; channel++)
                 vf_store(tile->color[channel] + pixel, vf_load(tile->color[channel] + pixel) * open);
         }

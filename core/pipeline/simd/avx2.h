@@ -63,6 +63,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi)_mm256_i32gather_epi32(base, (__m256i)index, 4);
 }
 
+INLINE vf vf_pick(const float *base, vi index) {
+    return _mm256_permutevar8x32_ps(_mm256_loadu_ps(base), (__m256i)index);
+}
+
 /* Within each half. */
 INLINE void transpose(const vi in[4], vi out[4]) {
     __m256 a = _mm256_unpacklo_ps((vf)in[0], (vf)in[1]), b = _mm256_unpackhi_ps((vf)in[0], (vf)in[1]);

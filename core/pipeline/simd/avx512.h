@@ -70,6 +70,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi)_mm512_i32gather_epi32((__m512i)index, base, 4);
 }
 
+INLINE vf vf_pick(const float *base, vi index) {
+    return _mm512_permutexvar_ps((__m512i)index, _mm512_loadu_ps(base));
+}
+
 INLINE vi pick_from_two(vi a, vi b, vi index) {
     return (vi)_mm512_permutex2var_epi32((__m512i)a, (__m512i)index, (__m512i)b);
 }

@@ -35,6 +35,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi){word_at(base, index[0]), word_at(base, index[1]), word_at(base, index[2]), word_at(base, index[3])};
 }
 
+INLINE vf vf_pick(const float *base, vi index) {
+    return (vf)vi_gather(base, index);
+}
+
 INLINE vi vi_unpack(const void *from, vmask mask) {
     return vi_gather(from, -(vi){0, mask[0], mask[0] + mask[1], mask[0] + mask[1] + mask[2]}) & mask;
 }

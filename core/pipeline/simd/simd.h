@@ -6,6 +6,7 @@
  *   vf_sqrt, vf_less, vf_equal, vi_less, vi_equal, vi_select, mask_bits
  *   vi_store_where                   a store that leaves the other lanes as they were
  *   vi_pack, vi_unpack               chosen lanes to and from a dense list; both may touch a whole vector of memory
+ *   vf_pick                          base[index] for indices below LANES, which is quicker
  *   vi_gather                        base[index]
  *   quads_load, quads_store          between records of four words in a row and four vectors
  *   quads_fetch                      the same from anywhere, at offsets of 8 bytes, the most that an address scales by
