@@ -60,8 +60,10 @@ void ph_budget_lower(ph_budget *budget, ph_claim *claim, size_t bytes) {
     pthread_mutex_unlock(&budget->lock);
 }
 
-void ph_budget_expire(ph_budget *budget) {
+bool ph_budget_expire(ph_budget *budget) {
     pthread_mutex_lock(&budget->lock);
     move_line(budget);
+    bool any_waits = budget->line;
     pthread_mutex_unlock(&budget->lock);
+    return any_waits;
 }

@@ -28,5 +28,5 @@ void ph_budget_init(ph_budget *budget, size_t total);
 bool ph_budget_claim(ph_budget *budget, ph_claim *claim, size_t bytes);
 /* Lowers the claim to `bytes`, if it is above. */
 void ph_budget_lower(ph_budget *budget, ph_claim *claim, size_t bytes);
-/* Wakes the claims whose deadlines have passed. */
-void ph_budget_expire(ph_budget *budget);
+/* Wakes the claims whose deadlines have passed, and tells whether any still waits. */
+bool ph_budget_expire(ph_budget *budget);

@@ -26,7 +26,8 @@ static void drop_idlest(const ph_connections *all) {
     ph_connection *connection;
     LIST_FOREACH(connection, &all->open, neighbours) {
         ph_peer *peer = &connection->peer;
-        if (!peer->away && !peer->dropped && (!idlest || peer->expires <= idlest->expires))
+        if (!peer->away && !peer->dropped &&
+            (!idlest || peer->expires + peer->credit <= idlest->expires + idlest->credit))
             idlest = peer;
     }
     if (idlest)
@@ -106,14 +107,17 @@ static void find_hang_ups(const ph_connections *all) {
     }
 }
 
-size_t ph_connections_sweep(ph_connections *all, double now) {
+size_t ph_connections_sweep(ph_connections *all, double now, bool memory_is_short) {
     find_hang_ups(all);
     size_t under_way = 0;
     ph_connection *connection;
     LIST_FOREACH(connection, &all->open, neighbours) {
         ph_peer *peer = &connection->peer;
         under_way += connection->exchange.phase > PH_PHASE_HEAD;
-        if (!peer->away && !peer->dropped && now > peer->expires)
+        if (peer->away || peer->dropped)
+            continue;
+        bool in_the_way = memory_is_short && connection->exchange.job.memory.held;
+        if (now > peer->expires + (in_the_way ? 0 : peer->credit))
             drop(all, peer);
     }
     return under_way;

@@ -35,5 +35,5 @@ void ph_connections_linger(ph_connections *all, int socket);
 void ph_connections_drain(ph_connections *all, double now);
 
 /* Abandons the work of clients that have hung up, and drops those whose time is up. Returns how many requests are under
- * way. */
-size_t ph_connections_sweep(ph_connections *all, double now);
+ * way. While memory is short, those who hold some lose their credit. */
+size_t ph_connections_sweep(ph_connections *all, double now, bool memory_is_short);

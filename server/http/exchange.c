@@ -16,8 +16,13 @@ const char *ph_exchange_header(const ph_exchange *exchange, const char *name) {
     return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
 }
 
+void ph_exchange_restart_clock(ph_exchange *exchange) {
+    exchange->peer->expires = ph_now() + exchange->service->options->idle_timeout;
+    exchange->peer->credit = 0;
+}
+
 void ph_exchange_credit(ph_exchange *exchange, size_t bytes) {
-    exchange->peer->expires += (double)bytes / LEAST_BYTES_A_SECOND;
+    exchange->peer->credit += (double)bytes / LEAST_BYTES_A_SECOND;
 }
 
 static void run_step(ph_task *task, ph_worker *worker) {
@@ -32,6 +37,7 @@ void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_
 }
 
 void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step) {
+    exchange->home->awaited++;
     exchange->peer->away = true;
     exchange->peer->away_since = ph_now();
     MHD_suspend_connection(exchange->connection);
@@ -47,6 +53,7 @@ void ph_exchange_hand_back(ph_exchange *exchange) {
 
 void ph_exchange_resume(ph_exchange *exchange) {
     ph_peer *peer = exchange->peer;
+    exchange->home->awaited--;
     peer->away = false;
     peer->expires += ph_now() - peer->away_since; /* the time that the daemon took is not the client's */
     MHD_resume_connection(exchange->connection);
@@ -153,7 +160,7 @@ static bool read_head(ph_exchange *exchange, const char *method) {
     exchange->if_none_match = ph_exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
     exchange->method = ph_method_named(method);
     memcpy(exchange->method_name, method, strnlen(method, sizeof exchange->method_name - 1));
-    exchange->peer->expires = ph_now() + exchange->service->options->idle_timeout;
+    ph_exchange_restart_clock(exchange);
     ph_route_exchange(exchange);
     if (!check_head(exchange) || exchange->endpoint->body != PH_BODY_MODEL || !plan_upload(exchange))
         return await_body(exchange);

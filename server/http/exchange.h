@@ -26,6 +26,7 @@ typedef struct {
     int socket;
     char client[INET6_ADDRSTRLEN];
     double expires; /* when its client will have been too slow */
+    double credit;  /* the seconds beyond that which it has earned */
     bool away;      /* suspended, while another thread has the exchange */
     double away_since;
     bool dropped;
@@ -87,5 +88,7 @@ void ph_exchange_resume(ph_exchange *exchange);
 /* On one of the store's threads: writes the rest of the body, and imports it. NULL with the error set on failure. */
 ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced);
 
+/* Gives the client --idle-timeout from now. */
+void ph_exchange_restart_clock(ph_exchange *exchange);
 /* A client earns time by moving bytes, so that a slow line is served and a trickle is not. */
 void ph_exchange_credit(ph_exchange *exchange, size_t bytes);

@@ -61,7 +61,7 @@ static void on_end(void *context, struct MHD_Connection *handle, void **state, e
     if (completed && connection->exchange.body_unread)
         ph_connections_linger(&loop->connections, connection->peer.socket);
     ph_exchange_end(&connection->exchange, completed);
-    connection->peer.expires = ph_now() + loop->connections.service->options->idle_timeout;
+    ph_exchange_restart_clock(&connection->exchange);
 }
 
 /* The target is decoded elsewhere, so libmicrohttpd needn't. */
@@ -70,7 +70,12 @@ static size_t leave_escapes(void *context, struct MHD_Connection *handle, char *
     return strlen(text);
 }
 
+/* With no exchange out, no mail can come, and libmicrohttpd's own wait saves a system call. */
 static void take_turn(ph_loop *loop, int most_milliseconds) {
+    if (!loop->connections.mailbox.awaited) {
+        MHD_run_wait(loop->daemon, most_milliseconds);
+        return;
+    }
     MHD_UNSIGNED_LONG_LONG wait;
     if (MHD_get_timeout(loop->daemon, &wait) != MHD_YES)
         wait = INT_MAX;
@@ -91,8 +96,8 @@ static size_t serve_a_while(ph_loop *loop, int milliseconds, double at_least) {
         now = ph_now();
         ph_connections_drain(connections, now);
     }
-    size_t under_way = ph_connections_sweep(connections, fmax(now, at_least));
-    ph_budget_expire(&connections->service->frames);
+    bool memory_is_short = ph_budget_expire(&connections->service->frames);
+    size_t under_way = ph_connections_sweep(connections, fmax(now, at_least), memory_is_short);
     ph_residents_expire(&connections->service->store.residents);
     return under_way;
 }
@@ -104,7 +109,7 @@ static void *serve(void *argument) {
         serve_a_while(loop, SWEEP_MILLISECONDS, 0);
     int listener = MHD_quiesce_daemon(loop->daemon);
     ph_close(&listener);
-    /* Work ends by its own deadlines. Clients get one more --idle-timeout to send or take what is left. */
+    /* Work ends by its own deadlines. Clients get one --idle-timeout beyond those to send or take what is left. */
     double patience = ph_now() + service->options->timeout + service->options->idle_timeout;
     while (serve_a_while(loop, DRAIN_MILLISECONDS, ph_now() > patience ? INFINITY : 0))
         continue;

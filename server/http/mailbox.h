@@ -8,7 +8,8 @@
 typedef struct {
     _Atomic(ph_task *) newest;
     atomic_int posters;
-    int bell; /* an eventfd, for edge-triggered epoll, so that it never needs reading */
+    size_t awaited; /* tasks that are out; the HTTP thread keeps this count, and no other reads it */
+    int bell;       /* an eventfd, for edge-triggered epoll, so that it never needs reading */
 } ph_mailbox;
 
 bool ph_mailbox_open(ph_mailbox *mailbox);

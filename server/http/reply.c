@@ -154,7 +154,7 @@ bool ph_reply_send(ph_exchange *exchange) {
         ph_describe_error(&exchange->error, &reply->body);
     }
     exchange->phase = PH_PHASE_SENDING;
-    exchange->peer->expires = ph_now() + exchange->service->options->idle_timeout;
+    ph_exchange_restart_clock(exchange);
     headers out = {.response = reply->body.failed ? NULL : create_response(exchange)};
     if (!out.response)
         return false;

@@ -1,7 +1,10 @@
 """What goes wrong in the importer stays there."""
 import os
+import re
+import select
 import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -71,9 +74,20 @@ def test_a_missing_sandbox_feature_is_logged_once(missing, word):
 
 
 def test_the_importer_is_confined_while_it_parses():
-    with Daemon() as daemon, start_upload(daemon, fan(1) + b"v 1 2 3\n" * 3000000):
-        status = Path(f"/proc/{wait_until(lambda: importers(daemon))[0]}/status")
-        wait_until(lambda: "Seccomp:\t2" in (text := status.read_text()) and "NoNewPrivs:\t1" in text)
+    def filters(process):
+        with suppress(OSError):
+            return int(re.search(r"Seccomp_filters:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[1])
+        return 0
+
+    def seen_confined(daemon):
+        with start_upload(daemon, fan(1) + b"v 1 2 3\n" * 1000000) as upload:
+            while not select.select([upload], [], [], 0.001)[0]:
+                if any(filters(child) > filters(daemon.process.pid) for child in importers(daemon)):
+                    return True
+        return False  # it was over before we looked
+
+    with Daemon() as daemon:
+        wait_until(lambda: seen_confined(daemon))
 
 
 def test_by_hand_it_explains_itself():

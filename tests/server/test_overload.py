@@ -1,4 +1,5 @@
 """The queue, deadlines, memory for frames, clients that misbehave, and stopping."""
+import re
 import select
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -87,7 +88,7 @@ def test_a_trickle_is_cut_off():
             connection.send(b"x")
         return has_closed(connection)
 
-    with Daemon("--idle-timeout", 0.2) as daemon:
+    with Daemon("--idle-timeout", 0.5) as daemon:
         for opening in (b"GET /health HTTP/1.1\r\nSlow: ", head("PUT", "/v1/models/a", "Content-Length: 99999")):
             with daemon.connect(opening) as connection:
                 wait_until(lambda: trickle(connection))
@@ -98,6 +99,16 @@ def test_a_client_that_stops_reading_gives_its_memory_back():
     with Daemon("--idle-timeout", 1) as daemon, daemon.connect(head("GET", BULKY)) as connection:
         connection.recv(1, socket.MSG_PEEK)
         daemon.wait_for_metric("pinhole_frame_memory_bytes", 0)
+
+
+def test_a_slow_reader_cannot_keep_memory_from_those_who_wait():
+    with Daemon("--frame-memory", 1) as daemon:
+        need = float(re.search(r"about ([\d.]+) MiB", daemon.get(BULKY).json()["detail"])[1])
+    with Daemon("--frame-memory", f"{need + 1}M", "--idle-timeout", 1.001) as daemon:
+        with daemon.connect(head("GET", BULKY)) as slow:
+            slow.recv(1, socket.MSG_PEEK)
+            daemon.get(BULKY).ok()
+        assert daemon.metrics()["pinhole_connections_dropped_total"] == 1
 
 
 def test_a_stream_is_made_no_faster_than_it_is_taken():

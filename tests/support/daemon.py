@@ -4,6 +4,7 @@ import io
 import json
 import os
 import subprocess
+import re
 import socket
 import tempfile
 import time
@@ -71,6 +72,9 @@ class Daemon:
         self.process.terminate()
         try:
             assert self.process.wait(60) == 0, self.log()[-4000:]
+            # An importer that a sanitizer stops looks to its client like any other 422.
+            report = re.search(r"ERROR: \w+Sanitizer|: runtime error: ", self.log())
+            assert not report, self.log()[report.start():][:4000]
         finally:
             self.kill()
             self.scratch.cleanup()

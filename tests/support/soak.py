@@ -90,8 +90,9 @@ def soak(seconds: float, rounds: int) -> list[float]:
             tally, metrics = run.round(number, seconds / rounds)
             daemon.wait_for_metric("process_open_fds", descriptors)
             resident.append(metrics["process_resident_memory_bytes"] / 2**20)
+            kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(tally.items()))
             print(f"round {number + 1}: {resident[-1]:.0f} MiB, {descriptors:.0f} descriptors,",
-                  f"{tally.total()} requests:", ", ".join(f"{count} {kind}" for kind, count in sorted(tally.items())), flush=True)
+                  f"{tally.total()} requests: {kinds}", flush=True)
             assert tally["steady 200"] and tally["changing 200"]
         assert not files_under(daemon.data / "tmp")
         return resident
