@@ -20,6 +20,7 @@ typedef struct {
     double cosine, sine;
     double origin[2];
     const ph_placement *placement;
+    int culled_sign; /* of the cluster being drawn */
 } painter;
 
 typedef struct {
@@ -141,7 +142,7 @@ static void draw_triangle(const painter *paint, triangle *face) {
         ph_vec3_cross(ph_vec3_sub(face->corners[1]->eye, first), ph_vec3_sub(face->corners[2]->eye, first));
     double volume = ph_vec3_dot(normal, first);
     int sign = (volume > 0) - (volume < 0);
-    if (!sign || sign == paint->placement->culled_sign)
+    if (!sign || sign == paint->culled_sign)
         return;
     face->closeness = ph_vec3_scale(normal, 1 / volume);
     for (int i = 0; i < 3; i++) {
@@ -207,6 +208,8 @@ static bool draw_placement(painter *paint) {
                 continue;
             if (!paint->rays && !(paint->rays = ph_rays_create(paint->tile)))
                 return false;
+            uint32_t id = (uint32_t)(paint->placement->first_cluster + i) << PH_SLOT_BITS;
+            paint->culled_sign = ph_frame_surface(paint->tile->frame, id)->culled_sign;
             draw_cluster(paint, i);
         }
         ph_worker_pause(paint->tile->worker);
@@ -220,8 +223,11 @@ bool ph_curved_rasterize(ph_tile *tile) {
     ph_arena *arena = ph_worker_arena(tile->worker), mark = *arena;
     ph_cone cone = ph_rays_cone(tile, tile->used);
     double angle = fmin(cone.angle, M_PI);
-    painter paint = {
-        tile, NULL, cone.axis, cos(angle), sin(angle), {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}, NULL};
+    painter paint = {.tile = tile,
+                     .axis = cone.axis,
+                     .cosine = cos(angle),
+                     .sine = sin(angle),
+                     .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
     bool sound = true;
     for (size_t i = 0; i < tile->frame->placement_count && sound; i++) {
         paint.placement = &tile->frame->placements[i];

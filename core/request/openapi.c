@@ -18,10 +18,6 @@
 #define COLUMN(count) LIST(OR_NULL(TUPLE(MAYBE_NUMBER, count)))
 #define JSON(schema) "'application/json':{'schema':" schema "}"
 #define BINARY(type) "'" type "':{}"
-#define PICTURES                                                                                                       \
-    BINARY("image/png")                                                                                                \
-    "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") "," BINARY("application/"            \
-                                                                                             "octet-stream")
 #define ANSWER(status, help, content) "'" #status "':{'description':'" help "','content':{" content "}}"
 #define PROBLEMS "'4XX':{'$ref':'#/components/responses/Refused'},'5XX':{'$ref':'#/components/responses/Failed'}"
 #define PROBLEM "'content':{'application/problem+json':{'schema':" REF("Problem") "}}"
@@ -51,7 +47,8 @@ static const member answer_schemas[] = {
         ",'points':" INTEGER ",'bounds':" OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR)
         ",'up':{'enum':['y','z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
         ",'warnings':" LIST(STRING))},
-    {"Models", OBJECT("'models','next'", "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
+    {"Models", OBJECT("'models','next'",
+        "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
     {"Vertices", OBJECT("'count','total'",
         "'count':" INTEGER ",'total':" INTEGER ",'object':" COLUMN(3) ",'world':" COLUMN(3) ",'eye':" COLUMN(3)
         ",'clip':" COLUMN(4) ",'ndc':" COLUMN(3) ",'window':" COLUMN(3) ",'pixel':" COLUMN(2)
@@ -77,14 +74,20 @@ static const member answer_schemas[] = {
 static const member other_paths[] = {
     {"/v1/models", "{" OPERATION("get", "listModels", "List the models, loading none",
         "'parameters':[" QUERY("limit", "The most on a page", INTEGER) ","
-                         QUERY("after", "The next of the page before", STRING) "],",
+                         QUERY("after", "The next of the page before", STRING) ","
+                         QUERY("search", "Text that a name must hold", STRING) "],",
         ANSWER(200, "A page", JSON(REF("Models")))) "}"},
     {"/v1/models/{name}", "{'parameters':[{'name':'name','in':'path','required':true,'schema':" STRING "}],"
         OPERATION("get", "getModel", "Describe a model", "", ANSWER(200, "The model", JSON(REF("Model")))) ","
         OPERATION("put", "putModel", "Upload a model",
-            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['y','z']}") "]," MODEL_FILE,
+            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['y','z']}") "],"
+            MODEL_FILE,
             ANSWER(200, "Replaced", JSON(REF("Model"))) "," ANSWER(201, "New", JSON(REF("Model")))) ","
         OPERATION("delete", "deleteModel", "Delete an upload", "", "'204':{'description':'Deleted'}") "}"},
+    {"/v1/session", "{"
+        OPERATION("post", "signIn", "Trade the token for a cookie, with which a browser can load pictures", "",
+            "'204':{'description':'Signed in'}") ","
+        OPERATION("delete", "signOut", "Clear that cookie", OPEN_TO_ALL, "'204':{'description':'Signed out'}") "}"},
     {"/", "{" OPERATION("get", "getClient", "The browser client", OPEN_TO_ALL,
         ANSWER(200, "A page", BINARY("text/html"))) "}"},
     {"/health", "{" OPERATION("get", "getHealth", "Whether the daemon answers", OPEN_TO_ALL,
@@ -98,9 +101,11 @@ static const member other_paths[] = {
 static const struct {
     const char *summary, *content;
 } routes[PH_ROUTE_COUNT] = {
-    [PH_ROUTE_RENDER] = {"A picture, or a pass such as depth", PICTURES},
+    [PH_ROUTE_RENDER] = {"A picture, or a pass such as depth",
+        BINARY("image/png") "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") ","
+        BINARY("application/x-npy")},
     [PH_ROUTE_VERTICES] = {"The coordinates of vertices at each stage",
-        JSON(REF("Vertices")) "," BINARY("text/csv") "," BINARY("application/octet-stream") "," BINARY("model/obj") ","
+        JSON(REF("Vertices")) "," BINARY("text/csv") "," BINARY("application/x-npy") "," BINARY("model/obj") ","
         BINARY("text/plain")},
     [PH_ROUTE_CAMERA] = {"The view, with nothing left to fit", JSON(REF("View"))},
     [PH_ROUTE_PICK] = {"What lies under some pixels", JSON(REF("Hits"))},

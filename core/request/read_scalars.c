@@ -23,7 +23,8 @@ void ph_range_describe(ph_range range, char *text, size_t size) {
 bool ph_check_range(const ph_value *value, const ph_key *key, double number, const char *unit) {
     const char *verb = *unit ? "has" : "is";
     unsigned long long limit = key->limit.option ? ph_limit_value(key->limit, value->reading->limits) : 0;
-    if (key->limit.option && number > (double)limit) {
+    bool is_default = !value->parent; /* which is lowered to the limit later */
+    if (key->limit.option && number > (double)limit && !is_default) {
         ph_value_error(value, PH_TOO_LARGE, "%s %.15g%s, past the limit of %llu (%s)", verb, number, unit, limit,
                        key->limit.option);
         return false;

@@ -72,8 +72,7 @@ void ph_vertices_release(ph_vertices *vertices) {
 }
 
 const char *ph_vertices_content_type(const ph_vertices *vertices) {
-    static const char *const types[] = {"application/json", "text/csv", "application/octet-stream", "model/obj",
-                                        "text/plain"};
+    static const char *const types[] = {"application/json", "text/csv", "application/x-npy", "model/obj", "text/plain"};
     return types[vertices->options->format];
 }
 
@@ -115,8 +114,10 @@ static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out
     vertices->count = PH_MIN(options->limit, listing->vertex_count - vertices->first);
     if (is_mesh(options) && !check_mesh(vertices, runner, error))
         return false;
+    /* A file's vertices were rounded to floats; a user's points may come from a picture, snapped to 1/256 pixel. */
+    double tolerance = options->points ? 5e-5 : 2e-6;
     if (ph_fields_hold(&options->fields, PH_FIELD_VISIBLE) &&
-        !(vertices->sight = ph_sight_create(&listing->stage->scene, vertices->view, &listing->arena)))
+        !(vertices->sight = ph_sight_create(&listing->stage->scene, vertices->view, tolerance, &listing->arena)))
         return ph_fail_memory(error);
     if (options->format == PH_TABLE_JSON)
         ph_buffer_printf(out, "{\"count\":%llu,\"total\":%llu", (unsigned long long)vertices->count,

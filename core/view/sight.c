@@ -6,8 +6,6 @@
 
 enum { BRANCHES = 4, MOST_LEVELS = 16 };
 
-/* A point this near a triangle's plane, as a share of the object's size, is on it: files round to floats. */
-static const double ON_SURFACE = 2e-6;
 /* More than a float's rounding of a unit plane, in local coordinates. */
 static const float SLACK = 4e-6F;
 
@@ -86,7 +84,7 @@ static double size_in_eye(const obstacle *placed) {
     return ph_vec3_length(ph_vec3_sub(ph_mat4_point(&placed->file_to_eye, placed->model->bounds.max), low)) / 2;
 }
 
-ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, ph_arena *arena) {
+ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena) {
     ph_sight *sight = PH_NEW_ZEROED(arena, ph_sight, 1);
     if (!sight || !(sight->obstacles = PH_NEW_ZEROED(arena, obstacle, scene->count)))
         return NULL;
@@ -99,7 +97,7 @@ ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, ph_arena *
         placed->model = object->model;
         placed->file_to_eye = ph_mat4_mul(view->camera, object->transform);
         placed->local_to_eye = ph_mat4_mul(placed->file_to_eye, ph_model_local_matrix(object->model));
-        placed->tolerance = ON_SURFACE * size_in_eye(placed);
+        placed->tolerance = tolerance * size_in_eye(placed);
         while (first->model != placed->model)
             first++;
         if (first != placed)
@@ -127,7 +125,7 @@ static bool triangle_blocks(const ray *line, uint32_t triangle) {
     for (int i = 0; i < 3; i++) {
         ph_vec3 edge = ph_vec3_sub(corners[(i + 1) % 3], corners[i]);
         double side = ph_vec3_dot(line->way, ph_vec3_cross(corners[i], edge));
-        if ((approach < 0 ? -side : side) < -1e-3 * line->obstacle->tolerance * ph_vec3_length(edge))
+        if ((approach < 0 ? -side : side) < -1e-4 * line->obstacle->tolerance * ph_vec3_length(edge))
             return false;
     }
     return true;

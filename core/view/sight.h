@@ -9,7 +9,7 @@ typedef struct ph_sight ph_sight;
 
 /* In the arena; NULL if memory runs out. The projection must not be singular. The scene and the view must outlive it.
  */
-ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, ph_arena *arena);
+ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena);
 
 /* Whether a triangle lies between this eye point, which is in the view volume, and the near plane. One whose plane
  * holds the point doesn't count, so a vertex is never hidden by its own faces. From any thread. */

@@ -51,7 +51,7 @@ def test_triangles_of_every_size_all_round_the_eye(daemon, lens, cull):
     nearest = distance.min(axis=1)
     expected = np.where(np.isfinite(nearest), distance.argmin(axis=1), -1)
     ours = triangle_pass(daemon, **keys).ravel()
-    assert (expected >= 0).mean() > 0.05 and (ours != expected).sum() <= 1
+    assert (expected >= 0).sum() > 200 and (ours != expected).sum() <= 1
     depths = daemon.render(output="depth", format="npy", **keys).ravel()
     assert np.allclose(depths[ours == expected], np.nan_to_num(nearest, posinf=0)[ours == expected], rtol=1e-3)
 

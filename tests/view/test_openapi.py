@@ -10,10 +10,7 @@ from support.daemon import ROOT
 from support.shapes import square
 from support.viewing import CAMERAS, PROJECTIONS
 
-OFFICIAL_CHECK = r"""
-    my $official = JSON::Validator::Schema::Draft201909->new('https://spec.openapis.org/oas/3.1/schema/2021-05-20');
-    print "$_\n" for $official->validate(Mojo::JSON::decode_json(do { local $/; <STDIN> }));
-"""
+VALIDATOR = ROOT / "tests/view/node_modules/.bin/validate-api"  # make test installs it
 
 
 @pytest.fixture(scope="module")
@@ -21,19 +18,18 @@ def document(daemon):
     return daemon.get("/openapi.json").ok().json()
 
 
-def faults(document):
-    """The schema comes from the validator's own package."""
-    return subprocess.run(["perl", "-MJSON::Validator::Schema::Draft201909", "-MMojo::JSON", "-e", OFFICIAL_CHECK],
-                          input=json.dumps(document), capture_output=True, text=True, check=True).stdout
+def is_valid(document, folder):
+    (folder / "openapi.json").write_text(json.dumps(document))
+    return json.loads(subprocess.run([VALIDATOR, folder / "openapi.json"], capture_output=True).stdout)["valid"]
 
 
 def validator(document, schema):
     return jsonschema.Draft202012Validator({**schema, "components": document["components"]})
 
 
-def test_it_is_valid(document):
-    assert faults(document) == ""
-    assert faults({**document, "paths": {"/": {"get": {"parameters": [{"name": "lacks its place"}]}}}}) != ""
+def test_it_is_valid(document, tmp_path):
+    assert is_valid(document, tmp_path)
+    assert not is_valid({**document, "paths": {"/": {"get": {"parameters": [{"name": "lacks its place"}]}}}}, tmp_path)
     for schema in document["components"]["schemas"].values():
         jsonschema.Draft202012Validator.check_schema(schema)
     for kind, name in re.findall(r'"#/components/(\w+)/(\w+)"', json.dumps(document)):
@@ -59,7 +55,8 @@ def test_real_answers_fit_it(daemon, document):
     model, fields = square().obj(), ["ndc", "pixel", "clip", "outcode", "visible", "triangles", "source"]
     calls = [("put", "/v1/models/{name}", model), ("put", "/v1/models/{name}", model), ("get", "/v1/models/{name}"),
              ("get", "/v1/models"), ("get", "/v1/models", None, "?limit=1"), ("delete", "/v1/models/{name}"),
-             ("post", "/v1/thumbnail", model), *(("get", path) for path in ["/", "/health", "/metrics", "/openapi.json"]),
+             ("post", "/v1/thumbnail", model), ("post", "/v1/session"), ("delete", "/v1/session"),
+             *(("get", path) for path in ["/", "/health", "/metrics", "/openapi.json"]),
              *(("get", f"/v1/{route}", None, "?model=cube") for route in ["render", "vertices", "camera"]),
              ("get", "/v1/pick", None, "?pixels=[[0,0]]"), ("get", "/v1/batch", None, "?turntable=1"),
              *(("post", "/v1/render", {"format": form, "width": 16}) for form in ["png", "jpeg", "webp", "npy", "svg"]),
