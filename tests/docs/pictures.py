@@ -1,6 +1,6 @@
 """Redraws each picture of the manual from the request that its page shows, which is one of these:
 
-- a query for /v1/render, in backticks on the picture's own line, as in a table's row;
+- keys for /v1/render, with & or a space between, in backticks on the picture's own line, as in a table's row;
 - a command in one of the page's sh blocks, with `-o` and the picture's file name.
 
 A picture with neither, such as a screenshot, is left alone.
@@ -19,13 +19,13 @@ from support.daemon import ROOT, Daemon
 from test_manual_commands import ALL_PAGES, SHELL_BLOCK, run_page
 
 PICTURE = re.compile(r'!\[[^]]*\]\((?!\w+:)([^)\s]+)|<img [^>]*?src="(?!\w+:)([^"]+)"')
-QUERY = re.compile(r"`([\w.]+=[^`\s]*)`")
+QUERY = re.compile(r"`([\w.]+=[^`]*)`")
 # A page may set keys for all of its queries, such as a small size: <!-- pictures: width=160 -->
 SHARED_KEYS = re.compile(r"<!-- pictures: (\S+) -->")
 
 
 def draw_query(daemon: Daemon, query: str, shared: str, path: Path) -> bytes:
-    keys = dict(pair.split("=", 1) for pair in f"{shared}&{query}".split("&") if pair)
+    keys = dict(pair.split("=", 1) for pair in re.split("[& ]", f"{shared}&{query}") if pair)
     keys.setdefault("format", {".jpg": "jpeg"}.get(path.suffix, path.suffix[1:]))
     if keys["format"] == "png":
         keys.setdefault("compression", "small")

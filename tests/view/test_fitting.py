@@ -128,7 +128,8 @@ def test_tiny_huge_and_far_off(daemon, projection, scale, offset):
     shape = shapes.lumpy_sphere(2)
     name = daemon.upload(f"moved-{scale}-{offset}.obj", shape.moved(scale, offset).obj())["name"]
     daemon.upload("unmoved.obj", shape.obj())
-    moved, plain = (triangle_pass(daemon, model=model, projection=projection, **SIZE) for model in (name, "unmoved.obj"))
+    moved, plain = (triangle_pass(daemon, model=model, projection=projection, **SIZE)
+                    for model in (name, "unmoved.obj"))
     assert (plain >= 0).sum() > 1500 and (moved != plain).sum() < 20
 
 

@@ -100,4 +100,5 @@ def test_the_manual_names_every_route_key_and_choice(document):
             wanted |= {key, *map(str, about.get("enum", [])), *items.get("enum", []), *items.get("properties", [])}
     assert wanted - words_in_code("api.md") == set()
     kinds = schemas["Camera"]["oneOf"][:-1] + schemas["Projection"]["oneOf"][:-1]
-    assert {word for kind in kinds for word in [kind["title"], *kind["properties"]]} - words_in_code("viewing.md") == set()
+    wanted = {word for kind in kinds for word in [kind["title"], *kind["properties"]]}
+    assert wanted - words_in_code("viewing.md") == set()

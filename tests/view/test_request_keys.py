@@ -23,7 +23,8 @@ SAME = [
      ({"CAMERA": {"Azimuth": 45.0, "at": [0, 1, -0.0]}, "projection": "Orthographic"}, "_=7&_cache.x=1"),
      (None, "camera.azimuth=45&camera.at=0,1,0&projection=orthographic"),
      (None, 'camera={"azimuth":4.5e1}&camera.at=[0,1,0]&projection.type=orthographic&samples=4'),
-     ({"camera": {"azimuth": 1, "at": [0, 1, 0]}, "projection": {"fovy": 9}}, "camera.azimuth=45&projection=orthographic")],
+     ({"camera": {"azimuth": 1, "at": [0, 1, 0]}, "projection": {"fovy": 9}},
+      "camera.azimuth=45&projection=orthographic")],
     [({}, ""), (None, ""), (b" \n", ""), (b"\xef\xbb\xbf{}", ""), (None, "width=512"), ({"height": 512}, ""),
      ({"camera": "orbit", "projection": "perspective", "background": "#0000"}, ""), ({"scene": [{}]}, ""),
      ({"scene": [{"model": "missing"}]}, "model=teapot")],
@@ -50,10 +51,10 @@ def test_every_key_changes_the_etag(daemon):
     queries = """model=cube transform.scale=2 up=z camera=top camera.twist=1 camera.at=0,0,0 camera.distance=9
         projection=cabinet projection=cavalier projection.near=1 projection.far=1 fit=sphere margin=0 zoom=2 height=9
         viewport=0,0,4,4 depth_range=1,0 output=depth output=depth&depth_scale=2 format=npy format=jpeg
-        format=jpeg&quality=3 samples=1 background=red color=red color=transparent scene.color=red shading=flat lights=[]
-        lights.direction=1,0,0 lights.direction=1,0,0&lights.space=world cull=back edges=all edges=all&surface=false
-        edges=all&hidden_edges=true point_size=2 line_width=2 occlusion=1 shadow=1 grid=1 axes=1 section=1,0,0,0
-        section=0,1,0,0 preset=studio sheet=first_angle sheet=third_angle compression=small _""".split()
+        format=jpeg&quality=3 samples=1 background=red color=red color=transparent scene.color=red shading=flat
+        lights=[] lights.direction=1,0,0 lights.direction=1,0,0&lights.space=world cull=back edges=all
+        edges=all&surface=false edges=all&hidden_edges=true point_size=2 line_width=2 occlusion=1 shadow=1 grid=1 axes=1
+        section=1,0,0,0 section=0,1,0,0 preset=studio sheet=first_angle sheet=third_angle compression=small _""".split()
     assert len({send(daemon, query="width=8&" + query).ok().headers["ETag"] for query in queries}) == len(queries)
 
 
@@ -106,7 +107,8 @@ def test_every_key_changes_the_etag(daemon):
     ("render", "transform.scale=0", "/transform", "singular"),
     ("render", "transform.rotate=9,0,0,0", "/transform/rotate", "axis"),
     ("render", "transform.scale=2&transform.rotate=9,0,1,0", "/transform", "just one"),
-    ("render", "scene.0.model=cube&scene.1.transform.matrix=1,0,0,0,0,1,0,0,0,0,1,0,5,0,0,1", "/scene/1/transform", "w"),
+    ("render", "scene.0.model=cube&scene.1.transform.matrix=1,0,0,0,0,1,0,0,0,0,1,0,5,0,0,1", "/scene/1/transform",
+     "w above 0"),
     ("render", "scene=[]", "/scene", "items"),
     ("render", "scene=[{}]&model=cube", "/model", "scene"),
     ("render", "viewport=600,0,5,5", "/viewport", "outside"),
@@ -181,8 +183,9 @@ def test_colours(daemon):
 
 
 @pytest.mark.parametrize("keys, camera, projection", [
-    ({}, "orbit", "perspective"), ({"camera": "top"}, "top", "orthographic"), ({"projection": "cabinet"}, "front", "cabinet"),
-    ({"camera": "top", "projection": {"fovy": 9}}, "top", "perspective"), ({"preset": "drawing"}, "orbit", "orthographic"),
+    ({}, "orbit", "perspective"), ({"camera": "top"}, "top", "orthographic"),
+    ({"projection": "cabinet"}, "front", "cabinet"), ({"preset": "drawing"}, "orbit", "orthographic"),
+    ({"camera": "top", "projection": {"fovy": 9}}, "top", "perspective"),
     ({"camera": {"azimuth": 5}, "projection": "oblique"}, "orbit", "oblique"),
     ({"preset": "drawing", "projection": "fisheye"}, "orbit", "fisheye")])
 def test_types_that_are_left_out(daemon, keys, camera, projection):
@@ -210,7 +213,8 @@ def values_of(schema):
     if "enum" in schema:
         return st.sampled_from(schema["enum"])
     if schema["type"] == "array":
-        return st.lists(values_of(schema["items"]), min_size=schema.get("minItems", 0), max_size=schema.get("maxItems", 2))
+        return st.lists(values_of(schema["items"]), min_size=schema.get("minItems", 0),
+                        max_size=schema.get("maxItems", 2))
     if "maxProperties" in schema:
         return st.one_of(st.fixed_dictionaries({key: values_of(part)}) for key, part in schema["properties"].items())
     if schema["type"] == "object":

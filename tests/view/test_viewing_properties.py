@@ -121,7 +121,8 @@ def test_a_vertexs_pixel_is_where_the_picture_draws_it(daemon, name):
     """Small triangles, each found in the picture by its number."""
     centres = np.array(list(itertools.product([-0.5, 0, 0.5], [-0.5, 0.05, 0.5], [0])), float)
     centres[:, 2] = np.random.default_rng(2).uniform(-0.1, 0.1, 9)
-    daemon.upload("specks.obj", shapes.soup(centres[:, None] + np.array([[-1, -1, 0], [2, -1, 0], [-1, 2, 0]]) * 0.04).obj())
+    speck = np.array([[-1, -1, 0], [2, -1, 0], [-1, 2, 0]]) * 0.04
+    daemon.upload("specks.obj", shapes.soup(centres[:, None] + speck).obj())
     keys = {"model": "specks.obj", "camera": {"azimuth": 15, "twist": 20}, "projection": PROJECTIONS.get(name, name),
             "width": 900, "height": 700, "viewport": [30, 50, 840, 600]}
     numbers = triangle_pass(daemon, **keys)
