@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -12,7 +13,7 @@ enum { RED_ZONE = 64 };
 enum { RED_ZONE = 0 };
 #endif
 
-enum { ALIGNMENT = 64, FIRST_BLOCK = 16 << 10, LARGEST_STEP = 4 << 20 };
+enum { ALIGNMENT = 64, FIRST_BLOCK = 16 << 10, LARGEST_STEP = 4 << 20, HUGE_PAGE = 2 << 20 };
 
 struct ph_arena_block {
     ph_arena_block *next;
@@ -26,6 +27,10 @@ static ph_arena_block *new_block(size_t size) {
         return NULL;
     uint8_t *after = (uint8_t *)(block + 1);
     *block = (ph_arena_block){.bytes = after + (-(uintptr_t)after % ALIGNMENT), .size = size};
+    /* A large picture is written once, so faults on small pages would take longer than drawing it. */
+    size_t skipped = -(uintptr_t)block->bytes % HUGE_PAGE;
+    if (size > LARGEST_STEP)
+        (void)madvise(block->bytes + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     ASAN_POISON_MEMORY_REGION(block->bytes, size);
     return block;
 }

@@ -6,8 +6,8 @@ static const struct {
     ph_vec3 direction;
     float intensity;
 } rig[PH_RIG_LAMPS] = {
-    {{-0.48, 0.60, 0.64}, 0.80F}, /* key */
-    {{0.80, -0.10, 0.60}, 0.16F}, /* fill */
+    {{-0.48, 0.60, 0.64}, 0.86F}, /* key */
+    {{0.80, -0.10, 0.60}, 0.19F}, /* fill */
     {{0.55, 0.55, -0.63}, 0.26F}, /* rim */
 };
 static const float RIG_WALLS = 0.22F;

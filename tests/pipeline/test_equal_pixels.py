@@ -8,25 +8,12 @@ import numpy as np
 import pytest
 
 from support.daemon import Daemon
+from support.options import OPTIONS, SAMPLES
 from support.shapes import lumpy_sphere, rod_bundle
 
 CPU_FLAGS = set(Path("/proc/cpuinfo").read_text().split())
 ISAS = {"avx2": "avx2" in CPU_FLAGS, "avx512": {"avx512f", "avx512bw", "avx512dq", "avx512vl"} <= CPU_FLAGS,
         "neon": platform.machine() == "aarch64"}
-INSIDE = {"eye": [0.1, 0.05, 0.2], "at": [1, 0.3, -1]}
-OPTIONS = [
-    {}, {"samples": 1}, {"samples": 16}, {"shading": "flat"}, {"shading": "unlit", "background": "#20406080"},
-    {"cull": "front"}, {"color": "tomato", "projection": "cabinet"}, {"viewport": [-20, 9, 200, 100], "zoom": 4},
-    {"camera": INSIDE, "projection": {"fovy": 100, "near": 0.3}},
-    {"camera": INSIDE, "projection": "fisheye"}, {"camera": INSIDE, "projection": "equirectangular"},
-    {"lights": [{"direction": [1, 2, 3], "color": "orange"}, {"direction": [-1, 0, 1], "space": "world"}]},
-    {"preset": "studio"}, {"preset": "drawing", "sheet": "third_angle"}, {"grid": True, "axes": True},
-    {"edges": "all", "surface": False, "line_width": 2}, {"edges": "feature", "hidden_edges": True},
-    {"section": [[-1, 0, -1, 0.1]]},
-    *({"output": output} for output in ["depth", "zbuffer", "normal", "triangle", "object"]),
-]
-SAMPLES = ["gltf/AlphaBlendModeTest.glb", "gltf/NormalTangentMirrorTest.glb", "gltf/MeshPrimitiveModes.gltf",
-           "gltf/TextureSettingsTest.glb", "gltf/GlamVelvetSofa.glb", "obj/fuze/fuze.obj", "ply/points_emptyface.ply"]
 
 
 @contextlib.contextmanager

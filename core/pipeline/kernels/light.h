@@ -60,6 +60,12 @@ INLINE vf3 tone_curve(vf3 color) {
     return vf3_select(vf_less(vf_all(0), over), vf3_scale(vf3_add(color, grey(peak * lost)), scale), color);
 }
 
+/* The tone curve's foot. A dielectric's faint, even reflection would wash its colour out, so up to 0.02 of it goes. */
+INLINE vf without_haze(vf reflected) {
+    vf faint = vf_min(reflected, vf_all(0.04F));
+    return reflected - faint * (1 - 12.5F * faint);
+}
+
 /* The directions that light is reckoned from. */
 typedef struct {
     vf3 normal, mirrored;
@@ -78,7 +84,9 @@ INLINE vf3 light_point(const ph_lighting *lighting, bool is_rig, bool has_metal,
     /* Schlick's Fresnel term, which a rough surface shows less of. */
     vf grazing = 1 - vf_abs(to->facing), squared = grazing * grazing;
     vf fresnel = squared * squared * (grazing * ((1 - at->roughness) * 0.6F));
-    vf3 color = vf3_step(vf3_mul(at->base, light.diffuse), light.glossy, REFLECTANCE + fresnel);
+    vf3 sheen = vf3_scale(light.glossy, REFLECTANCE + fresnel);
+    vf3 color = vf3_add(vf3_mul(at->base, light.diffuse),
+                        (vf3){without_haze(sheen.x), without_haze(sheen.y), without_haze(sheen.z)});
     if (!has_metal)
         return color;
     vf3 metal = vf3_mul(light.glossy, vf3_step(at->base, vf3_sub(grey(vf_all(1)), at->base), fresnel));
