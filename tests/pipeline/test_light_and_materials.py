@@ -184,8 +184,8 @@ def test_the_shadow_is_under_what_touches_the_ground(daemon, up, projection):
     low, high = np.array([[-2, 1, 1], [2, 3, -1]]) @ upright
     daemon.upload("optics-pair", joined(sphere(2).moved(offset=centre) for centre in (low, high)).obj())
     keys = {"model": "optics-pair", "up": up, "width": 300, "margin": 0.15,
-            "projection": {"type": projection, "fov": 50} if projection == "fisheye" else projection,
-            "camera": {"azimuth": 10, "elevation": 25, "distance": 12}}
+            "projection": {"type": projection, "fov": 40} if projection == "fisheye" else projection,
+            "camera": {"azimuth": 10, "elevation": 25, "distance": 16}}
     shadowed, bare = (daemon.render(**keys, shadow=on) for on in (True, False))
     ground = np.array([[-2, 0, 1.55], [2, 0, -1], [2, 0, 2.5]]) @ upright
     columns, rows = np.rint(daemon.post("vertices", **keys, points=ground).json()["pixel"]).astype(int).T
