@@ -1,4 +1,5 @@
-/* What no rendered picture asks of the encoders: pure noise, a deadline already past, and a zip beyond 4 GiB. */
+/* What no rendered picture asks of the encoders: noise and odd runs, a deadline already past, and a zip beyond 4 GiB.
+ */
 #include "core/image/encode.h"
 #include "core/image/pass.h"
 #include "core/image/zip.h"
@@ -8,6 +9,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include <cmocka.h>
@@ -22,21 +24,75 @@ static ph_image noise(ph_worker *worker, ph_pixel_type type) {
     return (ph_image){type, WIDTH, HEIGHT, bytes};
 }
 
-static void noise_survives_fast_png(void **state) {
-    ph_worker *worker = *state;
-    for (int alpha = 0; alpha < 2; alpha++) {
-        ph_image image = noise(worker, alpha ? PH_PIXEL_RGBA8 : PH_PIXEL_RGB8);
-        ph_buffer file = {0};
-        ph_error error;
-        assert_true(ph_encode_png_fast(&(ph_encoder){worker, NULL}, &image, &file, &error));
-        png_image reader = {.version = PNG_IMAGE_VERSION};
-        uint8_t *decoded = PH_NEW(ph_worker_arena(worker), uint8_t, IMAGE_BYTES);
-        assert_true(png_image_begin_read_from_memory(&reader, file.data, file.size));
-        assert_true(png_image_finish_read(&reader, NULL, decoded, 0, NULL));
-        assert_int_equal(reader.warning_or_error, 0);
-        assert_memory_equal(decoded, image.pixels, HEIGHT * ph_image_row_size(&image));
-        ph_buffer_release(&file);
+/* Returns the file's size. libpng checks every checksum. */
+static size_t assert_round_trip(ph_worker *worker, ph_image image) {
+    ph_arena *arena = ph_worker_arena(worker), mark = *arena;
+    ph_buffer file = {0};
+    ph_error error;
+    assert_true(ph_encode_png_fast(&(ph_encoder){worker, NULL}, &image, &file, &error));
+    png_image reader = {.version = PNG_IMAGE_VERSION};
+    size_t image_size = image.height * ph_image_row_size(&image), file_size = file.size;
+    uint8_t *decoded = PH_NEW(arena, uint8_t, image_size);
+    assert_true(png_image_begin_read_from_memory(&reader, file.data, file.size));
+    assert_true(png_image_finish_read(&reader, NULL, decoded, 0, NULL));
+    assert_int_equal(reader.warning_or_error, 0);
+    assert_memory_equal(decoded, image.pixels, image_size);
+    ph_buffer_release(&file);
+    ph_arena_rewind(arena, mark);
+    return file_size;
+}
+
+static void noise_of_any_width_survives_fast_png(void **state) {
+    const ph_pixel_type types[] = {PH_PIXEL_RGBA8, PH_PIXEL_RGB8};
+    for (size_t i = 0; i < PH_COUNT(types); i++) {
+        ph_image image = noise(*state, types[i]);
+        assert_round_trip(*state, image);
+        for (image.width = 1; image.width <= 70; image.width++)
+            for (image.height = 1; image.height < 30; image.height += 9)
+                assert_round_trip(*state, image);
     }
+}
+
+/* Gaps of every length, so that runs fall on each side of deflate's longest match, 258, and of its multiples. */
+static void runs_of_any_length_survive_fast_png(void **state) {
+    uint32_t *pixels = PH_NEW(ph_worker_arena(*state), uint32_t, WIDTH * 3);
+    for (int width = 1; width <= WIDTH; width++) {
+        memset(pixels, 0, sizeof *pixels * width * 3);
+        pixels[width] = pixels[2 * width - 1] = pixels[2 * width + width / 3] = 0x80FF017F;
+        assert_round_trip(*state, (ph_image){PH_PIXEL_RGBA8, width, 3, pixels});
+    }
+}
+
+/* A few values with wide steps between them try each of Paeth's ties; a lone noisy row is one that no sample foresaw.
+ */
+static void sparse_pictures_of_many_bands_survive_fast_png(void **state) {
+    enum { TALL = 4 * HEIGHT };
+    const uint8_t values[] = {0, 1, 2, 127, 128, 129, 254, 255};
+    ph_image image = {PH_PIXEL_RGBA8, WIDTH, TALL, PH_NEW(ph_worker_arena(*state), uint32_t, WIDTH * TALL)};
+    uint8_t *bytes = image.pixels;
+    unsigned seed = 2;
+    for (int rarity = 1; rarity < 100000; rarity *= 10) {
+        for (size_t i = 0; i < TALL * ph_image_row_size(&image); i++)
+            bytes[i] = rand_r(&seed) % rarity ? 200 : values[rand_r(&seed) % PH_COUNT(values)];
+        memcpy(ph_image_row(&image, HEIGHT), noise(*state, image.type).pixels, ph_image_row_size(&image));
+        assert_round_trip(*state, image);
+    }
+}
+
+/* ISA-L's own set-up leaves the size of its window as it finds it. */
+static void stale_scratch_does_not_spoil_compression(void **state) {
+    ph_image image = noise(*state, PH_PIXEL_RGB8);
+    size_t size = image.height * ph_image_row_size(&image);
+    for (uint8_t *next = (uint8_t *)image.pixels + 1000; next < (uint8_t *)image.pixels + size; next++)
+        *next = next[-1000];
+    ph_worker *worker = ph_worker_create();
+    ph_arena *arena = ph_worker_arena(worker), mark = *arena;
+    uint16_t *stale = PH_NEW(arena, uint16_t, 8 * size);
+    for (size_t i = 0; i < 8 * size; i++)
+        stale[i] = 1;
+    ph_arena_rewind(arena, mark);
+    assert_in_range(assert_round_trip(worker, image), 1, size / 4);
+    ph_worker_destroy(worker);
 }
 
 static void assert_timed_out(bool encoded, ph_error *error) {
@@ -98,7 +154,10 @@ static int destroy_worker(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(noise_survives_fast_png),
+        cmocka_unit_test(noise_of_any_width_survives_fast_png),
+        cmocka_unit_test(runs_of_any_length_survive_fast_png),
+        cmocka_unit_test(sparse_pictures_of_many_bands_survive_fast_png),
+        cmocka_unit_test(stale_scratch_does_not_spoil_compression),
         cmocka_unit_test(every_encoder_stops_at_the_deadline),
         cmocka_unit_test(a_zip_may_pass_four_gibibytes),
     };
