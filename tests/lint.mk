@@ -1,5 +1,5 @@
 # make lint runs every linter. `make lint-tidy FILES='core/image/*.c'` runs clang-tidy on some files only.
-# A *.mk file may add a target of its own to LINTERS.
+# A *.mk file outside tests/ may add a target of its own to LINTERS.
 
 LINT_PACKAGES += clang-format clang-tidy flake8 shellcheck libcmocka-dev
 LINT_ROOTS := core server clients tests docs .ci

@@ -5,11 +5,8 @@
 
 typedef enum { PH_EXIT_DONE, PH_EXIT_FAILED, PH_EXIT_WRONG_CALL } ph_exit;
 
-int ph_render_main(int argc, char **argv);
-int ph_vertices_main(int argc, char **argv);
-int ph_camera_main(int argc, char **argv);
-int ph_pick_main(int argc, char **argv);
-int ph_info_main(int argc, char **argv);
+/* render, vertices, camera, pick and info */
+int ph_offline_main(int argc, char **argv);
 int ph_health_main(int argc, char **argv);
 
 /* One line on standard error: "pinhole: SUBJECT: TEXT". The subject may be NULL. Control characters become '?'. */

@@ -1,5 +1,6 @@
 /* One GET of /health over a bare socket: an HTTP library would slow the start of every other command. */
 #include "clients/cli/command.h"
+#include "clients/cli/usage.h"
 #include "core/base/common.h"
 #include "core/base/deadline.h"
 
@@ -12,12 +13,6 @@
 #include <unistd.h>
 
 enum { PATIENCE_SECONDS = 5, MOST_REPLY_BYTES = 4096, MOST_PATH_BYTES = 1024 };
-
-static const char HELP[] = "Usage: pinhole health [URL]\n\n"
-                           "Prints what the daemon's /health answers, and exits 0 if it is well. It waits 5 seconds.\n"
-                           "URL defaults to the address in PINHOLE_LISTEN, or else http://127.0.0.1:8080.\n\n"
-                           "Example:\n"
-                           "  pinhole health http://localhost:8080\n";
 
 typedef struct {
     char host[256], port[8], path[MOST_PATH_BYTES];
@@ -122,7 +117,7 @@ static bool check_health(const char *url, ph_error *error) {
 
 int ph_health_main(int argc, char **argv) {
     if (argc == 2 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0)) {
-        fputs(HELP, stdout);
+        fputs(ph_health_usage, stdout);
         return PH_EXIT_DONE;
     }
     if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {

@@ -14,11 +14,11 @@ typedef struct {
 
 static const command commands[] = {
     {"serve", ph_serve_main, "run the daemon"},
-    {"render", ph_render_main, "draw pictures of model files, with no daemon"},
-    {"vertices", ph_vertices_main, "print a model's vertices at each stage of a view"},
-    {"camera", ph_camera_main, "print a view's matrices"},
-    {"pick", ph_pick_main, "print what lies under given pixels"},
-    {"info", ph_info_main, "print a model's format, counts and bounds"},
+    {"render", ph_offline_main, "draw pictures of model files, with no daemon"},
+    {"vertices", ph_offline_main, "print a model's vertices at each stage of a view"},
+    {"camera", ph_offline_main, "print a view's matrices"},
+    {"pick", ph_offline_main, "print what lies under given pixels"},
+    {"info", ph_offline_main, "print a model's format, counts and bounds"},
     {"health", ph_health_main, "tell whether a daemon answers"},
     {"import", ph_importer_main, NULL},
 };

@@ -3,6 +3,7 @@
 #include "clients/cli/job.h"
 #include "clients/cli/many.h"
 #include "clients/cli/output.h"
+#include "clients/cli/usage.h"
 #include "clients/cli/wish.h"
 #include "core/request/answer.h"
 #include "core/request/describe.h"
@@ -11,10 +12,10 @@
 #include <sys/stat.h>
 
 typedef struct file_command {
+    const char *name, *help;
     ph_exit (*run)(const struct file_command *command, ph_call *call);
     bool takes_keys;
     ph_route route;
-    const char *help;
 } file_command;
 
 static ph_exit refuse(const char *text) {
@@ -134,7 +135,18 @@ static ph_exit print_help(const file_command *command, bool only_keys) {
     return write_text(&text, "-");
 }
 
-static int run_command(const file_command *command, int argc, char **argv) {
+static const file_command commands[] = {
+    {"render", ph_render_usage, run_request, true, PH_ROUTE_RENDER},
+    {"vertices", ph_vertices_usage, run_request, true, PH_ROUTE_VERTICES},
+    {"camera", ph_camera_usage, run_request, true, PH_ROUTE_CAMERA},
+    {"pick", ph_pick_usage, run_request, true, PH_ROUTE_PICK},
+    {"info", ph_info_usage, .run = run_info},
+};
+
+int ph_offline_main(int argc, char **argv) {
+    const file_command *command = commands;
+    while (command + 1 < commands + PH_COUNT(commands) && strcmp(command->name, argv[0]) != 0)
+        command++;
     ph_call call;
     ph_error error;
     ph_exit status;
@@ -148,58 +160,4 @@ static int run_command(const file_command *command, int argc, char **argv) {
         status = command->run(command, &call);
     ph_call_release(&call);
     return status;
-}
-
-int ph_render_main(int argc, char **argv) {
-    static const file_command command = {
-        run_request, true, PH_ROUTE_RENDER,
-        "Usage: pinhole render FILE|FOLDER... -o OUT [KEY=VALUE]...\n\n"
-        "Draws each model. OUT's extension sets the format: .png, .jpg, .webp, .npy or .svg.\n"
-        "For many models OUT is a folder. FILE may also be teapot, cube, or - for standard input.\n\n"
-        "Examples:\n"
-        "  pinhole render bunny.obj -o bunny.png camera.azimuth=45 width=1024\n"
-        "  pinhole render models/ -o thumbnails/ width=256 format=webp\n"
-        "  pinhole render gear.stl -o gear.svg preset=drawing sheet=third_angle\n"
-        "  pinhole render teapot -o spin.apng turntable=36\n"};
-    return run_command(&command, argc, argv);
-}
-
-int ph_vertices_main(int argc, char **argv) {
-    static const file_command command = {
-        run_request, true, PH_ROUTE_VERTICES,
-        "Usage: pinhole vertices FILE [KEY=VALUE]...\n\n"
-        "Prints each vertex at each stage from object to pixel, as /v1/vertices does.\n\n"
-        "Examples:\n"
-        "  pinhole vertices cube fields=ndc,pixel format=csv\n"
-        "  pinhole vertices bunny.obj -o seen.ply stage=ndc clip=true\n"};
-    return run_command(&command, argc, argv);
-}
-
-int ph_camera_main(int argc, char **argv) {
-    static const file_command command = {
-        run_request, true, PH_ROUTE_CAMERA,
-        "Usage: pinhole camera FILE [KEY=VALUE]...\n\n"
-        "Prints the view as it is fitted to the model, with its matrices, as /v1/camera does.\n\n"
-        "Example:\n"
-        "  pinhole camera bunny.obj camera=isometric width=640 height=480\n"};
-    return run_command(&command, argc, argv);
-}
-
-int ph_pick_main(int argc, char **argv) {
-    static const file_command command = {run_request, true, PH_ROUTE_PICK,
-                                         "Usage: pinhole pick FILE pixels=[[COLUMN,ROW]...] [KEY=VALUE]...\n\n"
-                                         "Prints the point of the model under each pixel, as /v1/pick does.\n\n"
-                                         "Example:\n"
-                                         "  pinhole pick teapot 'pixels=[[256,256],[0,0]]'\n"};
-    return run_command(&command, argc, argv);
-}
-
-int ph_info_main(int argc, char **argv) {
-    static const file_command command = {
-        .run = run_info,
-        .help = "Usage: pinhole info FILE\n\n"
-                "Prints a model's format, counts, bounds and warnings, as GET /v1/models/NAME does.\n\n"
-                "Example:\n"
-                "  pinhole info bunny.obj\n"};
-    return run_command(&command, argc, argv);
 }

@@ -1,7 +1,7 @@
 """Which triangle owns a sample: no holes, nothing drawn twice, and the nearest or else the first."""
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from support.reference import neighbourhoods, uniform
 from support.shapes import joined, lumpy_sphere, rod_bundle, soup, sphere, square
@@ -9,6 +9,7 @@ from support.shapes import joined, lumpy_sphere, rod_bundle, soup, sphere, squar
 # Wide and tall enough for tile borders to cross it.
 WIDTH, HEIGHT = 150, 80
 angles = st.floats(-180, 180) | st.sampled_from([0, 45, 90, -90, 180])
+uploads_each_time = settings(max_examples=20)
 
 
 def pixel_view(near=-1000, far=1000):
@@ -34,6 +35,7 @@ def top_left_coverage(corners):
     return inside
 
 
+@uploads_each_time
 @given(seed=st.integers(0, 2 ** 32), size=st.sampled_from([2, 5, 16, 60, 400]))
 def test_top_left_rule(daemon, seed, size):
     random = np.random.default_rng(seed)
@@ -47,6 +49,7 @@ def test_top_left_rule(daemon, seed, size):
     assert np.array_equal(numbers(daemon, model="rules-lattice.obj", **pixel_view()), wanted)
 
 
+@uploads_each_time
 @given(seed=st.integers(0, 2 ** 32), cells=st.sampled_from([1, 3, 12, 40]), snapped=st.booleans())
 def test_a_shared_edge_is_drawn_once(daemon, seed, cells, snapped):
     """Each triangle of a tiling lies at its own depth. Turning the depths round would show a sample that two own."""
@@ -104,14 +107,19 @@ def test_no_hole_where_the_near_plane_cuts(daemon, closed, azimuth, elevation, n
     assert (cut[whole & uniform(whole)] == 255).all()
 
 
-@given(azimuth=angles, elevation=angles, projection=st.sampled_from(["perspective", "orthographic"]))
-def test_of_two_equal_surfaces_the_first_wins(daemon, azimuth, elevation, projection):
+@pytest.fixture(scope="module")
+def twice(daemon):
+    """Every face comes again, in the other order and turned over."""
     ball = lumpy_sphere(2)
     again = ball._replace(triangles=np.roll(ball.triangles, 1, axis=1)[::-1, ::-1])
-    daemon.upload("rules-twice.obj", joined([ball, again]).obj())
+    return daemon.upload("rules-twice.obj", joined([ball, again]).obj())
+
+
+@given(azimuth=angles, elevation=angles, projection=st.sampled_from(["perspective", "orthographic"]))
+def test_of_two_equal_surfaces_the_first_wins(daemon, twice, azimuth, elevation, projection):
     keys = {"camera": {"azimuth": azimuth, "elevation": elevation}, "projection": projection, "width": WIDTH}
-    assert 0 < numbers(daemon, model="rules-twice.obj", **keys).max() < len(ball.triangles)
-    objects = daemon.render(scene=[{"model": "rules-twice.obj"}] * 2, output="object", format="npy", **keys)
+    assert 0 < numbers(daemon, model=twice["name"], **keys).max() < twice["triangles"] / 2
+    objects = daemon.render(scene=[{"model": twice["name"]}] * 2, output="object", format="npy", **keys)
     assert objects.max() == 0
 
 
