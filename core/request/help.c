@@ -44,7 +44,7 @@ static void write_key(ph_buffer *out, const ph_family *family, const ph_key *key
     ph_buffer_text(&text, key->help);
     for (size_t i = 0; key->type->members && i < key->type->members->count; i++)
         ph_buffer_printf(&text, "%s%s", i ? ", " : ". Keys: ", key->type->members->keys[i].name);
-    for (size_t i = 0; key->type == &ph_type_fields && key->choices[i]; i++)
+    for (size_t i = 0; key->choices && key->type == &ph_type_fields && key->choices[i]; i++)
         ph_buffer_printf(&text, "%s%s", i ? ", " : ": ", key->choices[i]);
     if (key->fallback)
         ph_buffer_printf(&text, " (default %s)", key->fallback);

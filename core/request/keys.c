@@ -17,9 +17,10 @@ const char *const ph_route_names[PH_ROUTE_COUNT] = {"render", "vertices", "camer
 const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",      "ndc",    "window",
                                       "pixel",  "outcode", "visible", "triangles", "source", NULL};
 
-#define PICTURES .routes = PH_ON(RENDER) | PH_ON(BATCH)
-#define SURFACES PICTURES | PH_ON(PICK)
-#define FRAMING SURFACES | PH_ON(CAMERA)
+#define PICTURE_ROUTES (PH_ON(RENDER) | PH_ON(BATCH))
+#define PICTURES .routes = PICTURE_ROUTES
+#define SURFACES .routes = (PICTURE_ROUTES | PH_ON(PICK))
+#define FRAMING .routes = (PICTURE_ROUTES | PH_ON(PICK) | PH_ON(CAMERA))
 #define VERTICES .routes = PH_ON(VERTICES)
 #define KEY(name, type, member, ...) ROW(ph_draft, name, type, request.member, __VA_ARGS__)
 

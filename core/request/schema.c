@@ -92,7 +92,7 @@ static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits
         write_range(out, key, limits);
     if (key->fallback)
         write_default(out, key);
-    if (!strcmp(key->name, "preset"))
+    if (key->choices && !strcmp(key->name, "preset"))
         write_presets(out, key);
     if (key->example)
         ph_buffer_printf(out, ",\"examples\":[%s]", key->example);

@@ -205,7 +205,7 @@ static bool number_children(const ph_value *value, const char *wanted) {
 bool ph_value_list(const ph_value *value, const char *wanted, size_t *count) {
     if (!ph_value_open(value))
         return false;
-    if (ph_is_word(value->node) && !value->node->child && !split_word(value))
+    if (ph_is_word(value->node) && value->node->valuestring && !value->node->child && !split_word(value))
         return false;
     if (ph_is_word(value->node) && !value->node->valuestring && !number_children(value, wanted))
         return false;

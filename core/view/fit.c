@@ -84,20 +84,16 @@ static void enter_pyramid(ph_fitting *fitting, const ph_mat4 *projection) {
         return;
     }
     double least_z = ph_subject_reach(subject, &frame, (ph_vec3){0, 0, 1}).z + clearance, fill = fitting->fill;
-    double eye_z = fitting->distance_is_free ? least_z : 0, touching_z[2] = {NAN, NAN}, middle[2] = {0, 0};
+    double eye_z = fitting->distance_is_free ? least_z : 0, middle[2];
     if (eye_z < least_z)
         return; /* from inside there is no outline */
+    const ph_wedge wedges[2] = {ph_subject_wedge(subject, &frame, 0, fill), ph_subject_wedge(subject, &frame, 1, fill)};
     for (int axis = 0; axis < 2 && fitting->distance_is_free; axis++) {
-        ph_vec3 up = ph_axis_vector(axis, 1, fill), down = ph_axis_vector(axis, -1, fill);
-        double high = ph_vec3_dot(up, ph_subject_reach(subject, &frame, up));
-        double low = -ph_vec3_dot(down, ph_subject_reach(subject, &frame, down));
-        touching_z[axis] = (high - low) / (2 * fill);
-        middle[axis] = (high + low) / 2;
-        eye_z = fmax(eye_z, touching_z[axis]);
+        ph_vec3 low = wedges[axis].low, high = wedges[axis].high;
+        eye_z = fmax(eye_z, (ph_axis_part(ph_vec3_sub(high, low), axis) / fill + high.z + low.z) / 2);
     }
     for (int axis = 0; axis < 2; axis++)
-        if (touching_z[axis] != eye_z)
-            middle[axis] = ph_subject_middle(subject, &frame, axis, eye_z, fill);
+        middle[axis] = ph_subject_middle(subject, &frame, wedges[axis], eye_z);
     move_eye_within(fitting, &from_eye, (ph_vec3){middle[0], middle[1], eye_z});
 }
 

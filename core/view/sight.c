@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { BRANCHES = 4, MOST_LEVELS = 16 };
+enum { BRANCHES = 4, MOST_LEVELS = 16, BEHIND = 16, AHEAD = 32 };
 
 /* More than a float's rounding of a unit plane, in local coordinates. */
 static const float SLACK = 4e-6F;
@@ -22,6 +22,7 @@ typedef struct {
     node *levels[MOST_LEVELS];
     size_t child_counts[MOST_LEVELS];
     int level_count;
+    uint32_t *clusters; /* in the order of the leaves */
 } tree;
 
 typedef struct {
@@ -38,13 +39,18 @@ struct ph_sight {
     size_t count;
 };
 
+/* A plane in local coordinates, the same in each lane. */
+typedef struct {
+    lanes normal[3], offset, size[3]; /* size is |normal| */
+} plane;
+
 typedef struct {
     ph_vec3 from, way; /* `way` is a unit vector towards the viewer */
     double length;
     const obstacle *obstacle;
-    float across[2][4]; /* local planes that meet in the line */
-    float along[3][4];  /* those that hold it and lie along x, y and z, which tell it from any box that it misses */
-    float ahead[4];
+    plane across[2]; /* they meet in the line */
+    plane along[3];  /* they hold it and lie along x, y and z, which tells it from any box that it misses */
+    plane ahead;
 } ray;
 
 static void enclose(node *parent, int lane, const node *child, size_t count) {
@@ -59,7 +65,53 @@ static void enclose(node *parent, int lane, const node *child, size_t count) {
     }
 }
 
+/* Hoare's selection: moves the `middle` clusters whose centres are lowest along the axis to the front. */
+static void select_lowest(const ph_cluster *clusters, int axis, uint32_t *order, ptrdiff_t count, ptrdiff_t middle) {
+    for (ptrdiff_t first = 0, last = count - 1; first < last;) {
+        float pivot = clusters[order[middle]].centre[axis];
+        ptrdiff_t low = first, high = last;
+        while (low <= high) {
+            while (clusters[order[low]].centre[axis] < pivot)
+                low++;
+            while (clusters[order[high]].centre[axis] > pivot)
+                high--;
+            if (low <= high) {
+                uint32_t moved = order[low];
+                order[low++] = order[high];
+                order[high--] = moved;
+            }
+        }
+        first = high < middle ? low : first;
+        last = middle < low ? high : last;
+    }
+}
+
+/* Splits across the longest side, at a power of two, so that no two nodes of a level overlap much. */
+static void sort_leaves(const ph_cluster *clusters, uint32_t *order, size_t count) {
+    if (count <= BRANCHES)
+        return;
+    ph_box box = ph_box_empty();
+    for (size_t i = 0; i < count; i++) {
+        const float *centre = clusters[order[i]].centre;
+        box = ph_box_with(box, (ph_vec3){centre[0], centre[1], centre[2]});
+    }
+    ph_vec3 size = ph_vec3_sub(box.max, box.min);
+    size_t half = (size_t)1 << (63 - __builtin_clzll(count - 1));
+    select_lowest(clusters,
+                  size.x >= fmax(size.y, size.z) ? 0
+                  : size.y >= size.z             ? 1
+                                                 : 2,
+                  order, (ptrdiff_t)count, (ptrdiff_t)half);
+    sort_leaves(clusters, order, half);
+    sort_leaves(clusters, order + half, count - half);
+}
+
 static bool build_tree(tree *boxes, const ph_model *model, ph_arena *arena) {
+    if (!(boxes->clusters = PH_NEW(arena, uint32_t, model->cluster_count)))
+        return false;
+    for (uint32_t i = 0; i < model->cluster_count; i++)
+        boxes->clusters[i] = i;
+    sort_leaves(model->clusters, boxes->clusters, model->cluster_count);
     for (size_t count = model->cluster_count; count > 1 || !boxes->level_count;
          count = (count + BRANCHES - 1) / BRANCHES) {
         int level = boxes->level_count++;
@@ -72,8 +124,10 @@ static bool build_tree(tree *boxes, const ph_model *model, ph_arena *arena) {
                     PH_MIN(boxes->child_counts[level - 1] - i * BRANCHES, BRANCHES));
         for (size_t i = 0; i < count * 3 && !level; i++) {
             size_t cluster = i / 3, axis = i % 3;
-            nodes[cluster / BRANCHES].centre[axis][cluster % BRANCHES] = model->clusters[cluster].centre[axis];
-            nodes[cluster / BRANCHES].half_size[axis][cluster % BRANCHES] = model->clusters[cluster].half_size[axis];
+            nodes[cluster / BRANCHES].centre[axis][cluster % BRANCHES] =
+                model->clusters[boxes->clusters[cluster]].centre[axis];
+            nodes[cluster / BRANCHES].half_size[axis][cluster % BRANCHES] =
+                model->clusters[boxes->clusters[cluster]].half_size[axis];
         }
     }
     return true;
@@ -131,68 +185,87 @@ static bool triangle_blocks(const ray *line, uint32_t triangle) {
     return true;
 }
 
-static bool cluster_blocks(const ray *line, size_t cluster) {
-    const ph_model *model = line->obstacle->model;
-    const ph_vertex *vertices = &model->cluster_vertices[cluster * PH_CLUSTER_VERTICES];
-    const float *a = line->across[0], *b = line->across[1];
-    int32_t sides[PH_CLUSTER_VERTICES];
+static inline lanes height_above(const plane *side, const lanes point[3]) {
+    return side->normal[0] * point[0] + side->normal[1] * point[1] + side->normal[2] * point[2] + side->offset;
+}
+
+/* A bit for each side of the ray that a vertex is clearly on; none if it is the ray's very start. */
+static bool find_sides(const ray *line, const ph_vertex *vertices, int32_t sides[PH_CLUSTER_VERTICES]) {
     lane_mask shared = {-1, -1, -1, -1};
     for (int i = 0; i < PH_CLUSTER_VERTICES; i += BRANCHES) {
         const ph_vertex *v = &vertices[i];
-        lanes x = {v[0].x, v[1].x, v[2].x, v[3].x}, y = {v[0].y, v[1].y, v[2].y, v[3].y};
-        lanes z = {v[0].z, v[1].z, v[2].z, v[3].z};
-        lanes u = a[0] * x + a[1] * y + a[2] * z + a[3], w = b[0] * x + b[1] * y + b[2] * z + b[3];
-        lane_mask side = ((u > SLACK) & 1) | ((u < -SLACK) & 2) | ((w > SLACK) & 4) | ((w < -SLACK) & 8);
+        const lanes point[3] = {
+            {v[0].x, v[1].x, v[2].x, v[3].x}, {v[0].y, v[1].y, v[2].y, v[3].y}, {v[0].z, v[1].z, v[2].z, v[3].z}};
+        lanes u = height_above(&line->across[0], point), w = height_above(&line->across[1], point);
+        lanes ahead = height_above(&line->ahead, point);
+        lane_mask side = ((u > SLACK) & 1) | ((u < -SLACK) & 2) | ((w > SLACK) & 4) | ((w < -SLACK) & 8) |
+                         ((ahead < -SLACK) & BEHIND) | ((ahead > SLACK) & AHEAD);
         memcpy(&sides[i], &side, sizeof side);
         shared &= side;
     }
-    if (shared[0] & shared[1] & shared[2] & shared[3])
+    return !(shared[0] & shared[1] & shared[2] & shared[3] & ~AHEAD);
+}
+
+static bool cluster_blocks(const ray *line, size_t cluster) {
+    const ph_model *model = line->obstacle->model;
+    int32_t sides[PH_CLUSTER_VERTICES];
+    if (!find_sides(line, &model->cluster_vertices[cluster * PH_CLUSTER_VERTICES], sides))
         return false;
-    size_t first = cluster * PH_CLUSTER_TRIANGLES;
-    for (size_t slot = first; slot < first + model->clusters[cluster].triangle_count; slot++) {
+    size_t first = cluster * PH_CLUSTER_TRIANGLES, end = first + model->clusters[cluster].triangle_count;
+    for (size_t slot = first; slot < end; slot++) {
         uint32_t triangle = model->cluster_triangles[slot];
-        if (!(sides[ph_triangle_corner(triangle, 0)] & sides[ph_triangle_corner(triangle, 1)] &
-              sides[ph_triangle_corner(triangle, 2)]) &&
-            triangle_blocks(line, model->triangle_numbers[slot]))
+        int32_t a = sides[ph_triangle_corner(triangle, 0)], b = sides[ph_triangle_corner(triangle, 1)],
+                c = sides[ph_triangle_corner(triangle, 2)];
+        if (!(a & b & c & ~AHEAD) && a && b && c && triangle_blocks(line, model->triangle_numbers[slot]))
             return true;
     }
     return false;
 }
 
-static inline lanes height_of_centres(const node *boxes, const float plane[4]) {
-    return plane[0] * boxes->centre[0] + plane[1] * boxes->centre[1] + plane[2] * boxes->centre[2] + plane[3];
+/* The plane lies along the axis that is neither `i` nor `j`. */
+static inline lane_mask meets_boxes(const plane *side, int i, int j, const node *boxes) {
+    lanes height = side->normal[i] * boxes->centre[i] + side->normal[j] * boxes->centre[j] + side->offset;
+    lanes reach = side->size[i] * boxes->half_size[i] + side->size[j] * boxes->half_size[j] + SLACK;
+    return (lanes)((lane_mask)height & INT32_MAX) <= reach;
 }
 
-static inline lanes reach_of_boxes(const node *boxes, const float plane[4]) {
-    return fabsf(plane[0]) * boxes->half_size[0] + fabsf(plane[1]) * boxes->half_size[1] +
-           fabsf(plane[2]) * boxes->half_size[2] + SLACK;
+/* Which of a node's children the ray meets, a bit each. */
+static inline unsigned children_met(const ray *line, const node *boxes) {
+    const lanes *size = line->ahead.size, *half = boxes->half_size;
+    lanes reach = size[0] * half[0] + size[1] * half[1] + size[2] * half[2];
+    lane_mask met = (height_above(&line->ahead, boxes->centre) + reach > -SLACK) & (lane_mask){1, 2, 4, 8} &
+                    meets_boxes(&line->along[0], 1, 2, boxes) & meets_boxes(&line->along[1], 0, 2, boxes) &
+                    meets_boxes(&line->along[2], 0, 1, boxes);
+    return (unsigned)(met[0] | met[1] | met[2] | met[3]);
 }
 
 static bool node_blocks(const ray *line, int level, size_t index) {
     const tree *boxes = &line->obstacle->boxes;
-    const node *children = &boxes->levels[level][index];
-    lane_mask met = height_of_centres(children, line->ahead) + reach_of_boxes(children, line->ahead) > 0;
-    for (int axis = 0; axis < 3; axis++) {
-        lanes height = height_of_centres(children, line->along[axis]),
-              reach = reach_of_boxes(children, line->along[axis]);
-        met &= (height <= reach) & (-height <= reach);
-    }
-    for (size_t i = 0, child = index * BRANCHES; i < BRANCHES && child < boxes->child_counts[level]; i++, child++)
-        if (met[i] && (level ? node_blocks(line, level - 1, child) : cluster_blocks(line, child)))
+    for (unsigned met = children_met(line, &boxes->levels[level][index]); met; met &= met - 1) {
+        size_t child = index * BRANCHES + (size_t)__builtin_ctz(met);
+        if (child < boxes->child_counts[level] &&
+            (level ? node_blocks(line, level - 1, child) : cluster_blocks(line, boxes->clusters[child])))
             return true;
+    }
     return false;
 }
 
 /* The plane through the ray's start with this normal, in local coordinates and of unit length there. */
 static ph_vec4 local_plane(const ray *line, ph_vec3 normal) {
-    ph_vec4 plane =
+    ph_vec4 pulled =
         ph_mat4_pull_back(&line->obstacle->local_to_eye, ph_vec4_from(normal, -ph_vec3_dot(normal, line->from)));
-    double length = ph_vec3_length(ph_vec4_xyz(plane));
-    return ph_vec4_combine(length > 0 ? 1 / length : 0, plane, 0, plane);
+    double length = ph_vec3_length(ph_vec4_xyz(pulled));
+    return ph_vec4_combine(length > 0 ? 1 / length : 0, pulled, 0, pulled);
 }
 
-static void narrow(ph_vec4 plane, float out[4]) {
-    memcpy(out, (float[]){(float)plane.x, (float)plane.y, (float)plane.z, (float)plane.w}, 4 * sizeof(float));
+static void narrow(ph_vec4 exact, plane *out) {
+    const float normal[3] = {(float)exact.x, (float)exact.y, (float)exact.z};
+    const lanes ones = {1, 1, 1, 1};
+    out->offset = (float)exact.w * ones;
+    for (int axis = 0; axis < 3; axis++) {
+        out->normal[axis] = normal[axis] * ones;
+        out->size[axis] = fabsf(normal[axis]) * ones;
+    }
 }
 
 static ray towards_viewer(const ph_sight *sight, ph_vec3 point) {
@@ -214,12 +287,12 @@ bool ph_sight_is_blocked(const ph_sight *sight, ph_vec3 point) {
     for (size_t i = 0; i < sight->count && line.length > 0; i++) {
         line.obstacle = &sight->obstacles[i];
         ph_vec4 a = local_plane(&line, first), b = local_plane(&line, second);
-        narrow(a, line.across[0]);
-        narrow(b, line.across[1]);
-        narrow(ph_vec4_combine(b.x, a, -a.x, b), line.along[0]);
-        narrow(ph_vec4_combine(b.y, a, -a.y, b), line.along[1]);
-        narrow(ph_vec4_combine(b.z, a, -a.z, b), line.along[2]);
-        narrow(local_plane(&line, line.way), line.ahead);
+        narrow(a, &line.across[0]);
+        narrow(b, &line.across[1]);
+        narrow(ph_vec4_combine(b.x, a, -a.x, b), &line.along[0]);
+        narrow(ph_vec4_combine(b.y, a, -a.y, b), &line.along[1]);
+        narrow(ph_vec4_combine(b.z, a, -a.z, b), &line.along[2]);
+        narrow(local_plane(&line, line.way), &line.ahead);
         if (node_blocks(&line, line.obstacle->boxes.level_count - 1, 0))
             return true;
     }

@@ -64,17 +64,18 @@ ph_span ph_subject_slopes(const ph_subject *subject, const ph_mat4 *frame, int a
     return (ph_span){steepest(subject, frame, axis, -1), steepest(subject, frame, axis, 1)};
 }
 
-/* Finds the wedge, with its edge at eye_z and sides of equal slope, that touches the subject on both. */
-double ph_subject_middle(const ph_subject *subject, const ph_mat4 *frame, int axis, double eye_z, double slope_guess) {
-    double slope = slope_guess, middle = 0;
-    for (int step = 0; step < MOST_STEPS; step++) {
-        ph_vec3 high = ph_subject_reach(subject, frame, ph_axis_vector(axis, 1, slope));
-        ph_vec3 low = ph_subject_reach(subject, frame, ph_axis_vector(axis, -1, slope));
-        double before = slope;
-        slope = (ph_axis_part(high, axis) - ph_axis_part(low, axis)) / ((eye_z - high.z) + (eye_z - low.z));
-        middle = ph_axis_part(high, axis) - slope * (eye_z - high.z);
-        if (fabs(slope - before) < 1e-9)
-            break;
+ph_wedge ph_subject_wedge(const ph_subject *subject, const ph_mat4 *frame, int axis, double slope) {
+    return (ph_wedge){axis, slope, ph_subject_reach(subject, frame, ph_axis_vector(axis, -1, slope)),
+                      ph_subject_reach(subject, frame, ph_axis_vector(axis, 1, slope))};
+}
+
+/* Tilts the sides, alike, until the edge is at eye_z. What error is left is about the square of the last step. */
+double ph_subject_middle(const ph_subject *subject, const ph_mat4 *frame, ph_wedge wedge, double eye_z) {
+    for (int step = 0;; step++) {
+        double high = ph_axis_part(wedge.high, wedge.axis), low = ph_axis_part(wedge.low, wedge.axis);
+        double slope = (high - low) / ((eye_z - wedge.high.z) + (eye_z - wedge.low.z));
+        if (fabs(slope - wedge.slope) < 1e-5 || step == MOST_STEPS)
+            return high - slope * (eye_z - wedge.high.z);
+        wedge = ph_subject_wedge(subject, frame, wedge.axis, slope);
     }
-    return middle;
 }

@@ -26,8 +26,17 @@ ph_span ph_subject_span(const ph_subject *subject, const ph_mat4 *frame, int axi
 /* Of x or y over −z, for a subject wholly in front of the frame's origin. */
 ph_span ph_subject_slopes(const ph_subject *subject, const ph_mat4 *frame, int axis);
 
+/* Two planes that open towards −z at equal slopes in x or y, and the points at which they touch the subject. */
+typedef struct {
+    int axis;
+    double slope;
+    ph_vec3 low, high;
+} ph_wedge;
+
+ph_wedge ph_subject_wedge(const ph_subject *subject, const ph_mat4 *frame, int axis, double slope);
+
 /* The x or y from which an eye at `eye_z`, with all of the subject in front of it, sees the outline centred. */
-double ph_subject_middle(const ph_subject *subject, const ph_mat4 *frame, int axis, double eye_z, double slope_guess);
+double ph_subject_middle(const ph_subject *subject, const ph_mat4 *frame, ph_wedge guess, double eye_z);
 
 static inline ph_vec3 ph_axis_vector(int axis, double length, double z) {
     return (ph_vec3){axis == 0 ? length : 0, axis == 1 ? length : 0, axis == 2 ? length : z};
