@@ -46,8 +46,9 @@ ph_cost ph_frame_cost(const ph_request *frame, ph_model *const *models) {
     double pixel_cost = style->samples * SAMPLE_COST + effects * EFFECT_PIXEL_COST +
                         (small ? SMALL_PNG_PIXEL_COST : formats[frame->format].nanoseconds_a_pixel);
     double primitive_cost = PRIMITIVE_COST * (1 + effects) + edges * EDGE_COST;
-    /* The picture, a file that may be as large, and a layer for each effect. */
-    double pixel_bytes = 2 * (style->output == PH_OUTPUT_NORMAL ? 12 : 4) + 4 * effects;
+    /* The picture, a file that may be as large, a layer for each effect, and what libwebp keeps. */
+    double pixel_bytes = 2 * (style->output == PH_OUTPUT_NORMAL ? 12 : 4) + 4 * (effects + edges) +
+                         (frame->format == PH_FORMAT_WEBP ? 12 : 0);
     return (ph_cost){(pixels * pixel_cost + primitives * primitive_cost) * 1e-9,
                      (size_t)(pixels * pixel_bytes + primitives * (edges ? 16 : 1))};
 }
