@@ -59,7 +59,7 @@ static uint32_t depth_key(const ph_draw *draw) {
     return ~bits;
 }
 
-static void sort_near_to_far(const draw_list *list, const ph_draw **sorted) {
+static void sort_near_to_far(const draw_list *list, ph_draw *sorted) {
     uint32_t least = UINT32_MAX, most = 0, starts[DEPTH_STEPS + 1] = {0};
     for (size_t i = 0; i < list->count; i++) {
         least = PH_MIN(least, depth_key(&list->draws[i]));
@@ -73,7 +73,7 @@ static void sort_near_to_far(const draw_list *list, const ph_draw **sorted) {
     for (int step = 1; step < DEPTH_STEPS; step++)
         starts[step] += starts[step - 1];
     for (size_t i = 0; i < list->count; i++)
-        sorted[starts[(depth_key(&list->draws[i]) - least) >> shift]++] = &list->draws[i];
+        sorted[starts[(depth_key(&list->draws[i]) - least) >> shift]++] = list->draws[i];
 }
 
 static unsigned tile_row(const ph_frame *frame, int y) {
@@ -85,7 +85,7 @@ bool ph_frame_bin(ph_frame *frame, ph_worker *worker, ph_error *error) {
     draw_list list;
     if (!cull_and_clip(frame, worker, &list, error))
         return false;
-    const ph_draw **sorted = PH_NEW(arena, const ph_draw *, list.count);
+    ph_draw *sorted = PH_NEW(arena, ph_draw, list.count);
     /* Counted two places on and filled one place on, which leaves each row's start in its own. */
     size_t *starts = PH_NEW_ZEROED(arena, size_t, (size_t)frame->tile_rows + 2);
     if (!sorted || !starts)
@@ -100,7 +100,7 @@ bool ph_frame_bin(ph_frame *frame, ph_worker *worker, ph_error *error) {
     if (!frame->bins.draws)
         return ph_fail_memory(error);
     for (size_t i = 0; i < list.count; i++)
-        for (unsigned row = tile_row(frame, sorted[i]->y0); row <= tile_row(frame, sorted[i]->y1 - 1); row++)
-            frame->bins.draws[starts[row + 1]++] = sorted[i];
+        for (unsigned row = tile_row(frame, sorted[i].y0); row <= tile_row(frame, sorted[i].y1 - 1); row++)
+            frame->bins.draws[starts[row + 1]++] = &sorted[i];
     return true;
 }

@@ -8,6 +8,8 @@ KERNELS := $(basename $(wildcard core/pipeline/kernels/*.c))
 GCC_KERNEL_FLAGS := --param max-completely-peeled-insns=2000
 # Lanes that a mask discards may overflow. Sanitized builds stay as CFLAGS has them, since they compile slowly.
 KERNEL_FLAGS := -fwrapv -fno-strict-aliasing $(if $(SANITIZE),,-O3 $(if $(findstring clang,$(CC)),,$(GCC_KERNEL_FLAGS)))
+# GCC 12 crashes on arm64 when it vectorises some loops over these two.
+COMMON_FLAGS += $(if $(filter neon,$(ISAS)),-fno-builtin-fmax -fno-builtin-fmin)
 
 define kernel_rule
 CORE_OBJECTS += $(KERNELS:%=$(BUILD)/%.$(1).o)

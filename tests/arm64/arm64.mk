@@ -3,7 +3,7 @@
 ARM64 := $(abspath $(BUILD))/arm64
 ARM64_ROOT := $(ARM64)/root
 ARM64_LIBRARIES := $(ARM64_ROOT)/usr/lib/aarch64-linux-gnu
-ARM64_PATHS := -idirafter $(ARM64_ROOT)/usr/include/aarch64-linux-gnu -idirafter $(ARM64_ROOT)/usr/include
+ARM64_PATHS := -isystem $(ARM64_ROOT)/usr/include/aarch64-linux-gnu -isystem $(ARM64_ROOT)/usr/include
 
 .PHONY: test-neon arm64-packages
 

@@ -14,7 +14,9 @@
 PH_KERNELS(PH_KERNEL_PROTOTYPE)
 
 INLINE int mask_count(vmask mask) {
-    return __builtin_popcount(mask_bits(mask));
+    /* A processor with only four lanes may have no instruction for it, so their counts are a nibble each. */
+    return LANES == 4 ? (int)(0x4332322132212110U >> (4 * (mask_bits(mask) & 15)) & 15)
+                      : __builtin_popcount(mask_bits(mask));
 }
 
 /* A vector of pixels, as one vector for each of their samples. */

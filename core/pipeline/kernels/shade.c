@@ -8,8 +8,7 @@ enum { BATCH_VECTORS = 256 / LANES, BATCH_ROOM = (BATCH_VECTORS + 6) * LANES, BA
 /* As many pixels of a row as there are lanes. */
 typedef struct {
     int x, y;
-    vmask covered[4];
-    vmask same[4][4]; /* [s][t], for s < t: the samples show one triangle */
+    vmask same[4][4]; /* [s][t], for s < t: the samples show one triangle, or none */
     vmask leads[4];   /* the sample is its triangle's first */
 } block;
 
@@ -27,28 +26,37 @@ typedef struct {
     bool peeling;
 } shade_mode;
 
+INLINE bool is_empty(const float *depths, int samples) {
+    vi any = vi_load(depths);
+    for (int s = 1; s < samples; s++)
+        any |= vi_load(depths + s * LANES);
+    return !mask_any(~vi_equal(any, vi_all(0)));
+}
+
 /* False if the block is empty. */
 INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batch *list) {
     int index = at->y * ph_sample_stride(mode.samples) + at->x * mode.samples;
-    vi depths[4], ids[4];
-    vmask inside = mask_first(tile->used.x1 - at->x), any = mask_first(0), uniform = inside;
-    load_samples(tile->depth + index, mode.samples, depths);
-    for (int s = 0; s < mode.samples; s++) {
-        at->covered[s] = inside & vi_less(vi_all(0), depths[s]);
-        if (mode.peeling)
-            at->covered[s] &= vf_less((vf)depths[s], vf_all(PH_CLOSED));
-        any |= at->covered[s];
-    }
-    if (!mask_any(any))
+    if (is_empty(tile->depth + index, mode.samples))
         return false;
-    load_samples(tile->ids + index, mode.samples, ids);
+    vi shown[4], ids[4];
+    for (int i = 0; i < mode.samples; i++) {
+        vi depth = vi_load(tile->depth + index + i * LANES);
+        vmask covered = vi_less(vi_all(0), depth) & mask_first((tile->used.x1 - at->x) * mode.samples - i * LANES);
+        if (mode.peeling)
+            covered &= vf_less((vf)depth, vf_all(PH_CLOSED));
+        shown[i] = vi_select(covered, vi_load(tile->ids + index + i * LANES), vi_all(-1));
+    }
+    load_samples(shown, mode.samples, ids);
+    vmask uniform = mask_first(LANES), leads[4];
+    int count = list->count;
     for (int t = 0; t < mode.samples; t++) {
-        at->leads[t] = at->covered[t];
+        leads[t] = vi_less(vi_all(-1), ids[t]);
         for (int s = 0; s < t; s++) {
-            at->same[s][t] = at->covered[s] & at->covered[t] & vi_equal(ids[s], ids[t]);
-            at->leads[t] &= ~at->same[s][t];
+            vmask same = at->same[s][t] = vi_equal(ids[s], ids[t]);
+            leads[t] &= ~same;
+            uniform &= s ? uniform : same;
         }
-        uniform &= t ? at->same[0][t] : inside;
+        at->leads[t] = leads[t];
     }
     const ph_pattern *pattern = &tile->pattern;
     vi corners = (vi_lanes() + at->x + (at->y << 16)) * PH_SUBPIXELS;
@@ -56,11 +64,13 @@ INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batc
         vi offset = vi_all(pattern->x[s] | (pattern->y + s * (PH_SUBPIXELS / 4)) << 16);
         if (s == 0)
             offset = vi_select(uniform, vi_all(pattern->middle_x | pattern->middle_y << 16), offset);
-        vi_pack(list->ids + list->count, at->leads[s], ids[s]);
-        vi_pack(list->places + list->count, at->leads[s], corners + offset);
-        list->count += mask_count(at->leads[s]);
+        vi_pack(list->ids + count, leads[s], ids[s]);
+        vi_pack(list->places + count, leads[s], corners + offset);
+        count += mask_count(leads[s]);
     }
-    return true;
+    bool any = count > list->count;
+    list->count = count;
+    return any;
 }
 
 INLINE sight sight_of(const ph_tile *tile, const batch *list, int first, bool curved) {

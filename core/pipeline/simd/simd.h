@@ -17,7 +17,12 @@
 
 #include <string.h>
 
+/* With the sanitizers' checks in every copy, kernels would take minutes to compile. */
+#ifdef __SANITIZE_ADDRESS__
+#define INLINE static inline
+#else
 #define INLINE static inline __attribute__((always_inline))
+#endif
 
 #if defined(PH_ISA_avx512)
 #include "core/pipeline/simd/avx512.h"
