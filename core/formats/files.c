@@ -9,10 +9,10 @@ static const char *const usual_folders[] = {"textures", "../textures", "texture"
 static const char *const picture_endings[] = {"png", "jpg", "jpeg", "webp"};
 #define CONVERTED_ENDINGS "png jpg jpeg tga bmp tif tiff dds psd"
 
-static bool take_entry(ph_import *import, ph_zip *zip, ph_zip_entry *entry, ph_file *file) {
+static bool take_entry(ph_import *import, ph_archive *zip, ph_archive_entry *entry, ph_file *file) {
     if (!entry)
         return true;
-    if (!ph_zip_read(import, zip, entry))
+    if (!ph_archive_read(import, zip, entry))
         return false;
     *file = (ph_file){entry->path, entry->content};
     return true;
@@ -22,7 +22,7 @@ static bool take_entry(ph_import *import, ph_zip *zip, ph_zip_entry *entry, ph_f
 static bool try_path(ph_import *import, ph_place *place, ph_path path, const char *relative, ph_file *file) {
     if (file->path || !ph_path_add(&path, relative) || !path.text[0])
         return true;
-    return place->zip ? take_entry(import, place->zip, ph_zip_find(place->zip, path.text), file)
+    return place->zip ? take_entry(import, place->zip, ph_archive_find(place->zip, path.text), file)
                       : ph_folder_read(import, place, path.text, file);
 }
 
@@ -55,7 +55,7 @@ static bool try_anywhere(ph_import *import, ph_place *place, const char *name, p
     if (file->path || !place->zip)
         return true;
     for (size_t i = place->known.count ? 0 : place->zip->count; i-- > 0;) {
-        ph_zip_entry *entry = &place->zip->entries[i];
+        ph_archive_entry *entry = &place->zip->entries[i];
         ph_path folded = ph_path_fold(ph_path_name(entry->path));
         if (!ph_import_remember(import, &place->known, ph_bytes_of(folded.text), entry))
             return false;

@@ -1,11 +1,11 @@
 /* Finding the files that a model names, without ever leaving its folder or zip. */
 #pragma once
 
+#include "core/formats/archive.h"
 #include "core/formats/path.h"
-#include "core/formats/zip.h"
 
 struct ph_place {
-    ph_zip *zip;       /* NULL for the source's folder */
+    ph_archive *zip;   /* NULL for the source's folder */
     const char *model; /* its path here, or that of the zip that it is in */
     ph_place *outer;   /* the zip around this one, if any */
     ph_index known;    /* what has been looked for, listed or read */

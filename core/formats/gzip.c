@@ -1,4 +1,4 @@
-#include "core/formats/zip.h"
+#include "core/formats/archive.h"
 
 #define ZLIB_CONST
 #include <zlib.h>

@@ -32,10 +32,10 @@ static bool read_gzip(ph_import *import, ph_bytes bytes, const char *name, int w
 }
 
 /* By format, and then the largest. */
-static ph_zip_entry *choose_by_name(ph_import *import, const ph_zip *zip) {
-    ph_zip_entry *best = NULL;
+static ph_archive_entry *choose_by_name(ph_import *import, const ph_archive *zip) {
+    ph_archive_entry *best = NULL;
     size_t best_rank = SIZE_MAX, models = 0;
-    for (ph_zip_entry *entry = zip->entries; entry < zip->entries + zip->count; entry++) {
+    for (ph_archive_entry *entry = zip->entries; entry < zip->entries + zip->count; entry++) {
         size_t rank = ph_format_rank(entry->path);
         models += rank != SIZE_MAX;
         if (rank < best_rank || (best && rank == best_rank && entry->size > best->size)) {
@@ -48,11 +48,11 @@ static ph_zip_entry *choose_by_name(ph_import *import, const ph_zip *zip) {
     return best;
 }
 
-static bool choose_by_content(ph_import *import, ph_zip *zip, ph_zip_entry **chosen) {
+static bool choose_by_content(ph_import *import, ph_archive *zip, ph_archive_entry **chosen) {
     enum { MOST_TRIED = 64 };
     for (size_t i = 0; i < PH_MIN(zip->count, MOST_TRIED) && !*chosen; i++) {
-        ph_zip_entry *entry = &zip->entries[i];
-        if (!ph_zip_read(import, zip, entry))
+        ph_archive_entry *entry = &zip->entries[i];
+        if (!ph_archive_read(import, zip, entry))
             return false;
         ph_bytes text = entry->content;
         if (!ph_decode_text(&text, import->arena, import->error))
@@ -72,21 +72,21 @@ static bool read_from_zip(ph_import *import, ph_place *place, int wrappers) {
         name_format(import, "3mf", PH_UP_Z);
         return ph_read_3mf(import);
     }
-    ph_zip_entry *entry = choose_by_name(import, place->zip);
-    if ((!entry && !choose_by_content(import, place->zip, &entry)) || !ph_zip_read(import, place->zip, entry))
+    ph_archive_entry *entry = choose_by_name(import, place->zip);
+    if ((!entry && !choose_by_content(import, place->zip, &entry)) || !ph_archive_read(import, place->zip, entry))
         return false;
     place->model = entry->path;
     return read_content(import, entry->content, entry->path, wrappers) || ph_import_blame(import, entry->path);
 }
 
 static bool read_zip(ph_import *import, ph_bytes bytes, int wrappers) {
-    ph_zip zip;
+    ph_archive zip;
     ph_place *around = import->place,
              place = {.zip = &zip, .model = "", .outer = around && around->zip ? around : NULL};
     import->place = &place;
-    bool ok = ph_zip_open(import, bytes, &zip) && read_from_zip(import, &place, wrappers);
+    bool ok = ph_archive_open(import, bytes, &zip) && read_from_zip(import, &place, wrappers);
     import->place = around;
-    ph_zip_close(&zip);
+    ph_archive_close(&zip);
     return ok;
 }
 

@@ -210,6 +210,8 @@ static bool fill_material(ph_import *import, const ph_mtl_use *use, bool ignores
             return false;
     if (found->textures[PH_PHONG_DIFFUSE] && phong.diffuse[0] + phong.diffuse[1] + phong.diffuse[2] == 0)
         phong.diffuse[0] = NAN;
+    if (found->textures[PH_PHONG_EMISSIVE] && phong.maps[PH_PHONG_EMISSIVE].texture == PH_NONE)
+        phong.emissive[0] = NAN;
     if (ignores_opacity)
         phong.opacity = 1;
     ph_mesh *mesh = &import->builder->mesh;

@@ -221,6 +221,29 @@ static bool make_cloud(obj_reader *reader) {
     return ph_build_cloud(builder, reader->material);
 }
 
+static bool has_unused_vertex(const ph_mesh *mesh, bool *is_used) {
+    for (size_t i = 0; i < 3 * mesh->triangle_count; i++)
+        is_used[mesh->triangles[i]] = true;
+    for (size_t i = 0; i < 2 * mesh->line_count; i++)
+        is_used[mesh->lines[i].vertex] = true;
+    for (size_t i = 0; i < mesh->point_count; i++)
+        is_used[mesh->points[i].vertex] = true;
+    return memchr(is_used, false, mesh->vertex_count);
+}
+
+/* OBJ has no counts and no end mark, and whole files may lack the last line end. One that also leaves vertices
+ * waiting for their faces has probably lost them. */
+static bool warn_if_cut(obj_reader *reader) {
+    const ph_mesh *mesh = &reader->builder->mesh;
+    if (ph_is_line_end(reader->text.end[-1]))
+        return true;
+    bool *is_used = PH_TAKE(reader->import, bool, mesh->vertex_count);
+    if (is_used && has_unused_vertex(mesh, is_used))
+        ph_warn(reader->builder, "line %zu has no end, and some vertices are unused, so the file may be cut short",
+                ph_text_line_number(&reader->text));
+    return is_used;
+}
+
 bool ph_read_obj(ph_import *import, ph_bytes bytes) {
     obj_reader reader = {.import = import, .builder = import->builder, .text = ph_text_open(bytes)};
     ph_mesh *mesh = &import->builder->mesh;
@@ -236,5 +259,7 @@ bool ph_read_obj(ph_import *import, ph_bytes bytes) {
     if (!ph_mtl_finish(import, &reader.mtl))
         return false;
     ph_settle_colors(import->builder, 1);
-    return mesh->triangle_count || mesh->line_count || mesh->point_count || !mesh->vertex_count || make_cloud(&reader);
+    if (mesh->triangle_count || mesh->line_count || mesh->point_count)
+        return warn_if_cut(&reader);
+    return !mesh->vertex_count || make_cloud(&reader);
 }

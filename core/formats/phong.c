@@ -44,7 +44,9 @@ static void convert_colors(const ph_phong *phong, bool has_vertex_colors, ph_mat
         material->emissive[i] =
             glows ? ph_srgb_to_linear(phong->emissive[i]) : (float)has_map(phong, PH_PHONG_EMISSIVE);
     material->maps[PH_MAP_BASE] = phong->maps[PH_PHONG_DIFFUSE];
-    material->maps[PH_MAP_EMISSIVE] = phong->maps[PH_PHONG_EMISSIVE];
+    /* As in fixed-function OpenGL, a texture tints the glow too. */
+    material->maps[PH_MAP_EMISSIVE] =
+        phong->maps[glows && !has_map(phong, PH_PHONG_EMISSIVE) ? PH_PHONG_DIFFUSE : PH_PHONG_EMISSIVE];
 }
 
 static void take_alpha(uint8_t texel[4], const uint8_t mask[4], uint64_t channel) {

@@ -66,8 +66,11 @@ static inline bool read_scalar(ply_reader *reader, ph_scalar type, double *value
 
 static bool read_list(ply_reader *reader, const ph_ply_property *property) {
     enum { LONGEST_LINE = 16 }; /* a longer list may be wrapped */
-    double length, ignored;
-    if (!read_scalar(reader, property->length_type, &length))
+    double length = 0, ignored;
+    /* An old Blender declares a list for the vertices of a point cloud, and writes none. */
+    bool is_absent =
+        reader->header.is_text && reader->element->kind == PH_PLY_VERTICES && ph_text_line_is_done(&reader->text);
+    if (!is_absent && !read_scalar(reader, property->length_type, &length))
         return false;
     if (!(length >= 0 && length <= (double)(reader->text.end - reader->text.at)))
         return fail_here(reader, "the file has no room for a list of %.15g", length);

@@ -20,6 +20,7 @@ bool ph_is_off(ph_bytes bytes);
 bool ph_read_off(ph_import *import, ph_bytes bytes);
 
 bool ph_is_gltf(ph_bytes bytes);
+bool ph_is_first_gltf(ph_bytes bytes);
 bool ph_read_gltf(ph_import *import, ph_bytes bytes);
 bool ph_read_glb(ph_import *import, ph_bytes bytes);
 

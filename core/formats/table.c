@@ -24,6 +24,8 @@ static bool is_dxf(ph_bytes bytes) {
 
 /* Tried in this order: signatures first, and guesses last. */
 static const ph_format formats[] = {
+    {"glb", "glb", PH_UP_Y, ph_read_with_assimp, .opening = "glTF\1"},
+    {"gltf", "gltf", PH_UP_Y, ph_read_with_assimp, .recognises = ph_is_first_gltf},
     {"glb", "glb vrm", PH_UP_Y, ph_read_glb, .opening = "glTF"},
     {"gltf", "gltf", PH_UP_Y, ph_read_gltf, .recognises = ph_is_gltf},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .opening = "Kaydara FBX"},

@@ -1,4 +1,4 @@
-#include "core/formats/zip.h"
+#include "core/formats/archive.h"
 
 #include "core/formats/path.h"
 
@@ -22,7 +22,7 @@ static bool fail_as_libzip_says(ph_import *import, zip_error_t *cause) {
     }
 }
 
-static bool is_file(ph_zip *zip, const zip_stat_t *about, const char *path) {
+static bool is_file(ph_archive *zip, const zip_stat_t *about, const char *path) {
     zip_uint8_t system;
     zip_uint32_t attributes;
     bool is_link = zip_file_get_external_attributes(zip->archive, about->index, 0, &system, &attributes) == 0 &&
@@ -31,25 +31,25 @@ static bool is_file(ph_zip *zip, const zip_stat_t *about, const char *path) {
            strncmp(ph_path_name(path), "._", 2) != 0;
 }
 
-static bool add_entry(ph_import *import, ph_zip *zip, uint64_t number) {
+static bool add_entry(ph_import *import, ph_archive *zip, uint64_t number) {
     zip_stat_t about;
     if (zip_stat_index(zip->archive, number, 0, &about) != 0)
         return fail_as_libzip_says(import, zip_get_error(zip->archive));
     ph_path path = {""};
     if (!ph_path_add(&path, about.name) || !is_file(zip, &about, path.text))
         return true;
-    ph_zip_entry *entry = &zip->entries[zip->count++];
-    *entry = (ph_zip_entry){.path = ph_arena_text(import->arena, ph_bytes_of(path.text)),
-                            .size = about.size,
-                            .packed_size = about.comp_size,
-                            .number = number};
+    ph_archive_entry *entry = &zip->entries[zip->count++];
+    *entry = (ph_archive_entry){.path = ph_arena_text(import->arena, ph_bytes_of(path.text)),
+                                .size = about.size,
+                                .packed_size = about.comp_size,
+                                .number = number};
     ph_path folded = ph_path_fold(path.text);
     return (entry->path || ph_fail_memory(import->error)) &&
            ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry) &&
            ph_import_remember(import, &zip->by_folded_path, ph_bytes_of(folded.text), entry);
 }
 
-static bool open_archive(ph_import *import, ph_bytes bytes, ph_zip *zip) {
+static bool open_archive(ph_import *import, ph_bytes bytes, ph_archive *zip) {
     zip_error_t cause;
     zip_error_init(&cause);
     zip_source_t *source = zip_source_buffer_create(bytes.data, bytes.size, 0, &cause);
@@ -66,12 +66,12 @@ static bool open_archive(ph_import *import, ph_bytes bytes, ph_zip *zip) {
     return zip->archive;
 }
 
-bool ph_zip_open(ph_import *import, ph_bytes bytes, ph_zip *zip) {
-    *zip = (ph_zip){0};
+bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip) {
+    *zip = (ph_archive){0};
     if (!open_archive(import, bytes, zip))
         return false;
     uint64_t count = (uint64_t)zip_get_num_entries(zip->archive, 0), total = 0;
-    if (!(zip->entries = PH_TAKE(import, ph_zip_entry, count)))
+    if (!(zip->entries = PH_TAKE(import, ph_archive_entry, count)))
         return false;
     for (uint64_t i = 0; i < count; i++)
         if (!add_entry(import, zip, i))
@@ -83,14 +83,14 @@ bool ph_zip_open(ph_import *import, ph_bytes bytes, ph_zip *zip) {
     return ph_import_unpack(import, bytes.size, total);
 }
 
-void ph_zip_close(ph_zip *zip) {
+void ph_archive_close(ph_archive *zip) {
     if (zip->archive)
         zip_discard(zip->archive);
     zip->archive = NULL;
 }
 
-ph_zip_entry *ph_zip_find(const ph_zip *zip, const char *path) {
-    ph_zip_entry *entry = ph_index_find(&zip->by_path, ph_bytes_of(path));
+ph_archive_entry *ph_archive_find(const ph_archive *zip, const char *path) {
+    ph_archive_entry *entry = ph_index_find(&zip->by_path, ph_bytes_of(path));
     if (entry)
         return entry;
     ph_path folded = ph_path_fold(path);
@@ -112,8 +112,8 @@ static bool stream_file(ph_import *import, zip_file_t *file, uint64_t left, bool
     }
 }
 
-bool ph_zip_stream(ph_import *import, ph_zip *zip, const ph_zip_entry *entry,
-                   bool (*take)(void *context, ph_bytes piece), void *context) {
+bool ph_archive_stream(ph_import *import, ph_archive *zip, const ph_archive_entry *entry,
+                       bool (*take)(void *context, ph_bytes piece), void *context) {
     zip_file_t *file = zip_fopen_index(zip->archive, entry->number, 0);
     if (!file)
         return fail_as_libzip_says(import, zip_get_error(zip->archive));
@@ -128,13 +128,13 @@ static bool copy_piece(void *context, ph_bytes piece) {
     return true;
 }
 
-bool ph_zip_read(ph_import *import, ph_zip *zip, ph_zip_entry *entry) {
+bool ph_archive_read(ph_import *import, ph_archive *zip, ph_archive_entry *entry) {
     if (entry->content.data)
         return true;
     uint8_t *start = PH_NEW(import->arena, uint8_t, entry->size), *out = start;
     if (!start)
         return ph_fail_memory(import->error);
-    if (!ph_zip_stream(import, zip, entry, copy_piece, &out))
+    if (!ph_archive_stream(import, zip, entry, copy_piece, &out))
         return ph_import_blame(import, entry->path);
     entry->content = (ph_bytes){start, entry->size};
     return true;

@@ -17,15 +17,16 @@ typedef struct {
 typedef struct {
     ph_3mf package;
     ph_3mf_part *root;
-    ph_zip_entry *root_entry;
+    ph_archive_entry *root_entry;
     ph_index children; /* the first use of each object, by the object's address */
 } package_reader;
 
-static ph_zip_entry *first_model_part(const ph_zip *zip) {
-    ph_zip_entry *entry = ph_zip_find(zip, "3D/3dmodel.model");
+static ph_archive_entry *first_model_part(const ph_archive *zip) {
+    ph_archive_entry *entry = ph_archive_find(zip, "3D/3dmodel.model");
     for (size_t i = 0; !entry && i < zip->count; i++)
         if (strcasecmp(ph_path_ending(zip->entries[i].path), "model") == 0 &&
-            (ph_zip_find(zip, "_rels/.rels") || strcasecmp(ph_path_name(zip->entries[i].path), "3dmodel.model") == 0))
+            (ph_archive_find(zip, "_rels/.rels") ||
+             strcasecmp(ph_path_name(zip->entries[i].path), "3dmodel.model") == 0))
             entry = &zip->entries[i];
     return entry;
 }
@@ -35,21 +36,21 @@ bool ph_is_3mf(const ph_place *place) {
         return true;
     for (size_t i = 0; i < place->zip->count; i++)
         if (strncasecmp(place->zip->entries[i].path, "3D/", 3) == 0)
-            return ph_zip_find(place->zip, "_rels/.rels");
+            return ph_archive_find(place->zip, "_rels/.rels");
     return false;
 }
 
-static bool find_part(ph_3mf *package, const char *name, ph_zip_entry **entry) {
+static bool find_part(ph_3mf *package, const char *name, ph_archive_entry **entry) {
     ph_path path = {""};
-    *entry = ph_path_add(&path, name) ? ph_zip_find(package->zip, path.text) : NULL;
+    *entry = ph_path_add(&path, name) ? ph_archive_find(package->zip, path.text) : NULL;
     if (!*entry)
-        *entry = ph_zip_find(package->zip, ph_path_unescape(path.text).text);
+        *entry = ph_archive_find(package->zip, ph_path_unescape(path.text).text);
     return *entry || ph_damaged(package->import, "the part %.200s is not in the package", name);
 }
 
 static bool on_relationship(void *context, const char *name, const char **attributes) {
     package_reader *reader = context;
-    ph_zip_entry *entry;
+    ph_archive_entry *entry;
     if (strcmp(name, "Relationship") == 0 &&
         strcmp(ph_path_name(ph_xml_attribute(attributes, "type")), "3dmodel") == 0 &&
         find_part(&reader->package, ph_xml_attribute(attributes, "target"), &entry))
@@ -57,7 +58,7 @@ static bool on_relationship(void *context, const char *name, const char **attrib
     return true;
 }
 
-static bool load_part(ph_3mf *package, const ph_zip_entry *entry, ph_3mf_part **part) {
+static bool load_part(ph_3mf *package, const ph_archive_entry *entry, ph_3mf_part **part) {
     if ((*part = ph_index_find(&package->parts, ph_bytes_of(entry->path))))
         return true;
     if (!(*part = PH_TAKE(package->import, ph_3mf_part, 1)))
@@ -88,7 +89,7 @@ static void warn_of_aids(ph_3mf *package) {
 
 static bool add_child(ph_3mf *package, use *parent, ph_3mf_reference reference) {
     ph_3mf_part *part = parent->object->part;
-    ph_zip_entry *entry;
+    ph_archive_entry *entry;
     if (*reference.path && (!find_part(package, reference.path, &entry) || !load_part(package, entry, &part)))
         return false;
     const ph_3mf_object *object = ph_index_find(&part->objects, ph_3mf_key(&reference.object, 1));
@@ -181,7 +182,7 @@ static bool build_all(ph_3mf *package, ph_3mf_object *build) {
     build->component_count = package->references.count - build->first_component;
     if (build->component_count)
         ph_warn(package->import->builder, "the build is empty, so every mesh is drawn");
-    else if (ph_zip_find(package->zip, "Metadata/plate_1.gcode"))
+    else if (ph_archive_find(package->zip, "Metadata/plate_1.gcode"))
         return ph_damaged(package->import, "this is a sliced plate, with G-code but no model; send the project");
     return true;
 }
@@ -189,7 +190,7 @@ static bool build_all(ph_3mf *package, ph_3mf_object *build) {
 static bool read_package(package_reader *reader) {
     ph_3mf *package = &reader->package;
     ph_import *import = package->import;
-    const ph_zip_entry *relationships = ph_zip_find(package->zip, "_rels/.rels");
+    const ph_archive_entry *relationships = ph_archive_find(package->zip, "_rels/.rels");
     if (relationships &&
         !ph_xml_parse(import, package->zip, relationships, &(ph_xml_handler){on_relationship, NULL, reader}) &&
         !ph_import_forgive(import, "the list of parts"))
@@ -206,7 +207,7 @@ static bool read_package(package_reader *reader) {
 }
 
 bool ph_read_3mf(ph_import *import) {
-    ph_zip *zip = import->place->zip;
+    ph_archive *zip = import->place->zip;
     package_reader reader = {.package = {.import = import, .zip = zip}, .root_entry = first_model_part(zip)};
     bool ok = read_package(&reader);
     free(reader.package.vertices.items);

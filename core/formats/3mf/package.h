@@ -34,7 +34,7 @@ typedef struct {
 } ph_3mf_object;
 
 struct ph_3mf_part {
-    const ph_zip_entry *entry;
+    const ph_archive_entry *entry;
     double meters;            /* its unit */
     ph_index objects, groups; /* by id */
     ph_3mf_object build;      /* its items, as components */
@@ -58,7 +58,7 @@ enum { PH_MOST_EXTRUDERS = 64 };
 
 typedef struct {
     ph_import *import;
-    ph_zip *zip;
+    ph_archive *zip;
     ph_index parts; /* by path */
     PH_LIST(ph_vec3) vertices;
     PH_LIST(ph_3mf_triangle) triangles;

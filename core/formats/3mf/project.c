@@ -81,19 +81,19 @@ static bool read_colors(ph_3mf *package, ph_bytes settings, const char *key, cha
 }
 
 static bool read_filaments(ph_3mf *package) {
-    ph_zip_entry *bambu = ph_zip_find(package->zip, "Metadata/project_settings.config");
+    ph_archive_entry *bambu = ph_archive_find(package->zip, "Metadata/project_settings.config");
     if (bambu)
-        return ph_zip_read(package->import, package->zip, bambu) &&
+        return ph_archive_read(package->import, package->zip, bambu) &&
                read_colors(package, bambu->content, "\"filament_colour\"", ']');
-    ph_zip_entry *prusa = ph_zip_find(package->zip, "Metadata/Slic3r_PE.config");
-    return !prusa || (ph_zip_read(package->import, package->zip, prusa) &&
+    ph_archive_entry *prusa = ph_archive_find(package->zip, "Metadata/Slic3r_PE.config");
+    return !prusa || (ph_archive_read(package->import, package->zip, prusa) &&
                       read_colors(package, prusa->content, " extruder_colour =", '\n') &&
                       read_colors(package, prusa->content, " filament_colour =", '\n'));
 }
 
 bool ph_3mf_read_project(ph_3mf *package) {
-    const ph_zip_entry *entry = ph_zip_find(package->zip, "Metadata/model_settings.config");
-    entry = entry ? entry : ph_zip_find(package->zip, "Metadata/Slic3r_PE_model.config");
+    const ph_archive_entry *entry = ph_archive_find(package->zip, "Metadata/model_settings.config");
+    entry = entry ? entry : ph_archive_find(package->zip, "Metadata/Slic3r_PE_model.config");
     settings_reader reader = {.package = package};
     return (read_filaments(package) && (!entry || ph_xml_parse(package->import, package->zip, entry,
                                                                &(ph_xml_handler){on_open, on_close, &reader}))) ||

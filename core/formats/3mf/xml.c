@@ -86,7 +86,7 @@ static bool feed(void *context, ph_bytes piece) {
 }
 
 /* Whatever follows the root element is ignored. */
-static bool parse_as(xml_parser *parser, ph_zip *zip, const ph_zip_entry *entry, const char *encoding,
+static bool parse_as(xml_parser *parser, ph_archive *zip, const ph_archive_entry *entry, const char *encoding,
                      bool *may_be_miscoded) {
     if (!(parser->expat = XML_ParserCreate(encoding)))
         return ph_fail_memory(parser->import->error);
@@ -94,7 +94,7 @@ static bool parse_as(xml_parser *parser, ph_zip *zip, const ph_zip_entry *entry,
     XML_SetUserData(parser->expat, parser);
     XML_SetElementHandler(parser->expat, on_open, on_close);
     XML_SetStartDoctypeDeclHandler(parser->expat, on_doctype);
-    bool ok = ph_zip_stream(parser->import, zip, entry, feed, parser);
+    bool ok = ph_archive_stream(parser->import, zip, entry, feed, parser);
     if (ok && XML_GetErrorCode(parser->expat) == XML_ERROR_NONE)
         XML_Parse(parser->expat, NULL, 0, XML_TRUE);
     enum XML_Error cause = XML_GetErrorCode(parser->expat);
@@ -110,7 +110,7 @@ static bool parse_as(xml_parser *parser, ph_zip *zip, const ph_zip_entry *entry,
 }
 
 /* Names in a Windows code page get into files that say they are UTF-8. As Latin-1 any bytes will do. */
-bool ph_xml_parse(ph_import *import, ph_zip *zip, const ph_zip_entry *entry, const ph_xml_handler *handler) {
+bool ph_xml_parse(ph_import *import, ph_archive *zip, const ph_archive_entry *entry, const ph_xml_handler *handler) {
     xml_parser parser = {.import = import, .handler = handler};
     bool may_be_miscoded = false;
     return parse_as(&parser, zip, entry, NULL, &may_be_miscoded) ||

@@ -1,7 +1,7 @@
 /* An XML file in a zip, parsed as it unpacks. Names lose their prefixes, which writers don't always declare. */
 #pragma once
 
-#include "core/formats/zip.h"
+#include "core/formats/archive.h"
 
 typedef struct {
     /* False, with the error set, stops the parse. `attributes` are names and values in turn, and then NULL. */
@@ -11,7 +11,7 @@ typedef struct {
 } ph_xml_handler;
 
 /* An error names the file and the line. */
-bool ph_xml_parse(ph_import *import, ph_zip *zip, const ph_zip_entry *entry, const ph_xml_handler *handler);
+bool ph_xml_parse(ph_import *import, ph_archive *zip, const ph_archive_entry *entry, const ph_xml_handler *handler);
 
 /* "" if there is none. */
 const char *ph_xml_attribute(const char **attributes, const char *name);

@@ -59,7 +59,7 @@ static bool read_map(const ph_assimp *assimp, const struct aiMaterial *source, e
     unsigned set = 0;
     if (map->texture != PH_NONE ||
         assimp->aiGetMaterialTexture(source, type, 0, &name, NULL, &set, NULL, NULL, modes, NULL) != aiReturn_SUCCESS ||
-        !name.length)
+        !name.length || strcmp(name.data, "$texture_dummy.bmp") == 0)
         return true;
     double placement[4] = {0, 0, 1, 1}; /* an offset, and a scale */
     read_numbers(assimp, source, placement, 4, AI_MATKEY_UVTRANSFORM(type, 0));

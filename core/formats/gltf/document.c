@@ -12,7 +12,7 @@ enum { GLB_HEADER = 12, CHUNK_HEADER = 8, JSON_CHUNK = 0x4E4F534A, BINARY_CHUNK 
     "KHR_draco_mesh_compression EXT_meshopt_compression KHR_meshopt_compression KHR_mesh_quantization "                \
     "EXT_mesh_gpu_instancing KHR_texture_transform EXT_texture_webp KHR_materials_unlit KHR_node_visibility "          \
     "KHR_materials_emissive_strength KHR_materials_pbrSpecularGlossiness KHR_materials_transmission "                  \
-    "KHR_materials_variants KHR_animation_pointer KHR_xmp KHR_xmp_json_ld"
+    "KHR_materials_sheen KHR_materials_variants KHR_animation_pointer KHR_xmp KHR_xmp_json_ld"
 
 size_t ph_member_size(const cJSON *object, const char *name, size_t fallback) {
     const double beyond = 1e15;
@@ -68,9 +68,6 @@ static void warn_of_extensions(ph_gltf *gltf, const char *list) {
 }
 
 static bool read_document(ph_gltf *gltf) {
-    const cJSON *asset = ph_member(gltf->root, "asset");
-    if (ph_member_text(asset, "version")[0] == '1' || cJSON_IsObject(ph_member(gltf->root, "meshes")))
-        return ph_fail(gltf->import->error, PH_UNKNOWN_FORMAT, NULL, "this is glTF 1; convert it to glTF 2");
     ph_import_unit(gltf->import, 1);
     if (!index_tables(gltf) || !ph_gltf_read_scene(gltf))
         return false;
@@ -102,6 +99,16 @@ bool ph_is_gltf(ph_bytes bytes) {
            (ph_bytes_mention(bytes, SIZE_MAX, "\"accessors\"") || ph_bytes_mention(bytes, SIZE_MAX, "\"asset\""));
 }
 
+/* Its tables are objects, not arrays. The key is looked for near the start, where writers put it. */
+bool ph_is_first_gltf(ph_bytes bytes) {
+    const char key[] = "\"accessors\"";
+    const uint8_t *found = memmem(bytes.data, PH_MIN(bytes.size, 4096), key, strlen(key));
+    if (!found || !ph_is_gltf(bytes))
+        return false;
+    ph_text text = {bytes.data, found + strlen(key), bytes.data + bytes.size};
+    return ph_text_skip_space(&text) && *text.at++ == ':' && ph_text_skip_space(&text) && *text.at == '{';
+}
+
 bool ph_read_gltf(ph_import *import, ph_bytes bytes) {
     return read_json(import, bytes, (ph_bytes){0});
 }
@@ -109,8 +116,6 @@ bool ph_read_gltf(ph_import *import, ph_bytes bytes) {
 bool ph_read_glb(ph_import *import, ph_bytes bytes) {
     if (bytes.size < GLB_HEADER + CHUNK_HEADER)
         return ph_damaged(import, "byte %zu: the file ends within its header", bytes.size);
-    if (ph_u32_at(bytes.data + 4) == 1)
-        return ph_fail(import->error, PH_UNKNOWN_FORMAT, NULL, "this is glTF 1; convert it to glTF 2");
     /* Writers get the total wrong more often than the chunks, so it only decides whether a second one is due. */
     size_t total = ph_u32_at(bytes.data + 8);
     ph_bytes json = {0}, binary = {0};

@@ -169,6 +169,17 @@ static void read_alpha(const cJSON *json, ph_material *own) {
     }
 }
 
+/* Velvet gets most of its colour from its sheen, so a share of that is added to a plain base. */
+static void read_sheen(const cJSON *sheen, ph_material *own) {
+    const double share = 0.3;
+    double color[3] = {0, 0, 0};
+    if (own->maps[PH_MAP_BASE].texture == PH_NONE && !ph_member(sheen, "sheenColorTexture"))
+        ph_member_numbers(sheen, "sheenColorFactor", color, 3);
+    float *channels[] = {&own->base.r, &own->base.g, &own->base.b};
+    for (int i = 0; i < 3; i++)
+        *channels[i] += (float)(share * color[i] * (1 - *channels[i]));
+}
+
 static bool read_lit_maps(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
     const cJSON *normal = ph_member(json, "normalTexture"), *occlusion = ph_member(json, "occlusionTexture"),
@@ -198,6 +209,7 @@ static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) 
     if (!(is_specular ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
         (!reader.own.unlit && !read_lit_maps(&reader, json)))
         return false;
+    read_sheen(ph_extension(json, "KHR_materials_sheen"), &reader.own);
     read_alpha(json, &reader.own);
     return ph_build_material(gltf->import->builder, &reader.own, &result->number);
 }
