@@ -3,16 +3,32 @@
 #include "core/base/buffer.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400 };
+enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400, WORTH_HUGE_PAGES = 4 << 20 };
 
-/* Makes room in a malloc'd array. Most calls find it there. */
+/* Page faults would else take as long as parsing. All of the block's pages are advised, since realloc can't remap a
+ * mapping that has been split. */
+static bool enlarge(ph_builder *builder, void *array, size_t *room, size_t count, size_t item_size) {
+    if (!ph_grow(array, room, PH_MAX(count, 1), item_size))
+        return ph_fail_memory(builder->error);
+    if (*room * item_size >= WORTH_HUGE_PAGES) {
+        uint8_t *block;
+        memcpy(&block, array, sizeof block);
+        size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+        (void)madvise(block - lead, lead + malloc_usable_size(block), MADV_HUGEPAGE);
+    }
+    return true;
+}
+
+/* In a malloc'd array. Most calls find it there. */
 static inline bool make_room(ph_builder *builder, void *array, size_t *room, size_t count, size_t item_size) {
-    return (count <= *room && *room) || ph_grow(array, room, PH_MAX(count, 1), item_size) ||
-           ph_fail_memory(builder->error);
+    return (count <= *room && *room) || enlarge(builder, array, room, count, item_size);
 }
 
 bool ph_build_start(ph_builder *builder, const ph_limits *limits, ph_error *error) {
@@ -66,6 +82,12 @@ static bool allows_more(ph_builder *builder, size_t count) {
            ph_build_allows(builder, 0, (double)total);
 }
 
+bool ph_build_expect(ph_builder *builder, size_t vertices, size_t triangles) {
+    ph_mesh *mesh = &builder->mesh;
+    return make_room(builder, &mesh->positions, &builder->room.positions, vertices, sizeof(ph_vec3)) &&
+           make_room(builder, &mesh->triangles, &builder->room.triangles, triangles, 3 * sizeof(uint32_t));
+}
+
 ph_vec3 *ph_build_vertices(ph_builder *builder, size_t count) {
     ph_mesh *mesh = &builder->mesh;
     size_t total = mesh->vertex_count + count;
@@ -77,7 +99,9 @@ ph_vec3 *ph_build_vertices(ph_builder *builder, size_t count) {
 }
 
 bool ph_build_vertex(ph_builder *builder, ph_vec3 position) {
-    ph_vec3 *added = ph_build_vertices(builder, 1);
+    ph_mesh *mesh = &builder->mesh;
+    bool is_easy = mesh->vertex_count < PH_MIN(builder->room.positions, builder->limits->triangles);
+    ph_vec3 *added = is_easy ? &mesh->positions[mesh->vertex_count++] : ph_build_vertices(builder, 1);
     if (added)
         *added = position;
     return added;

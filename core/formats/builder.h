@@ -49,6 +49,9 @@ size_t ph_channel_width(ph_channel channel);
 /* Refuses totals past the limit. They are doubles, so that a sum over a tree of instances can't overflow. */
 bool ph_build_allows(ph_builder *builder, double vertices, double primitives);
 
+/* Saves growing step by step. A guess will do, if the file's size bounds it: pages that stay unused cost nothing. */
+bool ph_build_expect(ph_builder *builder, size_t vertices, size_t triangles);
+
 /* These add `count` items, and return them to be filled in, or NULL. */
 ph_vec3 *ph_build_vertices(ph_builder *builder, size_t count);
 uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t material);

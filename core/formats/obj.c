@@ -247,7 +247,7 @@ static bool warn_if_cut(obj_reader *reader) {
 bool ph_read_obj(ph_import *import, ph_bytes bytes) {
     obj_reader reader = {.import = import, .builder = import->builder, .text = ph_text_open(bytes)};
     ph_mesh *mesh = &import->builder->mesh;
-    bool ok = true;
+    bool ok = ph_build_expect(import->builder, bytes.size / 60, bytes.size / 30);
     for (; ok && ph_text_skip_space(&reader.text); ph_text_skip_line(&reader.text))
         ok = read_statement(&reader);
     free(reader.corners);

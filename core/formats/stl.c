@@ -2,6 +2,7 @@
 #include "core/base/buffer.h"
 #include "core/formats/binary.h"
 #include "core/formats/reader.h"
+#include "core/model/scratch.h"
 
 enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000, BATCH = 32 };
 
@@ -45,8 +46,8 @@ static bool expect_vertices(welder *weld, size_t more) {
         return true;
     while (2 * (mesh->vertex_count + more) > (size_t)1 << weld->bits)
         weld->bits++;
-    free(weld->slots);
-    weld->slots = calloc((size_t)1 << weld->bits, sizeof *weld->slots);
+    ph_scratch_free(weld->slots);
+    weld->slots = PH_SCRATCH(uint32_t, (size_t)1 << weld->bits);
     if (!weld->slots)
         return ph_fail_memory(weld->builder->error);
     for (size_t i = 0; i < mesh->vertex_count; i++)
@@ -110,7 +111,7 @@ bool ph_is_binary_stl(ph_bytes bytes) {
 static bool read_records(welder *weld, ph_bytes bytes, size_t count) {
     uint32_t *triangles = ph_build_triangles(weld->builder, count, PH_NO_MATERIAL);
     /* A closed surface has half as many vertices as triangles. */
-    if (!triangles || !expect_vertices(weld, count / 2 + 3 * BATCH))
+    if (!triangles || !expect_vertices(weld, count / 2 + 3 * BATCH) || !ph_build_expect(weld->builder, count, count))
         return false;
     for (size_t first = 0; first < count; first += BATCH) {
         ph_vec3 positions[3 * BATCH];
@@ -192,7 +193,7 @@ bool ph_read_binary_stl(ph_import *import, ph_bytes bytes) {
     }
     welder weld = {.builder = import->builder, .bits = 10};
     bool ok = !count || (read_records(&weld, bytes, count) && read_colors(import, bytes, count));
-    free(weld.slots);
+    ph_scratch_free(weld.slots);
     return ok;
 }
 
@@ -290,6 +291,6 @@ bool ph_read_text_stl(ph_import *import, ph_bytes bytes) {
     if (ok && reader.in_solid)
         ph_warn(import->builder, "the file ends with no endsolid, so it may be cut short");
     free(reader.corners);
-    free(reader.weld.slots);
+    ph_scratch_free(reader.weld.slots);
     return ok;
 }

@@ -31,7 +31,8 @@ fuzzers: $(TRIALS)/fuzz_load $(TRIALS)/fuzz_request
 
 fuzz: $(TRIALS)/seeds
 	@$(NEED) $(FUZZ_PACKAGES)
-	@$(MAKE) fuzzers BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ SANITIZE=fuzzer-no-link,address,undefined CFLAGS='-O1 -g1'
+	@$(MAKE) fuzzers BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ SANITIZE=fuzzer-no-link,address,undefined \
+		CFLAGS='-O1 -g1 -Wno-error'
 	@set -e; for target in $(FUZZ_TARGETS); do \
 		echo "  FUZZ $$target"; \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target $(BUILD)/fuzz/found/$$target; \

@@ -23,7 +23,8 @@ def tiny(kind: str = "PNG", **options: object) -> bytes:
 
 
 def obj_seeds() -> Seeds:
-    statements = ("Kd 1 0.5 0\nKs 1 1 1\nKe 0 0 0.1\nNs 40\nd 0.5\nTr 0.5\nmap_Kd -s 2 2 -o 0.5 0 -clamp on C:\\me\\A.PNG\n"
+    statements = ("Kd 1 0.5 0\nKs 1 1 1\nKe 0 0 0.1\nNs 40\nd 0.5\nTr 0.5\n"
+                  "map_Kd -s 2 2 -o 0.5 0 -clamp on C:\\me\\A.PNG\n"
                   "map_d b.png\nmap_Pr b.png\nmap_Pm a.png\nbump -bm 2 a.png\nmap_Ke gone.png")
     notched = [[0, 0, 0], [3, 0, 0], [3, 3, 0], [2, 3, 0], [2, 1, 0], [1, 1, 0], [1, 3, 0], [0, 3, 0]]
     star = [[round((3 + i % 2) * f(i * np.pi / 20), 2) for f in (np.cos, np.sin)] + [0] for i in range(40)]
@@ -44,7 +45,8 @@ def ply_seeds() -> Seeds:
              [[[0, 1, 2, 3], m.SQUARE[:, :2].ravel(), 0, 0.5]])
     return {**{form: m.ply(form, vertices, strips, edges) for form in m.PLY_FORMS},
             "cloud": m.ply("ascii", vertices), "faces": m.ply("ascii", m.PLY_CORNERS, faces),
-            "textured": bundle({"a.ply": m.ply("ascii", vertices, faces, comment="TextureFile a.png"), "a.png": tiny()})}
+            "textured": bundle({"a.ply": m.ply("ascii", vertices, faces, comment="TextureFile a.png"),
+                                "a.png": tiny()})}
 
 
 def posed_gltf() -> m.Gltf:
@@ -52,10 +54,12 @@ def posed_gltf() -> m.Gltf:
     sparse = {"count": 1, "indices": {"bufferView": document.view(b"\2"), "componentType": 5121},
               "values": {"bufferView": document.view(np.ones(3, "f4").tobytes())}}
     target = {"POSITION": document.add("accessors", componentType=5126, count=8, type="VEC3", sparse=sparse)}
-    skinned = {"JOINTS_0": document.accessor([[0, 1, 0, 0]] * 8, "u1"), "WEIGHTS_0": document.accessor([[.5, .5, 0, 0]] * 8),
+    skinned = {"JOINTS_0": document.accessor([[0, 1, 0, 0]] * 8, "u1"),
+               "WEIGHTS_0": document.accessor([[.5, .5, 0, 0]] * 8),
                "NORMAL": document.accessor([[0, 0, 1]] * 8), "COLOR_0": document.accessor([[9, 9, 9, 9]] * 8, "u1")}
     document.add("skins", joints=[1, 2], inverseBindMatrices=document.accessor([np.eye(4)] * 2))
-    document.add("nodes", mesh=document.mesh(attributes=skinned, targets=[target]), skin=0, weights=[0.5], children=[1, 2, 3])
+    document.add("nodes", mesh=document.mesh(attributes=skinned, targets=[target]), skin=0, weights=[0.5],
+                 children=[1, 2, 3])
     instances = {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": document.accessor(m.SQUARE)}}}
     document.add("nodes", mesh=document.mesh(m.SQUARE, None, mode=2), scale=[-1, 1, 1], extensions=instances)
     document.add("nodes", mesh=document.mesh(m.SQUARE, None, mode=5), matrix=np.eye(4).ravel().tolist())
@@ -72,7 +76,8 @@ def painted_gltf() -> m.Gltf:
     document.json["extensionsUsed"] = ["EXT_other"]
     attributes = {"NORMAL": document.accessor([[0, 0, 1]] * 4), "TANGENT": document.accessor([[1, 0, 0, 1]] * 4),
                   "TEXCOORD_1": document.accessor(m.SQUARE[:, :2])}
-    return document.square(attributes, normalTexture=moved, emissiveTexture=paint, alphaMode="BLEND", extensions=extensions)
+    return document.square(attributes, normalTexture=moved, emissiveTexture=paint, alphaMode="BLEND",
+                           extensions=extensions)
 
 
 def gltf_seeds() -> Seeds:
@@ -86,13 +91,15 @@ def package_seeds() -> Seeds:
     groups = ('<basematerials id="2"><base displaycolor="#FF000080"/><base displaycolor="#00FF00"/></basematerials>'
               '<m:colorgroup id="3"><m:color color="#0000FF"/></m:colorgroup><m:texture2d id="4" path="/3D/a.png"/>'
               '<m:texture2dgroup id="5" texid="4"><m:tex2coord u="0" v="1"/></m:texture2dgroup>'
-              '<m:compositematerials id="6" matid="2" matindices="0 1"><m:composite values="0.5 0.5"/></m:compositematerials>'
+              '<m:compositematerials id="6" matid="2" matindices="0 1"><m:composite values="0.5 0.5"/>'
+              '</m:compositematerials>'
               '<m:multiproperties id="7" pids="3 5"><m:multi pindices="0 0"/></m:multiproperties>')
     mesh = m.mesh_xml(m.SQUARE, [[0, 1, 2]] * 6, [f'pid="{group}" p1="0"' for group in (2, 3, 5, 6, 7)] + [""])
     painted = f'<object id="1">{m.mesh_xml(m.SQUARE, [[0, 1, 2]] * 2, ["paint_color=%r" % "41C8483", ""])}</object>'
     parts = '<component p:path="/3D/a.model" objectid="1" transform="-1 0 0 0 1 0 0 0 1 5 0 0"/>'
     settings = ('<config><object id="1"><metadata key="extruder" value="2"/><part id="1" subtype="normal_part"/>'
-                '<volume firstid="1" lastid="1"><metadata key="volume_type" value="NegativeVolume"/></volume></object></config>')
+                '<volume firstid="1" lastid="1"><metadata key="volume_type" value="NegativeVolume"/></volume>'
+                '</object></config>')
     return {"groups": bundle(m.package(m.model_xml(f'{groups}<object id="1" pid="2" pindex="1">{mesh}</object>'),
                                        {"3D/a.png": m.picture([[[9, 9, 9, 128]]], side=1)})),
             "bambu": bundle(m.package(m.model_xml(f'<object id="1"><components>{parts}</components></object>'), {
@@ -104,7 +111,8 @@ def package_seeds() -> Seeds:
 
 
 def archive_seeds() -> Seeds:
-    pictures = {kind: bundle(m.painted_square("map_Kd a.png", a=tiny(kind))) for kind in ("JPEG", "WEBP", "BMP", "TGA", "GIF")}
+    pictures = {kind: bundle(m.painted_square("map_Kd a.png", a=tiny(kind)))
+                for kind in ("JPEG", "WEBP", "BMP", "TGA", "GIF")}
     return {"gzip": gzip.compress(m.box_obj().encode(), mtime=0), "unnamed": m.zipped({"a": "text", "b": m.box_off()}),
             "3mf": m.zipped(m.package(m.model_xml(m.BOX_OBJECT))), **pictures,
             "nested": m.zipped({"source/a.zip": m.zipped(m.painted_square("map_Kd é.png")), "textures/É.png": tiny()},
@@ -114,11 +122,12 @@ def archive_seeds() -> Seeds:
 def request_seeds() -> Seeds:
     """The first line is the route and the query, and the rest the body."""
     frustum = dict(type="frustum", left=-1, right=1, bottom=-1, top=1, near=1, far=9)
-    scene = [{"model": "cube", "color": "red", "transform": [{"translate": [1, 0, 0]}, {"scale": 2}]}, {"model": "cube"}]
+    scene = [{"model": "cube", "color": "red", "transform": [{"translate": [1, 0, 0]}, {"scale": 2}]},
+             {"model": "cube"}]
     requests = {
-        "render?width=24&camera.azimuth=45&projection=orthographic&background=%23fff&edges=feature&hidden_edges=true": {},
+        "render?width=24&camera.azimuth=45&projection=orthographic&background=fff&edges=all&hidden_edges=true": {},
         "render?width=16&preset=studio&format=jpeg&grid=true&axes=true": {"scene": scene, "section": [[1, 0, 0, 0]]},
-        "render?width=16&output=depth&format=npy": {"camera": {"eye": [3, 2, 4], "at": [0, 0, 0]}, "projection": frustum},
+        "render?width=16&output=depth&format=npy": {"camera": {"eye": [3, 2, 4]}, "projection": frustum},
         "render?width=64&format=svg&preset=drawing&sheet=third_angle": {},
         "render?width=16&projection=fisheye&samples=16&compression=small": {"lights": [{"direction": [0, 1, 1]}]},
         "render?width=16&projection=cabinet&format=webp&surface=false&edges=all": {},

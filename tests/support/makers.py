@@ -178,7 +178,8 @@ class Gltf:
     def glb(self) -> bytes:
         text = json.dumps({**self.json, "buffers": [{"byteLength": len(self.data)}]}).encode()
         text += b" " * (-len(text) % 4)
-        chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(self.data), b"BIN") + self.data
+        chunks = struct.pack("<I4s", len(text), b"JSON") + text
+        chunks += struct.pack("<I4s", len(self.data), b"BIN") + self.data
         return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
 
 
@@ -200,7 +201,8 @@ def by_gltfpack(document: Gltf, *options: str) -> bytes:
 
 
 def draco_box(color: Sequence[int]) -> Gltf:
-    vertices = ("vertex", "float x, float y, float z, uchar red, uchar green, uchar blue", [[*v, *color] for v in CORNERS])
+    vertices = ("vertex", "float x, float y, float z, uchar red, uchar green, uchar blue",
+                [[*v, *color] for v in CORNERS])
     faces = ("face", "list uchar int vertex_indices", [[triangle] for triangle in TRIANGLES])
     packed = converted({"in.ply": ply(PLY_FORMS[1], vertices, faces)}, "out.drc",
                        "draco_encoder", "-i", "in.ply", "-o", "out.drc", "-qp", "0")

@@ -180,6 +180,14 @@ static void read_sheen(const cJSON *sheen, ph_material *own) {
         *channels[i] += (float)(share * color[i] * (1 - *channels[i]));
 }
 
+/* A clear coat's highlight is the one that is seen, so it lends half its polish to a plain surface. */
+static void read_coat(const cJSON *coat, ph_material *own) {
+    double strength = ph_member_number(coat, "clearcoatFactor", 0);
+    double roughness = ph_member_number(coat, "clearcoatRoughnessFactor", 0);
+    if (own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE && roughness < own->roughness)
+        own->roughness += (float)(strength / 2 * (roughness - own->roughness));
+}
+
 static bool read_lit_maps(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
     const cJSON *normal = ph_member(json, "normalTexture"), *occlusion = ph_member(json, "occlusionTexture"),
@@ -210,7 +218,10 @@ static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) 
         (!reader.own.unlit && !read_lit_maps(&reader, json)))
         return false;
     read_sheen(ph_extension(json, "KHR_materials_sheen"), &reader.own);
+    read_coat(ph_extension(json, "KHR_materials_clearcoat"), &reader.own);
     read_alpha(json, &reader.own);
+    reader.own.one_sided = !cJSON_IsTrue(ph_member(json, "doubleSided"));
+    gltf->has_two_sided |= !reader.own.one_sided;
     return ph_build_material(gltf->import->builder, &reader.own, &result->number);
 }
 
