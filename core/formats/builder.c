@@ -134,7 +134,7 @@ bool ph_build_value(ph_builder *builder, ph_channel channel, const float *value,
 /* Extends an array that a mesh may lack to `total` items. All from `filled` on, or all of a new one, are `filler`. */
 static bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t filled, size_t total, uint32_t filler) {
     size_t first = *array ? filled : 0;
-    if (!make_room(builder, array, room, total, sizeof(uint32_t)))
+    if ((!*array || total > *room) && !enlarge(builder, array, room, total, sizeof(uint32_t)))
         return false;
     for (size_t i = first; i < total; i++)
         (*array)[i] = filler;

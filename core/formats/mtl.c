@@ -222,7 +222,7 @@ bool ph_mtl_finish(ph_import *import, ph_mtl *mtl) {
     if (mtl->first_use && !mtl->libraries.count && !try_namesake(import, mtl, &(bool){false}))
         return false;
     /* Some scanners name a library of one material, and never say to use it. */
-    if (!mtl->first_use && mtl->definitions.count == 1)
+    if (!mtl->first_use && mtl->last_definition && mtl->definitions.count == 1)
         return fill_material(import, &(ph_mtl_use){.material = PH_NO_MATERIAL, .found = mtl->last_definition}, true);
     /* Where d 0 would hide the whole model, its writer took d for transparency. */
     bool is_all_clear = true;

@@ -55,7 +55,8 @@ static bool expect_vertices(welder *weld, size_t more) {
     return true;
 }
 
-/* Up to 3 × BATCH positions at a time, so that their slots are on the way from memory together. */
+/* Up to 3 × BATCH positions at a time, so that their slots, and then the vertices in those, are on the way from
+ * memory together. */
 static bool weld_batch(welder *weld, const ph_vec3 *positions, size_t count, uint32_t *vertices) {
     if (!expect_vertices(weld, count))
         return false;
@@ -64,6 +65,9 @@ static bool weld_batch(welder *weld, const ph_vec3 *positions, size_t count, uin
         slots[i] = first_slot(weld, positions[i]);
         __builtin_prefetch(&weld->slots[slots[i]]);
     }
+    for (size_t i = 0; i < count; i++)
+        if (weld->slots[slots[i]])
+            __builtin_prefetch(&weld->builder->mesh.positions[weld->slots[slots[i]] - 1]);
     for (size_t i = 0; i < count; i++) {
         uint32_t *slot = find_slot(weld, positions[i], slots[i]);
         if (!*slot) {
@@ -215,7 +219,7 @@ typedef struct {
     welder weld;
     ph_corner *corners; /* of the open facet */
     size_t count, room;
-    bool in_solid, in_facet;
+    bool in_solid, in_facet, awaits_end;
 } text_reader;
 
 static bool read_vertex(text_reader *reader) {
@@ -264,7 +268,7 @@ static bool read_keyword(text_reader *reader) {
         return close_facet(reader);
     if (ph_word_is(word, "facet")) {
         reader->weld.builder->mesh.part_count += !reader->in_solid;
-        reader->in_solid = true;
+        reader->in_solid = reader->awaits_end = true;
         bool ok = close_facet(reader);
         reader->in_facet = true;
         return ok;
@@ -278,6 +282,7 @@ static bool read_keyword(text_reader *reader) {
     }
     skip_name(&reader->text);
     reader->in_solid = false;
+    reader->awaits_end = ph_word_is(word, "solid");
     return close_facet(reader);
 }
 
@@ -288,7 +293,7 @@ bool ph_read_text_stl(ph_import *import, ph_bytes bytes) {
         ok = read_keyword(&reader);
     if (ok && reader.in_facet)
         ok = ph_text_expected(&reader.text, import->error, "the rest of a facet");
-    if (ok && reader.in_solid)
+    if (ok && reader.awaits_end)
         ph_warn(import->builder, "the file ends with no endsolid, so it may be cut short");
     free(reader.corners);
     ph_scratch_free(reader.weld.slots);

@@ -31,6 +31,15 @@ static bool is_file(ph_archive *zip, const zip_stat_t *about, const char *path) 
            strncmp(ph_path_name(path), "._", 2) != 0;
 }
 
+/* libzip takes a name that is not UTF-8 for code page 437. If it is in another, the model has the same bytes. */
+static bool add_raw_name(ph_import *import, ph_archive *zip, ph_archive_entry *entry, const char *decoded) {
+    const char *raw = zip_get_name(zip->archive, entry->number, ZIP_FL_ENC_RAW);
+    ph_path path = {""};
+    if (!raw || strcmp(raw, decoded) == 0 || !ph_path_add(&path, raw))
+        return true;
+    return ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry);
+}
+
 static bool add_entry(ph_import *import, ph_archive *zip, uint64_t number) {
     zip_stat_t about;
     if (zip_stat_index(zip->archive, number, 0, &about) != 0)
@@ -46,7 +55,8 @@ static bool add_entry(ph_import *import, ph_archive *zip, uint64_t number) {
     ph_path folded = ph_path_fold(path.text);
     return (entry->path || ph_fail_memory(import->error)) &&
            ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry) &&
-           ph_import_remember(import, &zip->by_folded_path, ph_bytes_of(folded.text), entry);
+           ph_import_remember(import, &zip->by_folded_path, ph_bytes_of(folded.text), entry) &&
+           add_raw_name(import, zip, entry, about.name);
 }
 
 static bool open_archive(ph_import *import, ph_bytes bytes, ph_archive *zip) {

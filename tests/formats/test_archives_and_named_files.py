@@ -30,6 +30,7 @@ def warnings_of(path):
 
 
 BOX = m.box_obj().encode()
+WOOD = "木纹".encode("gbk")
 
 
 @pytest.mark.parametrize("content", [
@@ -63,6 +64,12 @@ def test_textures_are_found_by_their_tails(load, tmp_path, written, actual):
     assert load(files).quarters().tolist() == m.QUARTERS
     write(tmp_path, files)
     assert warnings_of(tmp_path / "square.obj") == []
+
+
+def test_names_in_the_authors_code_page(load):
+    content = m.zipped(m.painted_square("map_Kd NAME.png", NAME=m.picture()), zipfile.ZIP_STORED)
+    old, new = (zlib.crc32(b"newmtl paint\nmap_Kd %s.png\n" % name).to_bytes(4, "little") for name in (b"NAME", WOOD))
+    assert load(content.replace(b"NAME", WOOD).replace(old, new)).quarters().tolist() == m.QUARTERS
 
 
 def test_the_exact_name_wins(load):

@@ -91,7 +91,7 @@ def test_stl_numbers_positions_by_first_appearance(load, content):
     (m.binary_stl() + bytes(100), 0), (m.binary_stl(count=0), 1), (m.text_stl("vertex 1 é").encode("latin-1"), 0),
     (m.text_stl().replace("\n", " "), 0), (m.text_stl().replace("endsolid", "end solid"), 0),
     (m.text_stl().replace("vertex 0.0", "vertex -0.0", 1).replace("normal 0 0 0", "normal"), 0),
-    (m.text_stl().replace("endsolid box", ""), 1)], ids=range(10))
+    (m.text_stl().replace("endsolid box", ""), 1), (m.text_stl() + "solid second\nfac", 1)], ids=range(11))
 def test_stl_as_programs_write_it(load, content, warnings):
     model = load(content)
     model.assert_is_the_box(warnings)

@@ -29,10 +29,11 @@ $(TRIALS)/fuzz_load $(TRIALS)/fuzz_request: %: %.o $(TRIALS)/trial.o $(BUILD)/li
 
 fuzzers: $(TRIALS)/fuzz_load $(TRIALS)/fuzz_request
 
+# clang doesn't define the macro by which the arenas know to guard what they hand out.
 fuzz: $(TRIALS)/seeds
 	@$(NEED) $(FUZZ_PACKAGES)
 	@$(MAKE) fuzzers BUILD=$(BUILD)/fuzz CC=clang CXX=clang++ SANITIZE=fuzzer-no-link,address,undefined \
-		CFLAGS='-O1 -g1 -Wno-error'
+		CFLAGS='-O1 -g1 -Wno-error -fno-sanitize=vptr -D__SANITIZE_ADDRESS__'
 	@set -e; for target in $(FUZZ_TARGETS); do \
 		echo "  FUZZ $$target"; \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target $(BUILD)/fuzz/found/$$target; \

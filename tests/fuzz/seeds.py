@@ -134,7 +134,7 @@ def request_seeds() -> Seeds:
         "vertices?fields=clip,ndc,visible&format=csv&limit=3": {"points": [[1, 0.5, -1.5], [0, 0, 1, 0]]},
         "vertices?clip=true&format=obj&zoom=2": {}, "camera?camera=isometric": {},
         "pick?width=16": {"pixels": [[8, 8], [0, 0]]}, "batch?width=8&turntable=2&pack=apng": {},
-        "batch?width=8": {"views": [{"camera": "front"}, {"output": "normal"}]}}
+        "batch?width=8&compression=small": {"views": [{"camera": "front"}, {"output": "normal"}]}}
     return {f"{i:02}": f"{target}\n{json.dumps(body)}" for i, (target, body) in enumerate(requests.items())}
 
 

@@ -4,7 +4,7 @@
 #include "core/image/zip.h"
 #include "core/request/answer.h"
 
-#include <stdio.h>
+#include <png.h>
 #include <string.h>
 
 #define MARK "\n==== "
@@ -16,6 +16,20 @@ static uint64_t digest_of(ph_bytes bytes) {
     for (size_t i = 0; i < bytes.size; i++)
         hash = hash * 1099511628211U + bytes.data[i];
     return hash;
+}
+
+/* Of a PNG's pixels, since an encoder that lacks memory may pack them another way. */
+static uint64_t digest_of_answer(ph_bytes bytes) {
+    uint8_t pixels[4 * 32 * 32];
+    png_image image = {.version = PNG_IMAGE_VERSION};
+    if (png_image_begin_read_from_memory(&image, bytes.data, bytes.size)) {
+        image.format = PNG_FORMAT_RGBA;
+        size_t size = PNG_IMAGE_SIZE(image);
+        if (size <= sizeof pixels && png_image_finish_read(&image, NULL, pixels, 0, NULL))
+            bytes = (ph_bytes){pixels, size};
+    }
+    png_image_free(&image);
+    return digest_of(bytes);
 }
 
 static ph_limits small_limits(void) {
@@ -123,7 +137,7 @@ trial_result trial_request(ph_bytes input) {
     ph_request *request = ph_request_parse(&text, &result.error);
     ph_model *cube = request ? ph_model_builtin("cube", &result.error) : NULL;
     if (cube && make_answer(request, cube, &out, &result.error))
-        result = (trial_result){.digest = digest_of((ph_bytes){out.data, out.size})};
+        result = (trial_result){.digest = digest_of_answer((ph_bytes){out.data, out.size})};
     ph_buffer_release(&out);
     ph_model_release(cube);
     ph_request_release(request);

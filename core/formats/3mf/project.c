@@ -66,7 +66,7 @@ static void on_close(void *context, const char *name) {
 }
 
 /* The list after `key` and before `stop`, whose places are parted by commas or semicolons, and may be empty. */
-static bool read_colors(ph_3mf *package, ph_bytes settings, const char *key, char stop) {
+static bool read_colors(ph_3mf *package, ph_bytes settings, const char *key, uint8_t stop) {
     const uint8_t *at = settings.size ? memmem(settings.data, settings.size, key, strlen(key)) : NULL;
     const uint8_t *end = settings.data + settings.size;
     for (size_t extruder = 1; at && at < end && *at != stop && extruder <= PH_MOST_EXTRUDERS; at++) {
