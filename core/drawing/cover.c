@@ -53,7 +53,7 @@ typedef struct {
 static void close_part(const splitter *s, double end) {
     const ph_stroke *whole = s->stroke;
     ph_stroke part = {.ends = {ph_vec3_between(whole->ends[0], whole->ends[1], s->begun),
-                       ph_vec3_between(whole->ends[0], whole->ends[1], end)},
+                               ph_vec3_between(whole->ends[0], whole->ends[1], end)},
                       .inks = {ph_ink_between(whole->inks, s->begun), ph_ink_between(whole->inks, end)}};
     if (s->sketches[s->covered])
         ph_sketch_add(s->sketches[s->covered], &part);

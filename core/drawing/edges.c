@@ -51,26 +51,94 @@ static bool may_have_outline(const ph_tracer *tracer, const ph_cluster *cluster,
     return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(tracer->eye.w) * radius;
 }
 
+static void trace_word(ph_tracer *tracer, const ph_model *model, size_t cluster, const uint32_t *word,
+                       bool only_as_outline, int culled_side) {
+    const ph_vertex *vertices = model->cluster_vertices + cluster * PH_CLUSTER_VERTICES;
+    const ph_vertex *fourth =
+        *word & PH_EDGE_FAR ? &model->cluster_vertices[word[1]] : &vertices[ph_edge_vertex(*word, 3)];
+    edge e = {position_of(&vertices[ph_edge_vertex(*word, 0)]),
+              position_of(&vertices[ph_edge_vertex(*word, 1)]),
+              {position_of(&vertices[ph_edge_vertex(*word, 2)]), position_of(fourth)},
+              *word};
+    trace_edge(tracer, &e, only_as_outline, culled_side);
+}
+
+/* A cluster's vertices in the picture, from its first. */
+typedef struct {
+    float x[PH_CLUSTER_VERTICES], y[PH_CLUSTER_VERTICES];
+    float doubt; /* doubled areas below this may have either sign */
+} flat_cluster;
+
+static void flatten(const ph_tracer *tracer, const ph_vertex *vertices, flat_cluster *flat) {
+    ph_vec3 origin = ph_project(tracer, position_of(vertices));
+    float extent = 0;
+    for (int i = 0; i < PH_CLUSTER_VERTICES; i++) {
+        ph_vec3 point = ph_project(tracer, position_of(&vertices[i]));
+        flat->x[i] = (float)(point.x - origin.x);
+        flat->y[i] = (float)(point.y - origin.y);
+    }
+    for (int i = 0; i < PH_CLUSTER_VERTICES; i++)
+        extent = PH_MAX(extent, fabsf(flat->x[i]) + fabsf(flat->y[i]));
+    flat->doubt = extent * (float)ph_drawing_blur(tracer->drawing) / 4;
+}
+
+/* Most curved edges plainly have a face on either side, which is quick to see in the picture. */
+static bool is_plainly_inside(const flat_cluster *flat, uint32_t word) {
+    uint32_t a = ph_edge_vertex(word, 0), b = ph_edge_vertex(word, 1), c = ph_edge_vertex(word, 2),
+             d = ph_edge_vertex(word, 3);
+    float x = flat->x[b] - flat->x[a], y = flat->y[b] - flat->y[a];
+    float own = x * (flat->y[c] - flat->y[a]) - y * (flat->x[c] - flat->x[a]);
+    float other = x * (flat->y[d] - flat->y[a]) - y * (flat->x[d] - flat->x[a]);
+    return (own * other < 0) & (fabsf(own) > flat->doubt) & (fabsf(other) > flat->doubt) & !(word & PH_EDGE_FAR);
+}
+
+static void trace_outline(ph_tracer *tracer, const ph_model *model, size_t index, int culled_side) {
+    const ph_cluster_edges *edges = &model->cluster_edges[index];
+    const uint32_t *words = model->edge_words + edges->first_word;
+    for (size_t at = 0; at < edges->ends[PH_EDGE_CURVED]; at += 16)
+        __builtin_prefetch(words + at);
+    flat_cluster flat = {0};
+    if (ph_leaf_is_plain(tracer))
+        flatten(tracer, model->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
+    for (size_t at = edges->ends[PH_EDGE_SHARP], end = edges->ends[PH_EDGE_CURVED]; at < end;) {
+        uint16_t doubtful[PH_CLUSTER_TRIANGLES];
+        size_t count = 0;
+        for (; at < end && count < PH_COUNT(doubtful); at += words[at] & PH_EDGE_FAR ? 2 : 1) {
+            doubtful[count] = (uint16_t)at;
+            count += !is_plainly_inside(&flat, words[at]);
+        }
+        for (size_t i = 0; i < count; i++)
+            if (words[doubtful[i]] & PH_EDGE_FAR)
+                __builtin_prefetch(&model->cluster_vertices[words[doubtful[i] + 1]]);
+        for (size_t i = 0; i < count; i++)
+            trace_word(tracer, model, index, words + doubtful[i], true, culled_side);
+    }
+}
+
+static bool is_hidden(const ph_tracer *tracer, const ph_local_box *local) {
+    if (!tracer->pen->would_hide || !ph_leaf_is_plain(tracer))
+        return false;
+    ph_box box = ph_box_empty();
+    for (int i = 0; i < 8; i++)
+        box = ph_box_with(box, ph_project(tracer, (ph_vec3){(i & 1 ? local->max : local->min)[0],
+                                                            (i & 2 ? local->max : local->min)[1],
+                                                            (i & 4 ? local->max : local->min)[2]}));
+    return tracer->pen->would_hide(tracer->pen->context, &box);
+}
+
 static void trace_cluster(ph_tracer *tracer, const ph_model *model, size_t index, void *context) {
     const ph_figure *figure = context;
     const ph_cluster_edges *edges = &model->cluster_edges[index];
-    const ph_vertex *vertices = model->cluster_vertices + index * PH_CLUSTER_VERTICES;
     const uint32_t *words = model->edge_words + edges->first_word;
     bool all = tracer->drawing->all_edges;
-    ph_edge_kind last = all                                                        ? PH_EDGE_FLAT
-                        : may_have_outline(tracer, &model->clusters[index], edges) ? PH_EDGE_CURVED
-                                                                                   : PH_EDGE_SHARP;
-    for (size_t at = 0; at < edges->ends[last]; at++) {
-        uint32_t word = words[at];
-        bool only_as_outline = !all && at >= edges->ends[PH_EDGE_SHARP];
-        const ph_vertex *fourth =
-            word & PH_EDGE_FAR ? &model->cluster_vertices[words[++at]] : &vertices[ph_edge_vertex(word, 3)];
-        edge e = {position_of(&vertices[ph_edge_vertex(word, 0)]),
-                  position_of(&vertices[ph_edge_vertex(word, 1)]),
-                  {position_of(&vertices[ph_edge_vertex(word, 2)]), position_of(fourth)},
-                  word};
-        trace_edge(tracer, &e, only_as_outline, figure->culled_side);
-    }
+    size_t always = edges->ends[all ? PH_EDGE_FLAT : PH_EDGE_SHARP];
+    bool outline = edges->ends[PH_EDGE_CURVED] > always && may_have_outline(tracer, &model->clusters[index], edges);
+    if ((!always && !outline) || is_hidden(tracer, &model->boxes[index]))
+        return;
+    for (size_t at = 0; at < always; at += words[at] & PH_EDGE_FAR ? 2 : 1)
+        trace_word(tracer, model, index, words + at, false, figure->culled_side);
+    if (outline)
+        trace_outline(tracer, model, index, figure->culled_side);
 }
 
 static void trace_cap_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {

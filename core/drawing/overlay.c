@@ -10,8 +10,10 @@
 
 #include <string.h>
 
-#define EDGE_BIAS 0.75   /* pixels towards the viewer: enough for the floor of a groove */
-#define GRID_BIAS (-2.0) /* what lies flat on the ground covers the grid */
+enum { MOST_PIXELS_SEARCHED = 4096 };
+
+#define EDGE_BIAS 0.75    /* pixels towards the viewer: enough for the floor of a groove */
+#define GRID_BIAS (-2.0)  /* what lies flat on the ground covers the grid */
 #define STEEPEST_BACK 8.0 /* pixels by which a face may fall away from its edge within one */
 #define HIDDEN_STRENGTH 0.8F
 
@@ -99,8 +101,9 @@ static void ink_stroke(void *context, const ph_stroke *stroke) {
 static void blend(uint8_t pixel[4], ph_ink ink, uint32_t cover) {
     const uint8_t channels[3] = {ink.r, ink.g, ink.b};
     uint32_t over = cover * 255, under = (255 - cover) * pixel[3], total = over + under;
+    float share = (float)over / (float)total;
     for (int i = 0; i < 3; i++)
-        pixel[i] = (uint8_t)((channels[i] * over + pixel[i] * under + total / 2) / total);
+        pixel[i] = (uint8_t)((float)pixel[i] + (float)(channels[i] - pixel[i]) * share + 0.5F);
     pixel[3] = (uint8_t)((total + 127) / 255);
 }
 
@@ -125,9 +128,27 @@ static void lay_ink(const layer *l, const ph_image *picture, ph_ink ink, bool in
     }
 }
 
+static bool would_hide(void *context, const ph_box *box) {
+    const layer *l = context;
+    ph_area all = l->overlay->drawing->area;
+    ph_area near = {PH_MAX((int)(box->min.x - 1), all.x0), PH_MAX((int)(box->min.y - 1), all.y0),
+                    PH_MIN((int)(box->max.x + 2), all.x1), PH_MIN((int)(box->max.y + 2), all.y1)};
+    if (near.x0 >= near.x1 || near.y0 >= near.y1 || ph_area_size(near) > MOST_PIXELS_SEARCHED)
+        return false;
+    float nearest = (float)(box->max.z + 2 * l->bias * ph_depth_of_pixel(l->overlay->drawing, box->max.z) +
+                            1e-5 * fabs(box->max.z));
+    int showing = 0;
+    for (int y = near.y0; y < near.y1 && !showing; y++) {
+        const float *row = l->depths + ph_area_index(all, near.x0, y);
+        for (int x = 0; x < near.x1 - near.x0; x++)
+            showing |= row[x] <= PH_MAX(nearest, 0);
+    }
+    return !showing;
+}
+
 static ph_pen pen_for(layer *l, double width) {
     l->width = width;
-    return (ph_pen){ink_stroke, l, l->area, ph_stroke_reach(width)};
+    return (ph_pen){ink_stroke, l, l->area, ph_stroke_reach(width), l->depths && !l->dash_hidden ? would_hide : NULL};
 }
 
 static void draw_grid(layer l, const ph_image *picture) {

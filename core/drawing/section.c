@@ -140,6 +140,7 @@ static ph_mesh mesh_from(const cap_builder *b) {
         .line_count = b->lines.size / (2 * sizeof(ph_mark)),
         .normals = {(float *)b->normals.data, b->vertex_count, NULL},
         .colors = {(float *)b->colors.data, b->vertex_count, NULL},
+        .without_edges = true,
     };
 }
 

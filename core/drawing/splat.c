@@ -1,6 +1,6 @@
 #include "core/drawing/splat.h"
 
-#include "core/drawing/footprint.h"
+#include "core/drawing/speckle.h"
 #include "core/drawing/strokes.h"
 
 typedef struct {
@@ -14,6 +14,8 @@ typedef struct {
     ph_ink ink;
     ph_mat4 normals_to_eye;
     float radius;
+    ph_speckles speckles; /* without blocks until a small point comes near */
+    ph_arena before_speckles;
 } splatter;
 
 static bool has_pixels(splatter *s) {
@@ -79,11 +81,10 @@ static ph_splat splat_of_point(const splatter *s, const ph_mark_vertex *mark, do
     return added;
 }
 
-/* Hard points always take the pixel that they fall in, so that none is lost from a pass. */
 static void splat_point(const splatter *s, const ph_mark_vertex *mark, ph_vec3 at) {
     ph_area area = s->job->area;
     bool hard = s->job->hard, made = false;
-    float x = (float)at.x, y = (float)at.y, depth = (float)at.z, reach = PH_MAX(s->radius, 0.5F) + (hard ? 0 : 0.5F);
+    float x = (float)at.x, y = (float)at.y, depth = (float)at.z, reach = s->radius + (hard ? 0 : 0.5F);
     int left = ph_floor(x - reach + 0.5F), right = ph_floor(x + reach + 0.5F);
     int top = ph_floor(y - reach + 0.5F), bottom = ph_floor(y + reach + 0.5F);
     ph_splat added = {0};
@@ -93,12 +94,12 @@ static void splat_point(const splatter *s, const ph_mark_vertex *mark, ph_vec3 a
             if (is_shut(pixel, depth))
                 continue;
             float u = (float)column + 0.5F - x, v = (float)row + 0.5F - y, cover = reach - sqrtf(u * u + v * v);
-            if (cover <= 0 && !(hard && PH_MAX(fabsf(u), fabsf(v)) <= 0.5F))
+            if (cover <= 0)
                 continue;
             if (!made)
                 added = splat_of_point(s, mark, at.z);
             made = true;
-            cover = hard ? 1 : PH_MIN(cover, 1) * PH_MIN(2 * s->radius, 1) * added.cover;
+            cover = hard ? 1 : PH_MIN(cover, 1) * added.cover;
             if (cover > 0)
                 merge(pixel, &added, cover, cover + (1 - cover) * pixel->cover);
         }
@@ -116,6 +117,49 @@ static void splat_run(ph_tracer *tracer, const ph_model *model, size_t leaf, voi
     }
 }
 
+static bool has_speckles(splatter *s) {
+    if (has_pixels(s) && !s->speckles.blocks) {
+        s->before_speckles = *s->arena;
+        s->speckles.blocks =
+            PH_NEW_ZEROED(s->arena, ph_speckle_block, ph_area_size(s->speckles.area) / PH_SPECKLE_LANES);
+        s->failed = !s->speckles.blocks;
+    }
+    return !s->failed;
+}
+
+static void speckle_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+    splatter *s = context;
+    size_t count;
+    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
+    if (!has_speckles(s))
+        return;
+    const ph_speckles speckles = s->speckles;
+    for (size_t i = 0; i < count; i++) {
+        ph_vec3 at;
+        if (ph_trace_point(tracer, ph_float3_widen(ph_mark_position(&marks[i])), &at))
+            ph_speckle(&speckles, at, (float)ph_mark_ink(s->figure, &marks[i], s->ink).a / 255,
+                       (int32_t)(marks + i - model->point_vertices));
+    }
+}
+
+/* Hard points take the pixels whose centres they cover, which is always at least the one that they fall in. */
+static void merge_speckles(const splatter *s) {
+    const ph_speckles *k = &s->speckles;
+    ph_area area = s->job->area;
+    for (int y = area.y0; y < area.y1; y++)
+        for (int x = area.x0; x < area.x1; x++) {
+            size_t at = ph_area_index(k->area, x, y), lane = at % PH_SPECKLE_LANES;
+            const ph_speckle_block *block = &k->blocks[at / PH_SPECKLE_LANES];
+            if (block->covers[lane] == 0 || (s->job->hard && block->ranks[lane] < 0))
+                continue;
+            ph_splat added = splat_of_point(s, &s->figure->object->model->point_vertices[block->numbers[lane]],
+                                            ph_speckle_depth(block->ranks[lane]));
+            ph_splat *pixel = &s->pixels[ph_area_index(area, x, y)];
+            float cover = s->job->hard ? 1 : block->covers[lane];
+            merge(pixel, &added, cover, cover + (1 - cover) * pixel->cover);
+        }
+}
+
 static void splat_points(splatter *s, double size) {
     const ph_model *model = s->figure->object->model;
     ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size)};
@@ -123,13 +167,22 @@ static void splat_points(splatter *s, double size) {
     s->ink = ph_figure_ink(s->figure, true);
     s->normals_to_eye = ph_mat4_for_normals(tracer.to_eye);
     s->radius = (float)size / 2;
-    ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), splat_run, s);
+    s->speckles = ph_speckles_for(s->job->area, size);
+    if (size > PH_LARGEST_SPECKLE) {
+        ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), splat_run, s);
+        return;
+    }
+    ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), speckle_run, s);
+    if (s->speckles.blocks) {
+        merge_speckles(s);
+        ph_arena_rewind(s->arena, s->before_speckles);
+    }
 }
 
 bool ph_splat_marks(const ph_splatting *job, ph_arena *arena, ph_splat **pixels) {
     const ph_drawing *drawing = job->drawing;
     splatter s = {.job = job, .arena = arena};
-    ph_pen pen = {splat_stroke, &s, job->area, ph_stroke_reach(drawing->line_width)};
+    ph_pen pen = {splat_stroke, &s, job->area, ph_stroke_reach(drawing->line_width), NULL};
     for (size_t i = 0; i < drawing->figure_count; i++) {
         s.figure = &drawing->figures[i];
         ph_trace_own_lines(drawing, &pen, s.figure);

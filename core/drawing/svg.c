@@ -49,7 +49,7 @@ static void gather_points(ph_tracer *tracer, const ph_model *model, size_t leaf,
 
 static void gather_all(page *p) {
     const ph_drawing *drawing = p->desk->drawing;
-    ph_pen pen = {gather_line, p, drawing->area, SAME_EDGE};
+    ph_pen pen = {gather_line, p, drawing->area, SAME_EDGE, NULL};
     double blur = ph_drawing_blur(drawing);
     p->bias = -16 * blur;
     if (p->style->grid)
@@ -121,7 +121,7 @@ static bool write_axes(const page *p) {
     const ph_drawing *drawing = p->desk->drawing;
     ph_sketch arms = {0};
     for (int axis = 0; p->style->axes && axis < 3; axis++)
-        ph_trace_axis(drawing, &(ph_pen){add_to_sketch, &arms, drawing->area, 0}, axis);
+        ph_trace_axis(drawing, &(ph_pen){.draw = add_to_sketch, .context = &arms}, axis);
     return write_group(p, (ph_svg_group){"axes", ph_axis_ink(0), true, ph_axis_width(drawing), 0}, arms);
 }
 

@@ -212,11 +212,6 @@ static waypoint waypoint_at(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to, d
     return (waypoint){eye, project_curved(tracer->drawing, eye), share};
 }
 
-static ph_vec3 project(const ph_tracer *tracer, ph_vec3 point) {
-    ph_vec4 moved = ph_mat4_apply(&tracer->to_picture, ph_vec4_from(point, 1));
-    return ph_vec3_scale(ph_vec4_xyz(moved), 1 / moved.w);
-}
-
 void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to) {
     double span[2] = {0, 1};
     for (uint32_t left = tracer->crossed; left; left &= left - 1) {
@@ -228,17 +223,17 @@ void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to) {
         waypoint first = waypoint_at(tracer, from, to, span[0]), last = waypoint_at(tracer, from, to, span[1]);
         trace_bent(tracer, &first, &last, 0);
     } else {
-        draw(tracer, project(tracer, ph_vec3_between(from, to, span[0])),
-             project(tracer, ph_vec3_between(from, to, span[1])), span[0], span[1]);
+        draw(tracer, ph_project(tracer, ph_vec3_between(from, to, span[0])),
+             ph_project(tracer, ph_vec3_between(from, to, span[1])), span[0], span[1]);
     }
 }
 
-bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture) {
+bool ph_trace_doubtful_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture) {
     for (uint32_t left = tracer->crossed; left; left &= left - 1)
         if (ph_vec4_dot(tracer->planes[__builtin_ctz(left)], ph_vec4_from(point, 1)) < 0)
             return false;
     if (!tracer->drawing->view->curve) {
-        *in_picture = project(tracer, point);
+        *in_picture = ph_project(tracer, point);
         return fabs(in_picture->x) + fabs(in_picture->y) < 1e7;
     }
     double margins[6];

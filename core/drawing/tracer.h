@@ -10,7 +10,7 @@ enum { PH_MOST_TRACER_PLANES = PH_MOST_CUTS + 7 };
 typedef struct {
     ph_vec3 ends[2];
     ph_ink inks[2];
- bool turned_away; /* an edge with the backs of both its faces to the viewer */
+    bool turned_away; /* an edge with the backs of both its faces to the viewer */
 } ph_stroke;
 
 /* Where strokes go. It may also be given some that lie outside its area. */
@@ -19,6 +19,8 @@ typedef struct {
     void *context;
     ph_area area;
     double reach; /* how many pixels the ink spreads from a stroke */
+    /* Optional: true if no stroke within this box of picture points would leave any ink. */
+    bool (*would_hide)(void *context, const ph_box *box);
 } ph_pen;
 
 typedef struct {
@@ -33,10 +35,10 @@ typedef struct {
     ph_vec4 sides[4];  /* of the pen's area */
     ph_vec3 cone_axis; /* in their place, for a curved projection */
     double cone_angle, stretch;
-    
-/* Of the next line. */
-ph_ink inks[2];
-bool turned_away;
+
+    /* Of the next line. */
+    ph_ink inks[2];
+    bool turned_away;
 } ph_tracer;
 
 /* For a figure's local coordinates. */
@@ -50,8 +52,27 @@ void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, siz
                      void *context);
 
 void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to);
+
+/* Not for curved projections. */
+static inline ph_vec3 ph_project(const ph_tracer *tracer, ph_vec3 point) {
+    ph_vec4 moved = ph_mat4_apply(&tracer->to_picture, ph_vec4_from(point, 1));
+    return ph_vec3_scale(ph_vec4_xyz(moved), 1 / moved.w);
+}
+
+/* Whether all of the leaf at hand is in the picture, under a projection that keeps lines straight. */
+static inline bool ph_leaf_is_plain(const ph_tracer *tracer) {
+    return !tracer->crossed && !tracer->drawing->view->curve;
+}
+
+bool ph_trace_doubtful_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
+
 /* False if the point is cut away. */
-bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
+static inline bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture) {
+    if (!ph_leaf_is_plain(tracer))
+        return ph_trace_doubtful_point(tracer, point, in_picture);
+    *in_picture = ph_project(tracer, point);
+    return fabs(in_picture->x) + fabs(in_picture->y) < 1e7;
+}
 
 static inline ph_vec3 ph_towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
     return ph_vec3_sub(ph_vec4_xyz(tracer->eye), ph_vec3_scale(point, tracer->eye.w));

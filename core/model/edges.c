@@ -137,7 +137,7 @@ bool ph_shell_find_edges(ph_shell *shell) {
     shell->across = PH_SCRATCH(uint32_t, 3 * shell->face_count);
     uint32_t *chains = PH_SCRATCH(uint32_t, 2 * shell->vertex_count);
     bool ok = shell->edge_marks && shell->across && chains;
-    for (uint32_t vertex = 0; ok && vertex < shell->vertex_count; vertex++)
+    for (uint32_t vertex = 0; ok && !shell->mesh->without_edges && vertex < shell->vertex_count; vertex++)
         if (!settle_gentle_fan(shell, vertex, chains))
             settle_fan(shell, vertex, chains, chains + shell->vertex_count);
     ph_scratch_free(chains);

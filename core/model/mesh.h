@@ -48,7 +48,8 @@ typedef struct {
     char format[16]; /* "obj", "stl", ... */
     char unit[16];   /* "millimeter", "meter", ...; empty if the file doesn't say */
     ph_up up;
-    size_t part_count; /* the file's objects, solids or mesh nodes */
+    bool without_edges; /* its edges will never be drawn, so they needn't be found */
+    size_t part_count;  /* the file's objects, solids or mesh nodes */
     char **warnings;
     size_t warning_count;
 } ph_mesh;

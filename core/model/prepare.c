@@ -143,6 +143,7 @@ static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_er
         ph_list_edges(&edges, &shell, &partition)) {
         header->cluster_count = partition.patch_count;
         header->edge_word_count = edges.word_count;
+        ph_shell_trim(&shell);
         model = ph_block_create(header, error);
     } else {
         (void)ph_fail_memory(error);

@@ -123,10 +123,19 @@ bool ph_shell_build(ph_shell *shell, const ph_mesh *mesh, ph_vec3 centre, double
     return ok && find_fans(shell) && measure_faces(shell);
 }
 
+void ph_shell_trim(ph_shell *shell) {
+    void *arrays[] = {shell->faces, shell->fan_starts, shell->fans, shell->gentle, shell->edge_marks, shell->across};
+    for (size_t i = 0; i < PH_COUNT(arrays); i++)
+        ph_scratch_free(arrays[i]);
+    shell->fan_starts = shell->fans = shell->across = NULL;
+    shell->faces = NULL;
+    shell->gentle = NULL;
+    shell->edge_marks = NULL;
+}
+
 void ph_shell_release(ph_shell *shell) {
-    void *arrays[] = {shell->positions,  shell->faces,  shell->numbers, shell->vertices,
-                      shell->fan_starts, shell->fans,   shell->normals, shell->corner_normals,
-                      shell->edge_marks, shell->across, shell->gentle};
+    ph_shell_trim(shell);
+    void *arrays[] = {shell->positions, shell->numbers, shell->vertices, shell->normals, shell->corner_normals};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         ph_scratch_free(arrays[i]);
     *shell = (ph_shell){0};

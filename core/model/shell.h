@@ -39,6 +39,8 @@ bool ph_shell_build(ph_shell *shell, const ph_mesh *mesh, ph_vec3 centre, double
 bool ph_shell_find_normals(ph_shell *shell);
 bool ph_shell_find_edges(ph_shell *shell);
 bool ph_shell_close_seams(ph_shell *shell);
+/* Frees all that writing clusters has no use for, so that the block can have its memory. */
+void ph_shell_trim(ph_shell *shell);
 void ph_shell_release(ph_shell *shell);
 
 /* The cosine of 37°: faces that meet more sharply have a crease between them. Ten facets make a round hole. */
