@@ -118,11 +118,7 @@ static void trace_outline(ph_tracer *tracer, const ph_model *model, size_t index
 static bool is_hidden(const ph_tracer *tracer, const ph_local_box *local) {
     if (!tracer->pen->would_hide || !ph_leaf_is_plain(tracer))
         return false;
-    ph_box box = ph_box_empty();
-    for (int i = 0; i < 8; i++)
-        box = ph_box_with(box, ph_project(tracer, (ph_vec3){(i & 1 ? local->max : local->min)[0],
-                                                            (i & 2 ? local->max : local->min)[1],
-                                                            (i & 4 ? local->max : local->min)[2]}));
+    ph_box box = ph_project_box(tracer, local);
     return tracer->pen->would_hide(tracer->pen->context, &box);
 }
 

@@ -14,8 +14,7 @@ typedef struct {
     ph_ink ink;
     ph_mat4 normals_to_eye;
     float radius;
-    ph_speckles speckles; /* without blocks until a small point comes near */
-    ph_arena before_speckles;
+
 } splatter;
 
 static bool has_pixels(splatter *s) {
@@ -117,34 +116,8 @@ static void splat_run(ph_tracer *tracer, const ph_model *model, size_t leaf, voi
     }
 }
 
-static bool has_speckles(splatter *s) {
-    if (has_pixels(s) && !s->speckles.blocks) {
-        s->before_speckles = *s->arena;
-        s->speckles.blocks =
-            PH_NEW_ZEROED(s->arena, ph_speckle_block, ph_area_size(s->speckles.area) / PH_SPECKLE_LANES);
-        s->failed = !s->speckles.blocks;
-    }
-    return !s->failed;
-}
-
-static void speckle_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
-    splatter *s = context;
-    size_t count;
-    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
-    if (!has_speckles(s))
-        return;
-    const ph_speckles speckles = s->speckles;
-    for (size_t i = 0; i < count; i++) {
-        ph_vec3 at;
-        if (ph_trace_point(tracer, ph_float3_widen(ph_mark_position(&marks[i])), &at))
-            ph_speckle(&speckles, at, (float)ph_mark_ink(s->figure, &marks[i], s->ink).a / 255,
-                       (int32_t)(marks + i - model->point_vertices));
-    }
-}
-
 /* Hard points take the pixels whose centres they cover, which is always at least the one that they fall in. */
-static void merge_speckles(const splatter *s) {
-    const ph_speckles *k = &s->speckles;
+static void merge_speckles(const splatter *s, const ph_speckles *k) {
     ph_area area = s->job->area;
     for (int y = area.y0; y < area.y1; y++)
         for (int x = area.x0; x < area.x1; x++) {
@@ -167,16 +140,15 @@ static void splat_points(splatter *s, double size) {
     s->ink = ph_figure_ink(s->figure, true);
     s->normals_to_eye = ph_mat4_for_normals(tracer.to_eye);
     s->radius = (float)size / 2;
-    s->speckles = ph_speckles_for(s->job->area, size);
     if (size > PH_LARGEST_SPECKLE) {
         ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), splat_run, s);
         return;
     }
-    ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), speckle_run, s);
-    if (s->speckles.blocks) {
-        merge_speckles(s);
-        ph_arena_rewind(s->arena, s->before_speckles);
-    }
+    ph_speckles speckles = ph_speckles_for(s->job->area, size);
+    s->failed |= !ph_speckle_points(&speckles, &tracer, s->figure);
+    if (speckles.blocks && has_pixels(s))
+        merge_speckles(s, &speckles);
+    free(speckles.blocks);
 }
 
 bool ph_splat_marks(const ph_splatting *job, ph_arena *arena, ph_splat **pixels) {

@@ -212,6 +212,16 @@ static waypoint waypoint_at(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to, d
     return (waypoint){eye, project_curved(tracer->drawing, eye), share};
 }
 
+ph_box ph_project_box(const ph_tracer *tracer, const ph_local_box *leaf) {
+    ph_box box = ph_box_empty();
+    for (int i = 0; i < 8; i++) {
+        ph_vec3 corner = {(i & 1 ? leaf->max : leaf->min)[0], (i & 2 ? leaf->max : leaf->min)[1],
+                          (i & 4 ? leaf->max : leaf->min)[2]};
+        box = ph_box_with(box, ph_project(tracer, corner));
+    }
+    return box;
+}
+
 void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to) {
     double span[2] = {0, 1};
     for (uint32_t left = tracer->crossed; left; left &= left - 1) {

@@ -64,6 +64,9 @@ static inline bool ph_leaf_is_plain(const ph_tracer *tracer) {
     return !tracer->crossed && !tracer->drawing->view->curve;
 }
 
+/* The picture points of a plain leaf lie within it. */
+ph_box ph_project_box(const ph_tracer *tracer, const ph_local_box *leaf);
+
 bool ph_trace_doubtful_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
 
 /* False if the point is cut away. */
