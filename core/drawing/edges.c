@@ -40,6 +40,7 @@ static void trace_edge(ph_tracer *tracer, const edge *e, bool only_as_outline, i
     bool same_way = border || e->flags & PH_EDGE_SAME_WAY, both_ways = e->flags & PH_EDGE_BOTH_WAYS;
     int other_side = same_way ? sides[1] : -sides[1];
     tracer->turned_away = !same_way && !both_ways && sides[0] < 0 && other_side < 0;
+    tracer->open_side = (int8_t)(PH_CLAMP(sides[0] + sides[1], -1, 1) * tracer->handedness);
     if (!culled_side || both_ways || sides[0] == -culled_side || other_side == -culled_side)
         ph_trace_line(tracer, e->from, e->to);
 }

@@ -38,7 +38,7 @@ static void find_planes(hider *h) {
     if (!h->plane_count)
         return;
     ph_vec3 slope = ph_vec3_scale(normal, -1 / normal.z);
-    h->planes[3] = ph_vec4_from(slope, -ph_vec3_dot(slope, c[0]) - 2 * h->blur * (fabs(slope.x) + fabs(slope.y)));
+    h->planes[3] = ph_vec4_from(slope, -ph_vec3_dot(slope, c[0]) - 4 * h->blur * (fabs(slope.x) + fabs(slope.y)));
 }
 
 /* The tip of a sliver would else grow far. */
@@ -50,12 +50,24 @@ static bool keep_within_box(const hider *h, const ph_vec3 ends[2], double span[2
            ph_keep_positive(span, h->max.y - ends[0].y + h->blur, h->max.y - ends[1].y + h->blur);
 }
 
+/* An outline is tested a hair outside itself, beyond the reach of the grown triangles that lie just within it. */
+static void step_aside(const ph_stroke *stroke, double blur, ph_vec3 ends[2]) {
+    ph_vec3 span = ph_vec3_sub(stroke->ends[1], stroke->ends[0]);
+    double factor = stroke->open_side ? 2 * blur * stroke->open_side / ph_stroke_length(stroke) : 0;
+    for (int end = 0; end < 2; end++)
+        ends[end] = ph_vec3_add(stroke->ends[end], (ph_vec3){-span.y * factor, span.x * factor, 0});
+}
+
 static void hide_stroke(void *context, uint32_t number) {
     hider *h = context;
-    const ph_vec3 *ends = h->strokes[number].ends;
+    ph_vec3 ends[2];
     double span[2] = {0, 1};
     h->tests++;
-    if (h->cover->whole[number] || !keep_within_box(h, ends, span))
+    const ph_stroke *stroke = &h->strokes[number];
+    if (h->cover->whole[number] || PH_MIN(stroke->ends[0].z, stroke->ends[1].z) > h->max.z)
+        return;
+    step_aside(stroke, h->blur, ends);
+    if (!keep_within_box(h, ends, span))
         return;
     if (h->plane_count < 0)
         find_planes(h);
@@ -124,7 +136,7 @@ bool ph_find_hidden(const ph_desk *desk, const ph_sketch *sketch, ph_cover *cove
     const ph_drawing *drawing = desk->drawing;
     ph_arena *arena = ph_worker_arena(desk->worker);
     hider h = {.desk = desk, .strokes = ph_sketch_strokes(sketch), .cover = cover, .blur = ph_drawing_blur(drawing)};
-    if (!ph_bin_strokes(&h.bins, h.strokes, ph_sketch_count(sketch), drawing->area, 2 * h.blur, arena))
+    if (!ph_bin_strokes(&h.bins, h.strokes, ph_sketch_count(sketch), drawing->area, 4 * h.blur, arena))
         return false;
     ph_pen pen = {.area = drawing->area, .reach = 1};
     for (size_t i = 0; i < drawing->figure_count; i++) {

@@ -1,7 +1,7 @@
 /* The lines and points in a model's own file. */
 #include "core/drawing/strokes.h"
 
-enum { RUNS_SAMPLED = 32 };
+enum { RUNS_SAMPLED = 32, FEW_POINTS = 4096 };
 
 #define LEAST_POINT 1.5
 
@@ -65,6 +65,6 @@ double ph_point_size(const ph_drawing *drawing, const ph_figure *figure) {
             spacings[at] = spacings[at - 1];
         spacings[at] = spacing;
     }
-    double most = fmax(ph_shorter_side(drawing) / 80.0, 3);
+    double most = fmax(ph_shorter_side(drawing) / (model->point_count < FEW_POINTS ? 80.0 : 40.0), 3);
     return fmax(fmin(1.7 * spacings[count / 3], most), LEAST_POINT);
 }

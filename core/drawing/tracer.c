@@ -63,11 +63,12 @@ static ph_vec4 meeting_point(const ph_mat4 *matrix, int third_row) {
     return ph_vec4_from(point, ph_vec3_dot(n[0], ph_vec3_cross(n[1], n[2])));
 }
 
-static ph_vec4 find_eye(const ph_tracer *tracer) {
+static void find_eye(ph_tracer *tracer) {
     bool curved = tracer->drawing->view->curve;
     ph_vec4 eye = curved ? meeting_point(&tracer->to_eye, 2) : meeting_point(&tracer->to_picture, 3);
     double side = curved ? eye.w : ph_vec4_dot(ph_mat4_row(&tracer->to_picture, 2), eye);
-    return side < 0 ? ph_vec4_combine(-1, eye, 0, eye) : eye;
+    tracer->handedness = side < 0 ? -1 : 1;
+    tracer->eye = ph_vec4_combine(tracer->handedness, eye, 0, eye);
 }
 
 static ph_tracer aim(const ph_drawing *drawing, const ph_pen *pen, ph_mat4 to_world, size_t cuts,
@@ -80,7 +81,7 @@ static ph_tracer aim(const ph_drawing *drawing, const ph_pen *pen, ph_mat4 to_wo
         aim_curved(&tracer);
     else
         aim_straight(&tracer, has_depth_range);
-    tracer.eye = find_eye(&tracer);
+    find_eye(&tracer);
     tracer.has_depth_range = has_depth_range;
     return tracer;
 }
@@ -161,7 +162,7 @@ static void measure_curved(const ph_tracer *tracer, ph_vec3 point, double margin
 }
 
 static void draw(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to, double from_share, double to_share) {
-    ph_stroke stroke = {{from, to}, {tracer->inks[0], tracer->inks[1]}, tracer->turned_away};
+    ph_stroke stroke = {{from, to}, {tracer->inks[0], tracer->inks[1]}, tracer->turned_away, tracer->open_side};
     if (memcmp(&tracer->inks[0], &tracer->inks[1], sizeof(ph_ink)) != 0) {
         stroke.inks[0] = ph_ink_between(tracer->inks, from_share);
         stroke.inks[1] = ph_ink_between(tracer->inks, to_share);

@@ -11,6 +11,7 @@ typedef struct {
     ph_vec3 ends[2];
     ph_ink inks[2];
     bool turned_away; /* an edge with the backs of both its faces to the viewer */
+    int8_t open_side; /* of an outline: 1 if its faces leave the side (−dy, dx) free, −1 the other; else 0 */
 } ph_stroke;
 
 /* Where strokes go. It may also be given some that lie outside its area. */
@@ -28,6 +29,7 @@ typedef struct {
     const ph_pen *pen;
     ph_mat4 to_eye, to_picture;
     ph_vec4 eye;                           /* homogeneous */
+    int handedness;                        /* 1 if a front face turns from +y towards +x in the picture, else −1 */
     ph_vec4 planes[PH_MOST_TRACER_PLANES]; /* what is kept; the cuts come first */
     int plane_count, cut_count;
     bool has_depth_range;
@@ -39,6 +41,7 @@ typedef struct {
     /* Of the next line. */
     ph_ink inks[2];
     bool turned_away;
+    int8_t open_side;
 } ph_tracer;
 
 /* For a figure's local coordinates. */

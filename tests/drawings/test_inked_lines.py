@@ -79,10 +79,11 @@ def test_bands_leave_no_seam(daemon):
     assert (picture[200:1300] == picture[200]).all() and picture[200].sum() == pytest.approx(2, abs=0.05)
 
 
-@pytest.mark.parametrize("up, camera", [("y", "top"), ("z", "top")])
-def test_the_grid_lies_under_the_scene_at_round_steps(daemon, up, camera):
+@pytest.mark.parametrize("up", ["y", "z"])
+def test_the_grid_lies_under_the_scene_at_round_steps(daemon, up):
     daemon.upload("inked-slab.obj", box(3).obj())
-    view = {"model": "inked-slab.obj", "up": up, "camera": camera, "width": 200, "background": "white",
+    view = {"model": "inked-slab.obj", "up": up, "width": 200, "background": "white",
+            "camera": {"type": "top", "at": [0, 0, 0]},
             "projection": {"type": "orthographic", "left": -5.025, "right": 4.975, "bottom": -5, "top": 5}}
     plain, gridded = daemon.render(**view), daemon.render(grid=True, **view)
     changed = (plain != gridded).any(axis=2)

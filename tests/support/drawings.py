@@ -93,7 +93,7 @@ def distances(points: np.ndarray, segments: np.ndarray) -> np.ndarray:
 def in_picture(daemon: object, points: np.ndarray, **view: object) -> np.ndarray:
     """Where /v1/vertices puts world points, in pixels from the top left corner."""
     answer = daemon.post("vertices", points=points.reshape(-1, 3), fields=["pixel"], **view).ok().json()
-    return np.array(answer["pixel"], float).reshape(*points.shape[:-1], 2) + 0.5
+    return np.array([pixel or [np.nan] * 2 for pixel in answer["pixel"]]).reshape(*points.shape[:-1], 2) + 0.5
 
 
 def along(segments: np.ndarray, shares: np.ndarray) -> np.ndarray:
