@@ -21,6 +21,7 @@ typedef struct {
     const ph_overlay *overlay;
     ph_area area;
     uint8_t *covers;
+    ph_worker *worker;
 
     /* The kind of line at hand. */
     const float *depths;
@@ -148,7 +149,8 @@ static bool would_hide(void *context, const ph_box *box) {
 
 static ph_pen pen_for(layer *l, double width) {
     l->width = width;
-    return (ph_pen){ink_stroke, l, l->area, ph_stroke_reach(width), l->depths && !l->dash_hidden ? would_hide : NULL};
+    return (ph_pen){ink_stroke, l, l->area, ph_stroke_reach(width), l->depths && !l->dash_hidden ? would_hide : NULL,
+                    l->worker};
 }
 
 static void draw_grid(layer l, const ph_image *picture) {
@@ -172,10 +174,11 @@ static void draw_edges(layer l, const ph_image *picture) {
     lay_ink(&l, picture, l.overlay->edge_ink, true);
 }
 
-bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *picture, ph_arena *arena) {
+bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *picture, ph_worker *worker) {
     layer l = {.overlay = overlay,
                .area = part,
-               .covers = PH_NEW_ZEROED(arena, uint8_t, ph_area_size(part) + sizeof(uint64_t))};
+               .worker = worker,
+               .covers = PH_NEW_ZEROED(ph_worker_arena(worker), uint8_t, ph_area_size(part) + sizeof(uint64_t))};
     if (!l.covers)
         return false;
     if (overlay->grid)

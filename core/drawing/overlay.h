@@ -1,6 +1,7 @@
 /* Inks edges, hatching, the grid and the axes over a finished picture. */
 #pragma once
 
+#include "core/base/pool.h"
 #include "core/drawing/drawing.h"
 #include "core/image/image.h"
 
@@ -21,4 +22,4 @@ typedef struct {
 } ph_overlay;
 
 /* Inks one part of the drawing's area; where the parts meet makes no difference. False if memory runs out. */
-bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *picture, ph_arena *arena);
+bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *picture, ph_worker *worker);

@@ -5,7 +5,7 @@
 
 typedef struct {
     const ph_splatting *job;
-    ph_arena *arena;
+    ph_worker *worker;
     ph_splat *pixels;
     bool failed;
 
@@ -19,7 +19,7 @@ typedef struct {
 
 static bool has_pixels(splatter *s) {
     if (!s->pixels && !s->failed)
-        s->failed = !(s->pixels = PH_NEW_ZEROED(s->arena, ph_splat, ph_area_size(s->job->area)));
+        s->failed = !(s->pixels = PH_NEW_ZEROED(ph_worker_arena(s->worker), ph_splat, ph_area_size(s->job->area)));
     return !s->failed;
 }
 
@@ -135,7 +135,7 @@ static void merge_speckles(const splatter *s, const ph_speckles *k) {
 
 static void splat_points(splatter *s, double size) {
     const ph_model *model = s->figure->object->model;
-    ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size)};
+    ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size), .worker = s->worker};
     ph_tracer tracer = ph_tracer_for(s->job->drawing, &pen, s->figure);
     s->ink = ph_figure_ink(s->figure, true);
     s->normals_to_eye = ph_mat4_for_normals(tracer.to_eye);
@@ -151,10 +151,10 @@ static void splat_points(splatter *s, double size) {
     free(speckles.blocks);
 }
 
-bool ph_splat_marks(const ph_splatting *job, ph_arena *arena, ph_splat **pixels) {
+bool ph_splat_marks(const ph_splatting *job, ph_worker *worker, ph_splat **pixels) {
     const ph_drawing *drawing = job->drawing;
-    splatter s = {.job = job, .arena = arena};
-    ph_pen pen = {splat_stroke, &s, job->area, ph_stroke_reach(drawing->line_width), NULL};
+    splatter s = {.job = job, .worker = worker};
+    ph_pen pen = {splat_stroke, &s, job->area, ph_stroke_reach(drawing->line_width), NULL, worker};
     for (size_t i = 0; i < drawing->figure_count; i++) {
         s.figure = &drawing->figures[i];
         ph_trace_own_lines(drawing, &pen, s.figure);

@@ -1,6 +1,7 @@
 /* Draws the scene's own points and lines into a layer, each pixel of which keeps what is nearest. */
 #pragma once
 
+#include "core/base/pool.h"
 #include "core/drawing/drawing.h"
 
 typedef struct {
@@ -19,5 +20,5 @@ typedef struct {
     ph_area area;
 } ph_splatting;
 
-/* The area's pixels, in the arena; NULL if nothing comes near it. False if memory runs out. */
-bool ph_splat_marks(const ph_splatting *job, ph_arena *arena, ph_splat **pixels);
+/* The area's pixels, in the worker's arena; NULL if nothing comes near it. False if memory runs out. */
+bool ph_splat_marks(const ph_splatting *job, ph_worker *worker, ph_splat **pixels);

@@ -49,7 +49,7 @@ static void gather_points(ph_tracer *tracer, const ph_model *model, size_t leaf,
 
 static void gather_all(page *p) {
     const ph_drawing *drawing = p->desk->drawing;
-    ph_pen pen = {gather_line, p, drawing->area, SAME_EDGE, NULL};
+    ph_pen pen = {gather_line, p, drawing->area, SAME_EDGE, NULL, p->desk->worker};
     double blur = ph_drawing_blur(drawing);
     p->bias = -16 * blur;
     if (p->style->grid)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_HALVINGS = 18, LEAVES_PER_CLOCK_READING = 256 };
+enum { MOST_HALVINGS = 18, LEAVES_PER_PAUSE = 32 };
 
 #define MOST_BOW 0.1 /* pixels between a curve and the strokes that stand for it */
 
@@ -135,8 +135,11 @@ static void enter_leaf(void *context, size_t leaf) {
                            << i;
     }
     walk->visit(tracer, walk->model, leaf, walk->context);
-    if (++walk->visits % LEAVES_PER_CLOCK_READING == 0)
-        walk->late = ph_deadline_passed(tracer->drawing->deadline);
+    if (++walk->visits % LEAVES_PER_PAUSE)
+        return;
+    if (tracer->pen->worker)
+        ph_worker_pause(tracer->pen->worker);
+    walk->late = ph_deadline_passed(tracer->drawing->deadline);
 }
 
 void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,

@@ -1,6 +1,7 @@
 /* Takes lines and points from some space of their own into the picture, cut to what is seen of them. */
 #pragma once
 
+#include "core/base/pool.h"
 #include "core/drawing/drawing.h"
 #include "core/model/box_tree.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     double reach; /* how many pixels the ink spreads from a stroke */
     /* Optional: true if no stroke within this box of picture points would leave any ink. */
     bool (*would_hide)(void *context, const ph_box *box);
+    ph_worker *worker; /* optional: paused now and then */
 } ph_pen;
 
 typedef struct {

@@ -30,7 +30,8 @@ static inline const ph_block_header *ph_block_header_of(const ph_model *model) {
     return (const ph_block_header *)model->block.data;
 }
 
-/* Whether every index and number in a mapped block is in range. */
+/* Whether every index and number in a block is in range. It drops pages, so a large block must be mapped from a file.
+ */
 bool ph_block_is_sound(const ph_model *model);
 
 /* Checks go through a mapped block about this many bytes at a time, and drop its pages after each step. */

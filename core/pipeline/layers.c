@@ -97,7 +97,7 @@ static void draw_band(void *context, size_t index, ph_worker *worker) {
     ph_area band = job->overlay.drawing->area;
     band.y0 += (int)index * job->rows;
     band.y1 = PH_MIN(band.y1, band.y0 + job->rows);
-    if (!ph_overlay_draw(&job->overlay, band, job->picture, ph_worker_arena(worker)))
+    if (!ph_overlay_draw(&job->overlay, band, job->picture, worker))
         job->failed = true;
 }
 

@@ -97,3 +97,30 @@ def test_the_axes_point_as_the_world_does(daemon):
     red, green = (pixels[(pixels[:, 0] > 300) & (pixels[:, 1] < 100)] for pixels in (red, green))
     assert np.ptp(red[:, 1]) > 2 * np.ptp(red[:, 0]) and np.ptp(green[:, 0]) > 2 * np.ptp(green[:, 1])
     assert red[:, 1].mean() > green[:, 1].mean() and green[:, 0].mean() < red[:, 0].mean()
+
+
+EXTREMES = {
+    "line_width": [0.01, 1, 60], "point_size": [0.01, 2, 60], "zoom": [1e-6, 1, 1e9], "samples": [1, 4, 16],
+    "viewport": [[0, 0, 1, 1], [-500, -500, 1000, 1000], [90, 3, 200, 7], [500, 500, 10, 10]],
+    "transform": [[{"scale": scale}] for scale in (1e-25, 1e25, [1, -1, 1e-9], [1, 1, 0])],
+    "camera": ["isometric", "identity", {"eye": [1, 1, 1], "at": [-1, 1, 1]}, {"eye": [0, 1, 0], "at": [0, 0, 0]}],
+    "projection": ["identity", "cavalier", "fisheye", "cylindrical", "equirectangular", {"fovy": 179, "near": 1e-12}],
+    "section": [[[0, 0, 1, 0]], [[1, 0, 0, 1], [1, 0, 0, 0], [-1, 0, 0, 0]], [[1e-200, 0, 1e200, 1]], [[1, 1, 1, 1e300]]],
+    "surface": [False], "cull": ["front"], "format": ["svg"], "edges": ["all"],
+}
+
+
+@settings(max_examples=250)
+@given(strategies.fixed_dictionaries({}, optional={key: strategies.sampled_from(values)
+                                                   for key, values in EXTREMES.items()}))
+def test_extreme_requests_are_drawn_or_refused(daemon, marked_box, keys):
+    reply = daemon.post("render", **{"model": marked_box, "width": 100, "edges": "feature", "hidden_edges": True,
+                                     "grid": True, "axes": True, **keys})
+    assert reply.status in (200, 400), reply.body
+    assert keys.get("format") != "svg" or b"null" not in reply.body
+
+
+@pytest.fixture(scope="module")
+def marked_box(daemon):
+    daemon.upload("inked-marked.obj", box().obj() + b"v 0 0 0\nl 1 8 9 9\np 1 2 9\n")
+    return "inked-marked.obj"

@@ -157,6 +157,16 @@ static bool is_file_triangle(const ph_model *model, const drawn_triangle *t) {
     return false;
 }
 
+static ph_model *save_and_open(const uint8_t *bytes, size_t size) {
+    ph_error error;
+    int file = memfd_create("block", 0);
+    assert_int_equal(write(file, bytes, size), size);
+    ph_model *model = ph_model_open(file, &error);
+    close(file);
+    assert_true(model || error.status == PH_DAMAGED);
+    return model;
+}
+
 static void assert_each_triangle_once(const ph_model *model) {
     uint8_t *counts = zeroes(model->triangle_count, 1);
     drawn_triangle t;
@@ -167,7 +177,9 @@ static void assert_each_triangle_once(const ph_model *model) {
     for (size_t i = 0; i < model->triangle_count; i++)
         assert_int_equal(counts[i], 1);
     free(counts);
-    assert_true(ph_block_is_sound(model));
+    ph_model *opened = save_and_open(model->block.data, model->block.size);
+    assert_non_null(opened);
+    ph_model_release(opened);
 }
 
 static void clusters_hold_every_triangle_by_material(void **state) {
@@ -352,16 +364,6 @@ static void support_is_the_farthest_vertex(void **state) {
         }
         ph_model_release(model);
     }
-}
-
-static ph_model *save_and_open(const uint8_t *bytes, size_t size) {
-    ph_error error;
-    int file = memfd_create("block", 0);
-    assert_int_equal(write(file, bytes, size), size);
-    ph_model *model = ph_model_open(file, &error);
-    close(file);
-    assert_true(model || error.status == PH_DAMAGED);
-    return model;
 }
 
 static void a_block_is_the_same_each_time_and_opens_only_whole(void **state) {

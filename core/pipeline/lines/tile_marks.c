@@ -94,7 +94,7 @@ bool ph_tile_marks_draw(const ph_tile_marks *marks, ph_tile *tile) {
     ph_splatting job = {marks->drawing, marks->point_sizes, marks->to_linear, !colored || style->samples == 1,
                         ph_area_grown(own, marks->apron)};
     ph_splat *pixels;
-    if (!ph_splat_marks(&job, ph_worker_arena(tile->worker), &pixels))
+    if (!ph_splat_marks(&job, tile->worker, &pixels))
         return false;
     for (int y = 0; pixels && y < own.y1 - own.y0; y++)
         for (int x = 0; x < own.x1 - own.x0; x++) {
