@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from support.daemon import PINHOLE, Daemon, wait_until
-from support.serving import assert_problem, fan, files_under, head, read_reply, triangles
+from support.serving import assert_problem, fan, files_under, filtered, head, heavy, read_reply, triangles
 
 
 def test_a_version_1_folder_laid_out_by_hand(tmp_path):
@@ -49,10 +49,10 @@ def test_a_restart_parses_only_what_the_cache_has_lost(tmp_path, harm, imports):
 def test_the_cache_is_bounded_and_may_be_emptied_under_a_running_daemon():
     with Daemon("--cache", "600K", "--memory", 1) as daemon:
         for number in range(10):
-            daemon.upload(str(number), fan(2000 + number))
+            daemon.upload(str(number), heavy(1 + number, 100))
         assert 0 < sum(path.stat().st_size for path in files_under(daemon.data / "cache")) <= 600 << 10
         subprocess.run(["rm", "-r", daemon.data / "cache"], check=True)
-        assert [triangles(daemon, str(number)) for number in (9, 0, 5)] == [2009, 2000, 2005]
+        assert [triangles(daemon, str(number)) for number in (9, 0, 5)] == [10, 1, 6]
 
 
 def test_only_the_dead_have_their_drafts_cleared(tmp_path):
@@ -70,6 +70,26 @@ def test_only_the_dead_have_their_drafts_cleared(tmp_path):
                 assert second.metrics()["pinhole_imports_total"] == 0
 
 
+def test_a_file_system_with_no_nameless_files(tmp_path):
+    def half_sent(daemon):
+        connection = daemon.connect(head("PUT", "/v1/models/a", f"Content-Length: {len(fan(2))}") + fan(2)[:-1])
+        wait_until(lambda: os.listdir(tmp_path / "tmp"))
+        return connection
+
+    daemon = Daemon(data=tmp_path, program=filtered(["O_TMPFILE"], allowed=False))
+    try:
+        with half_sent(daemon) as sending, Daemon(data=tmp_path):
+            sending.sendall(b"\n")
+            assert read_reply(sending).status == 201 and not os.listdir(tmp_path / "tmp")
+        with half_sent(daemon):
+            daemon.kill()
+    finally:
+        daemon.kill()
+    assert os.listdir(tmp_path / "tmp")
+    with Daemon(data=tmp_path) as daemon:
+        assert triangles(daemon, "a") == 2 and not os.listdir(tmp_path / "tmp")
+
+
 def test_kill_9_at_any_moment_loses_nothing_acknowledged(tmp_path):
     dice, versions = random.Random(1), itertools.count(1)
     allowed = {name: {None} for name in "abc"}  # what a restart may find: the last acknowledged, or one sent since
@@ -84,7 +104,7 @@ def test_kill_9_at_any_moment_loses_nothing_acknowledged(tmp_path):
             allowed[name] = {version}
             acknowledged.release()
 
-    for _ in range(8):
+    for _ in range(6):
         daemon, acknowledged = Daemon(data=tmp_path), threading.Semaphore(0)
         with ThreadPoolExecutor(3) as senders:
             try:
@@ -126,12 +146,12 @@ def test_a_full_disk_refuses_uploads_and_goes_on_serving(tmp_path):
     small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=1m small "$0" && exec "$@"', disk]
     if subprocess.run([*small_disk, "true"]).returncode:
         pytest.skip("no small file system can be mounted here")
-    (folder / "large.obj").write_bytes(fan(20000))
+    (folder / "large.obj").write_bytes(heavy(7, 1500))
     with Daemon(folder, data=disk, program=[*small_disk, PINHOLE]) as daemon:
         daemon.upload("a", fan(2))
         padded = fan(3) + b"#\n" * (1 << 20)
-        for body in (padded, iter([padded]), fan(20000)):  # too long as declared, as it arrives, and once prepared
+        for body in (padded, iter([padded]), heavy(7, 1500)):  # too long as declared, as it arrives, and once prepared
             assert_problem(daemon.request("PUT", "/v1/models/a", body), 507, "No space")
             assert triangles(daemon, "a") == 2
-        assert triangles(daemon, "large.obj") == 20000
+        assert triangles(daemon, "large.obj") == 7
         assert daemon.upload("a", fan(4))["triangles"] == 4

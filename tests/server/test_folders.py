@@ -5,7 +5,7 @@ from urllib.parse import quote
 import pytest
 
 from support.daemon import Daemon
-from support.serving import assert_problem, fan, triangles
+from support.serving import assert_problem, fan, heavy, triangles
 
 
 @pytest.fixture
@@ -109,13 +109,13 @@ def test_pages_cover_every_name_once(folder):
 
 def test_the_least_recently_used_leaves_memory_and_comes_back_unparsed():
     with Daemon() as daemon:
-        daemon.upload("a", fan(2000))
+        daemon.upload("a", heavy(5, 100))
         size = daemon.metrics()["pinhole_model_memory_bytes"]
     with Daemon("--memory", int(2.5 * size)) as daemon:
-        daemon.upload("a", fan(2000))
-        daemon.upload("b", fan(2000))
+        daemon.upload("a", heavy(5, 100))
+        daemon.upload("b", heavy(5, 100))
         picture = daemon.get("/v1/render?model=a").ok().body
-        daemon.upload("c", fan(2000))
+        daemon.upload("c", heavy(5, 100))
         for name, hits in [("a", 0), ("c", 0), ("b", 1), ("c", 1), ("a", 2)]:
             assert daemon.get("/v1/render?model=" + name).body == picture
             metrics = daemon.metrics()

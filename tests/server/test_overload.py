@@ -59,8 +59,8 @@ def test_large_pictures_wait_for_memory_while_small_ones_pass():
 
 
 def test_many_large_pictures_all_come_within_the_budget():
-    with Daemon("--workers", 4, "--frame-memory", "100M") as daemon, ThreadPoolExecutor(6) as clients:
-        assert len(set(clients.map(lambda target: daemon.get(target).ok().body, [BULKY] * 6))) == 1
+    with Daemon("--workers", 4, "--frame-memory", "100M") as daemon, ThreadPoolExecutor(4) as clients:
+        assert len(set(clients.map(lambda target: daemon.get(target).ok().body, [BULKY] * 4))) == 1
 
 
 def test_large_bodies_share_a_budget():

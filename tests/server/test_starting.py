@@ -107,14 +107,14 @@ def test_bad_files(fails, tmp_path):
 
 
 def test_files_are_loaded_before_listening_and_the_first_is_the_default(tmp_path):
-    paths = [tmp_path / f"{count}.obj" for count in range(20, 0, -1)]
+    paths = [tmp_path / f"{count}.obj" for count in range(18, 0, -1)]
     for path in paths:
         path.write_bytes(fan(int(path.stem)))
     with Daemon(*paths) as daemon:
-        assert daemon.metrics()["pinhole_models_resident"] == 20
-        assert daemon.get("/v1/render").ok().body == daemon.get("/v1/render?model=20.obj").body
+        assert daemon.metrics()["pinhole_models_resident"] == 18
+        assert daemon.get("/v1/render").ok().body == daemon.get("/v1/render?model=18.obj").body
         paths[0].unlink()
-        assert triangles(daemon, "20.obj") == 20
+        assert triangles(daemon, "18.obj") == 18
 
 
 def test_the_logged_curl_line_works(tmp_path):

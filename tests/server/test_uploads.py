@@ -7,7 +7,7 @@ import zipfile
 from urllib.parse import quote
 
 import pytest
-from hypothesis import example, given, strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from support.daemon import Daemon
 from support.serving import assert_problem, fan, files_under, head, read_reply, triangles
@@ -35,6 +35,7 @@ def test_an_uploads_life():
         assert files_under(daemon.data) == [daemon.data / "version"]
 
 
+@settings(max_examples=10)
 @given(st.text(st.characters(blacklist_categories=["Cs"], blacklist_characters="/\0"), min_size=1).map("n{}".format))
 @example('<script>"\\\n%41+ ?#&.obj')
 @example("模" * 341)

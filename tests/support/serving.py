@@ -16,6 +16,11 @@ def fan(triangles: int) -> bytes:
     return b"v 0 0 0\n" + rim + b"".join(b"f 1 %d %d\n" % (step + 2, step + 3) for step in range(triangles))
 
 
+def heavy(triangles: int, kibibytes: int) -> bytes:
+    """A fan that is about this large once prepared, and a third of that as a file, yet quick to prepare."""
+    return fan(triangles) + b"v 0 0 0\n" * (kibibytes * 1024 // 24)
+
+
 def triangles(daemon: Daemon, name: str) -> int:
     return daemon.get("/v1/models/" + name).ok().json()["triangles"]
 
@@ -71,14 +76,16 @@ class Gate:
 
 
 def filtered(calls: list[str], allowed: bool) -> list[object]:
-    """A program for Daemon, which may make only these system calls, or all but these."""
+    """A program for Daemon, which may make only these system calls, or all but these. O_TMPFILE counts as one."""
     script = """if True:
         import errno, os, seccomp, sys
         actions = [seccomp.ALLOW, seccomp.ERRNO(errno.EPERM)]
         listed, others = actions if sys.argv[1] == "True" else reversed(actions)
         rules = seccomp.SyscallFilter(others)
         for call in sys.argv[2].split():
-            if seccomp.resolve_syscall(seccomp.Arch.NATIVE, call) != -1:
+            if call == "O_TMPFILE":
+                rules.add_rule(listed, "openat", seccomp.Arg(2, seccomp.MASKED_EQ, os.O_TMPFILE, os.O_TMPFILE))
+            elif seccomp.resolve_syscall(seccomp.Arch.NATIVE, call) != -1:
                 rules.add_rule(listed, call)
         rules.load()
         os.execv(sys.argv[3], sys.argv[3:])"""

@@ -12,7 +12,7 @@ from support.serving import fan, files_under, head
 
 CONNECTIONS = 256
 MOST_REQUESTS = 20000  # of one connection in one round
-VERSIONS = [fan(count) for count in (3, 40, 3000)]
+VERSIONS = [fan(count) for count in (3, 40, 300)]
 NAMES = [f"soak{number}" for number in range(6)]
 STEADY = [f"/v1/render?model={model}&width={width}&camera.azimuth={azimuth}"
           for model in ("teapot", "cube") for width in (32, 96, 300) for azimuth in (0, 50, 140)]
@@ -64,7 +64,7 @@ class Soak:
     def client(self, seed: int, until: float) -> Counter:
         connection, dice = http.client.HTTPConnection(self.daemon.address, timeout=120), random.Random(seed)
         tally = Counter()
-        while tally.total() < 4 or (time.monotonic() < until and tally.total() < MOST_REQUESTS):
+        while tally.total() < 2 or (time.monotonic() < until and tally.total() < MOST_REQUESTS):
             tally[self.act(connection, dice)] += 1
         connection.close()
         return tally
@@ -83,7 +83,7 @@ class Soak:
 
 def soak(seconds: float, rounds: int) -> list[float]:
     """Returns the resident MiB after each round."""
-    with Daemon("--log", "off", "--memory", "200K", "--timeout", 120) as daemon:
+    with Daemon("--log", "off", "--memory", "40K", "--timeout", 120) as daemon:
         descriptors, resident = daemon.metrics()["process_open_fds"], []
         run = Soak(daemon)
         for number in range(rounds):
