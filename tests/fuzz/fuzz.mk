@@ -37,8 +37,8 @@ fuzz: $(TRIALS)/seeds
 	@set -e; for target in $(FUZZ_TARGETS); do \
 		echo "  FUZZ $$target"; \
 		mkdir -p $(BUILD)/fuzz/corpus/$$target $(BUILD)/fuzz/found/$$target; \
-		ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+		ASAN_OPTIONS=allocator_may_return_null=1:quarantine_size_mb=8:malloc_context_size=4 UBSAN_OPTIONS=print_stacktrace=1 \
 		$(BUILD)/fuzz/tests/fuzz/fuzz_$$([ $$target = request ] && echo request || echo load) \
-			-max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=20 -verbosity=0 -print_final_stats=1 \
+			-max_total_time=$(FUZZ_SECONDS) -max_len=8192 -timeout=20 -entropic=0 -verbosity=0 -print_final_stats=1 \
 			-artifact_prefix=$(BUILD)/fuzz/found/$$target/ $(BUILD)/fuzz/corpus/$$target $(TRIALS)/seeds/$$target; \
 	done
