@@ -11,7 +11,7 @@ test-neon: $(BUILD)/pinhole $(ARM64)/unpacked | test-packages
 	PKG_CONFIG_SYSROOT_DIR=$(ARM64_ROOT) PKG_CONFIG_LIBDIR=$(ARM64_LIBRARIES)/pkgconfig:$(ARM64_ROOT)/usr/share/pkgconfig \
 		$(MAKE) $(ARM64)/pinhole BUILD=$(ARM64) CC=aarch64-linux-gnu-gcc CXX=aarch64-linux-gnu-g++ \
 		AR=aarch64-linux-gnu-ar CFLAGS=-O2 CPPFLAGS='$(ARM64_PATHS)' \
-		LDFLAGS='-L$(ARM64_LIBRARIES) -Wl,-rpath-link=$(ARM64_LIBRARIES):$(ARM64_ROOT)/lib/aarch64-linux-gnu'
+		LDFLAGS='--sysroot=$(ARM64_ROOT) -L$(ARM64_LIBRARIES) -Wl,-rpath-link=$(ARM64_LIBRARIES):$(ARM64_ROOT)/lib/aarch64-linux-gnu'
 	$(PYTEST) -n 2 tests/arm64/compare_neon.py
 
 arm64-packages: packages
