@@ -71,8 +71,8 @@ def light(direction, **keys):
 
 def test_every_byte_of_a_texture_comes_out_as_it_went_in(daemon):
     texture = np.arange(64 * 64 * 3).reshape(64, 64, 3) * 7 % 256
-    picture = draw(daemon, panes(((0, 0), paint([1, 1, 1, 1], texture=0)), images=[texture]), shading="unlit", samples=1)
-    assert np.array_equal(picture[..., :3], texture)
+    pane = panes(((0, 0), paint([1, 1, 1, 1], texture=0)), images=[texture])
+    assert np.array_equal(draw(daemon, pane, shading="unlit", samples=1)[..., :3], texture)
 
 
 def test_a_distant_checkerboard_is_half_the_light(daemon):
