@@ -9,9 +9,9 @@ typedef enum { PH_GET = 1, PH_HEAD = 2, PH_POST = 4, PH_PUT = 8, PH_DELETE = 16,
 typedef enum { PH_BODY_IGNORED, PH_BODY_JSON, PH_BODY_MODEL } ph_body_kind;
 
 typedef struct {
-    const char *path; /* one that ends in a slash is followed by a name; NULL for those that ph_route_exchange picks */
-    unsigned methods;
+    const char *path;  /* one that ends in a slash is followed by a name; NULL for those that ph_route_exchange picks */
     const char *label; /* for the metrics */
+    unsigned methods;
     ph_need need;
     /* On the HTTP thread, once the body is in: it fills in the reply or the error, or hands the exchange over. */
     void (*answer)(ph_exchange *exchange);
