@@ -54,8 +54,9 @@ def test_the_deb_names_every_library_that_it_needs(tmp_path):
     run("dpkg-deb", "-x", deb, tmp_path)
     depends = set(re.findall(r"(?:^|, )([\w.+-]+)", run("dpkg-deb", "-f", deb, "Depends")))
     headers = run("objdump", "-p", *(tmp_path / "usr/bin").iterdir())
-    for library in {*re.findall(r"NEEDED +(\S+)", headers), "libassimp.so.5"}:
-        assert depends & set(re.findall(r"^[\w.+-]+", run("dpkg-query", "-S", "*/" + library), re.M)), library
+    libraries = {*re.findall(r"NEEDED +(\S+)", headers), "libassimp.so.5"}
+    owners = re.findall(r"^([\w.+-]+).*/(.*)", run("dpkg-query", "-S", *("*/" + name for name in libraries)), re.M)
+    assert {library for package, library in owners if package in depends} == libraries
     assert_serves(tmp_path / "usr/bin/pinhole")
 
 
