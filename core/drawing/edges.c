@@ -102,7 +102,7 @@ static void trace_outline(ph_tracer *tracer, const ph_model *model, size_t index
     if (ph_leaf_is_plain(tracer))
         flatten(tracer, model->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
     for (size_t at = edges->ends[PH_EDGE_SHARP], end = edges->ends[PH_EDGE_CURVED]; at < end;) {
-        uint16_t doubtful[PH_CLUSTER_TRIANGLES];
+        uint16_t doubtful[PH_CLUSTER_TRIANGLES] = {0};
         size_t count = 0;
         for (; at < end && count < PH_COUNT(doubtful); at += words[at] & PH_EDGE_FAR ? 2 : 1) {
             doubtful[count] = (uint16_t)at;

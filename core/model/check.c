@@ -45,9 +45,9 @@ static bool cluster_is_sound(const ph_model *model, size_t index) {
                  cluster->triangle_count > 0 && cluster->triangle_count <= PH_CLUSTER_TRIANGLES;
     for (size_t k = 0; k < PH_CLUSTER_TRIANGLES; k++) {
         uint32_t triangle = model->cluster_triangles[index * PH_CLUSTER_TRIANGLES + k];
-        sound &= (ph_triangle_corner(triangle, 0) < cluster->vertex_count) &
-                 (ph_triangle_corner(triangle, 1) < cluster->vertex_count) & (triangle >> 16 < cluster->vertex_count) &
-                 ((k < cluster->triangle_count) | (triangle == 0)) &
+        uint32_t greatest =
+            PH_MAX(PH_MAX(ph_triangle_corner(triangle, 0), ph_triangle_corner(triangle, 1)), triangle >> 16);
+        sound &= (greatest < cluster->vertex_count) & ((k < cluster->triangle_count) | (triangle == 0)) &
                  (model->triangle_numbers[index * PH_CLUSTER_TRIANGLES + k] < model->triangle_count);
     }
     return sound && cluster_vertices_are_sound(model, index);

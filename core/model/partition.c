@@ -26,6 +26,7 @@ typedef struct {
     uint32_t *faces, *triangles, *corners;
     unsigned face_count, slot_count;
     uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same normal, but other paint */
+    uint32_t free_faces[MOST_OF_A_FAN];            /* of the fan at hand */
 } grower;
 
 static bool same_value(const ph_shell *shell, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
@@ -81,7 +82,7 @@ static void take_fan(grower *g, uint32_t vertex) {
         first += g->fan_cursors[vertex];
         end = first + PH_MIN(end - first, MOST_OF_A_FAN);
     }
-    uint32_t free_faces[MOST_OF_A_FAN], count = 0;
+    uint32_t *free_faces = g->free_faces, count = 0;
     for (uint32_t i = first; i < end; i++) {
         uint32_t face = free_faces[count] = fans[i] / 3;
         __builtin_prefetch(g->shell->corner_normals + fans[i]);

@@ -105,7 +105,8 @@ EXTREMES = {
     "transform": [[{"scale": scale}] for scale in (1e-25, 1e25, [1, -1, 1e-9], [1, 1, 0])],
     "camera": ["isometric", "identity", {"eye": [1, 1, 1], "at": [-1, 1, 1]}, {"eye": [0, 1, 0], "at": [0, 0, 0]}],
     "projection": ["identity", "cavalier", "fisheye", "cylindrical", "equirectangular", {"fovy": 179, "near": 1e-12}],
-    "section": [[[0, 0, 1, 0]], [[1, 0, 0, 1], [1, 0, 0, 0], [-1, 0, 0, 0]], [[1e-200, 0, 1e200, 1]], [[1, 1, 1, 1e300]]],
+    "section": [[[0, 0, 1, 0]], [[1, 0, 0, 1], [1, 0, 0, 0], [-1, 0, 0, 0]],
+                [[1e-200, 0, 1e200, 1]], [[1, 1, 1, 1e300]]],
     "surface": [False], "cull": ["front"], "format": ["svg"], "edges": ["all"],
 }
 

@@ -108,5 +108,6 @@ def is_blocked(points: np.ndarray, eye: np.ndarray, shape: Shape) -> np.ndarray:
     rays, offsets = (eye - points)[:, None], points[:, None] - a
     p, q = np.cross(rays, c - a), np.cross(offsets, b - a)
     with np.errstate(divide="ignore", invalid="ignore"):
-        u, v, t = (np.sum(x * y, axis=2) / np.sum(p * (b - a), axis=2) for x, y in [(offsets, p), (rays, q), (c - a, q)])
+        u, v, t = (np.sum(x * y, axis=2) / np.sum(p * (b - a), axis=2)
+                   for x, y in [(offsets, p), (rays, q), (c - a, q)])
         return ((u >= 0) & (v >= 0) & (u + v <= 1) & (t > 1e-6) & (t < 1)).any(axis=1)
