@@ -52,7 +52,8 @@ packages:
 	@$(NEED) $(PACKAGES)
 
 $(BUILD)/pinhole: $(PROGRAM_OBJECTS) $(BUILD)/libcore.a
-	$(LINK) $^ $(MODULE_LIBS) $(LIBRARIES)
+	@echo "  LINK $@"
+	@$(LINK) $^ $(MODULE_LIBS) $(LIBRARIES)
 
 $(BUILD)/libcore.a: $(CORE_OBJECTS)
 	@rm -f $@

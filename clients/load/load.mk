@@ -16,7 +16,8 @@ $(LOAD_OBJECTS): private C_FLAGS += $(shell $(PKG_CONFIG) --cflags libcurl)
 $(LOAD_OBJECTS): | load-packages
 
 $(BUILD)/pinhole-load: $(LOAD_OBJECTS) $(LOAD_BASE)
-	$(LINK) $^ $(shell $(PKG_CONFIG) --libs libcurl libcjson) -lm
+	@echo "  LINK $@"
+	@$(LINK) $^ $(shell $(PKG_CONFIG) --libs libcurl libcjson) -lm
 
 # Timed, so it is not part of `make test`.
 check-load: all

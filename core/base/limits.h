@@ -1,4 +1,4 @@
-/* How much a request or a file may ask for. A refusal is PH_TOO_LARGE and names the option beside the field. */
+/* How much a request or a file may ask for. A refusal names the option beside the field. */
 #pragma once
 
 #include <stdint.h>

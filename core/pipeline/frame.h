@@ -138,7 +138,7 @@ typedef struct {
 
 static inline bool ph_frame_check_size(const ph_view *view, ph_error *error) {
     return PH_MAX(view->width, view->height) <= PH_LARGEST_SIDE ||
-           ph_fail(error, PH_TOO_LARGE, view->width > view->height ? "/width" : "/height",
+           ph_fail(error, PH_INVALID, view->width > view->height ? "/width" : "/height",
                    "is above %d, the most that can be drawn whatever --max-side is", PH_LARGEST_SIDE);
 }
 

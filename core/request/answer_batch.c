@@ -43,7 +43,7 @@ static bool plan_grid(ph_answer *answer, ph_error *error) {
     size_t width = self->grid_columns * cell->width, height = rows * cell->height;
     size_t limit = PH_MIN(answer->request->limits.picture_side, INT32_MAX);
     if (PH_MAX(width, height) > limit)
-        return ph_fail(error, PH_TOO_LARGE, "/pack",
+        return ph_fail(error, PH_INVALID, "/pack",
                        "grid would be %zu by %zu pixels, past the limit of %zu a side (--max-side); ask for smaller or "
                        "fewer frames, or for zip",
                        width, height, limit);

@@ -25,7 +25,7 @@ bool ph_check_range(const ph_value *value, const ph_key *key, double number, con
     unsigned long long limit = key->limit.option ? ph_limit_value(key->limit, value->reading->limits) : 0;
     bool is_default = !value->parent; /* which is lowered to the limit later */
     if (key->limit.option && number > (double)limit && !is_default) {
-        ph_value_error(value, PH_TOO_LARGE, "%s %.15g%s, past the limit of %llu (%s)", verb, number, unit, limit,
+        ph_value_error(value, PH_INVALID, "%s %.15g%s, past the limit of %llu (%s)", verb, number, unit, limit,
                        key->limit.option);
         return false;
     }

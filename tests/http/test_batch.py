@@ -83,7 +83,7 @@ def test_a_bad_last_view_is_an_error_and_not_half_a_file(daemon):
 
 def test_a_grid_past_the_limit_is_refused(daemon):
     reply = daemon.post("batch", turntable=360, pack="grid")
-    assert reply.status == 413 and "--max-side" in reply.json()["detail"]
+    assert reply.status == 400 and "--max-side" in reply.json()["detail"]
 
 
 def test_workers_do_not_change_a_batch():

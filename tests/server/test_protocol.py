@@ -105,8 +105,8 @@ def test_a_body_at_its_limit(strict):
 
 
 def test_other_limits_follow_their_options(strict):
-    assert_problem(strict.post("render", width=101), 413, "--max-side")
-    assert_problem(strict.post("render", width=9, scene=[{"model": "cube"}] * 3), 413, "--max-objects")
-    assert_problem(strict.post("batch", width=9, turntable=4), 413, "--max-views")
+    assert_problem(strict.post("render", width=101), 400, "--max-side")
+    assert_problem(strict.post("render", width=9, scene=[{"model": "cube"}] * 3), 400, "--max-objects")
+    assert_problem(strict.post("batch", width=9, turntable=4), 400, "--max-views")
     assert_problem(strict.request("PUT", "/v1/models/many", fan(51)), 413, "--max-triangles")
     assert_problem(strict.post("render", width=9, transform=[[[[[1]]]]]), 413, "--max-depth")

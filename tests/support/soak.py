@@ -17,7 +17,7 @@ NAMES = [f"soak{number}" for number in range(6)]
 STEADY = [f"/v1/render?model={model}&width={width}&camera.azimuth={azimuth}"
           for model in ("teapot", "cube") for width in (32, 96, 300) for azimuth in (0, 50, 140)]
 STEADY += ["/v1/vertices?model=teapot&fields=ndc", "/v1/batch?turntable=3&width=48", "/v1/camera"]
-BAD = [("POST", "/v1/render", b'{"camera": ', 400), ("GET", "/v1/render?width=99999", None, 413),
+BAD = [("POST", "/v1/render", b'{"camera": ', 400), ("GET", "/v1/render?width=99999", None, 400),
        ("GET", "/v1/render?model=missing", None, 404), ("PATCH", "/v1/render", None, 405),
        ("DELETE", "/v1/models/cube", None, 409), ("PUT", "/v1/models/soak0", bytes(range(256)), 415),
        ("PUT", "/v1/models/soak1", b"v 0 0 0\nv 1 0 0\nf 1 2 9\n", 422)]

@@ -159,7 +159,8 @@ def test_limits_are_named():
         for route, body, option in [("render", {"height": 65}, "side"), ("render", {"scene": [{}] * 3}, "objects"),
                                     ("batch", {"turntable": 4}, "views"), ("batch", {"views": [{}] * 4}, "views"),
                                     ("render", b"[" * 60000, "depth"), ("render", {"x": [0] * 5000}, "body")]:
-            assert f"--max-{option}" in refusal(send(small, route, body), 413)["detail"]
+            status = 413 if option in ("depth", "body") else 400
+            assert f"--max-{option}" in refusal(send(small, route, body), status)["detail"]
         assert "--max-depth" in refusal(send(small, query="a." * 9 + "a=1"), 413)["detail"]
         assert small.render().shape == (64, 64, 4)
         assert small.post("vertices", points=[[0, 0, 0]] * 5000, limit=0).ok().json()["total"] == 5000
