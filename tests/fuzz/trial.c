@@ -34,8 +34,7 @@ static uint64_t digest_of_answer(ph_bytes bytes) {
 
 static ph_limits small_limits(void) {
     ph_limits limits = ph_default_limits();
-    limits.picture_side = 512;
-    limits.texture_side = 64;
+    limits.picture_side = limits.texture_side = 64;
     limits.unpacked_bytes = 1 << 20;
     limits.triangles = 5000;
     limits.scene_objects = limits.batch_views = 4;
