@@ -17,6 +17,12 @@ static bool is_markup(ph_bytes bytes) {
     return ph_text_skip_space(&text) && *text.at == '<';
 }
 
+/* It opens with a comment, or with its header. */
+static bool is_text_fbx(ph_bytes bytes) {
+    ph_text text = ph_text_open(bytes);
+    return ph_text_skip_space(&text) && (*text.at == ';' || ph_bytes_open_with(ph_text_word(&text), "FBXHeader"));
+}
+
 static bool is_dxf(ph_bytes bytes) {
     ph_text text = ph_text_open(bytes);
     return ph_text_skip_space(&text) && ph_word_among(ph_text_word(&text), "0 999");
@@ -29,7 +35,7 @@ static const ph_format formats[] = {
     {"glb", "glb vrm", PH_UP_Y, ph_read_glb, .opening = "glTF"},
     {"gltf", "gltf", PH_UP_Y, ph_read_gltf, .recognises = ph_is_gltf},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .opening = "Kaydara FBX"},
-    {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .mention = "FBXHeaderExtension:"},
+    {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, is_text_fbx, .mention = "FBXHeaderExtension:"},
     {"dae", "dae", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<COLLADA"},
     {"amf", "amf", PH_UP_Z, ph_read_with_assimp, is_markup, .mention = "<amf"},
     {"x3d", "x3d", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<X3D"},

@@ -101,3 +101,7 @@ def test_numbers_are_correctly_rounded(load, words):
     ids=lambda value: value if isinstance(value, str) else "")
 def test_what_is_no_model_is_told_apart(load, content, name, status, says):
     assert says in load(content, name).refusal(status)
+
+
+def test_a_comment_that_quotes_another_format_misleads_nobody(load):
+    load("# FBXHeaderExtension: <COLLADA SECTION\n" + m.box_obj()).assert_is_the_box()

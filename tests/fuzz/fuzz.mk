@@ -7,6 +7,7 @@ FUZZ_SECONDS ?= 120
 TRIALS := $(BUILD)/tests/fuzz
 TRIAL_TESTS := $(TRIALS)/test_allocations $(TRIALS)/test_damage
 WRAPPED := malloc calloc realloc reallocarray aligned_alloc strdup ph_arena_take ph_arena_take_zeroed
+WITHOUT_ASSIMP := -Wl,--wrap=ph_read_with_assimp
 
 .PHONY: fuzz fuzzers trial-tests
 
@@ -25,7 +26,7 @@ $(TRIAL_TESTS): %: %.o $(TRIALS)/trial.o $(TRIALS)/inputs.o $(BUILD)/libcore.a
 	@$(LINK) $^ $(MODULE_LIBS) $(LIBRARIES) -lcmocka $(if $(findstring allocations,$@),$(WRAPPED:%=-Wl,--wrap=%))
 
 $(TRIALS)/fuzz_load $(TRIALS)/fuzz_request: %: %.o $(TRIALS)/trial.o $(BUILD)/libcore.a
-	@$(LINK) -fsanitize=fuzzer $^ $(MODULE_LIBS) $(LIBRARIES)
+	@$(LINK) -fsanitize=fuzzer $^ $(MODULE_LIBS) $(LIBRARIES) $(if $(findstring load,$(@F)),$(WITHOUT_ASSIMP))
 
 fuzzers: $(TRIALS)/fuzz_load $(TRIALS)/fuzz_request
 

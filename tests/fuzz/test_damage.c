@@ -79,8 +79,7 @@ static void replay(const trial_input *input) {
 
 static void test_what_the_fuzzers_found_stays_mended(void **state) {
     (void)state;
-    if (!each_input("tests/fuzz/found", replay))
-        skip();
+    assert_true(each_input("tests/fuzz/found", replay) > 0);
 }
 
 int main(void) {
