@@ -53,6 +53,18 @@ static int list_cutting_planes(const ph_placement *placement, float planes[][4])
     return count;
 }
 
+/* A fitted near plane passes through the corners of many boxes, but through no cluster. */
+INLINE bool is_inside(const ph_vertex *vertices, const float planes[][4], int plane_count) {
+    vf least = vf_all(1);
+    for (int first = 0; first < PH_CLUSTER_VERTICES; first += LANES) {
+        vi words[4];
+        quads_load(vertices + first, words);
+        for (int i = 0; i < plane_count; i++)
+            least = vf_min(least, vf3_project(planes[i], (vf3){(vf)words[0], (vf)words[1], (vf)words[2]}));
+    }
+    return !mask_any(~vf_less(vf_all(SLACK), least));
+}
+
 /* Returns the boxes that touch the frame. Corners are packed as a draw has them. */
 INLINE vmask find_extents(const ph_frame *frame, const float rows[4][4], const boxes *box, vf least_w, vi corners[2],
                           vf *nearest) {
@@ -92,13 +104,19 @@ void PH_KERNEL(cull)(const ph_frame *frame, const ph_surface *surface, ph_culled
         records[2] = (vi)nearest;
         int32_t fields[LANES][4];
         quads_store(fields, records);
-        for (unsigned bits = mask_bits(alive & whole); bits; bits &= bits - 1) {
+        unsigned unclipped = mask_bits(alive & whole);
+        for (unsigned bits = mask_bits(alive & trusted & ~whole); bits; bits &= bits - 1) {
+            size_t cluster = (size_t)first + __builtin_ctz(bits);
+            if (is_inside(placement->model->cluster_vertices + cluster * PH_CLUSTER_VERTICES, planes, plane_count))
+                unclipped |= bits & -bits;
+        }
+        for (unsigned bits = unclipped; bits; bits &= bits - 1) {
             ph_draw *draw = &culled->draws[culled->draw_count++];
             memcpy(draw, fields[__builtin_ctz(bits)], sizeof fields[0]);
             draw->surface = surface;
             draw->patch = NULL;
         }
-        for (unsigned bits = mask_bits(alive & ~whole); bits; bits &= bits - 1)
+        for (unsigned bits = mask_bits(alive) & ~unclipped; bits; bits &= bits - 1)
             culled->to_clip[culled->clip_count++] = (uint32_t)(first + __builtin_ctz(bits));
     }
 }
