@@ -10,11 +10,20 @@
 typedef struct {
     vi x[3], y[3];
     vf depth[3];
-    vi slots;
+    vi slots;  /* in their cluster */
+    int first; /* lane 0's number in the draw, which is its slot unless it was clipped */
 } triangles;
 
-/* A sample that a tiny triangle covers. */
-enum { INDEX_BITS = 16, QUEUE_ROOM = 1024 };
+/* A place is a sample's index in the tile, then its triangle's number in the draw. */
+enum { INDEX_BITS = 16, QUEUE_ROOM = 1024, SPAN_ROOM = 2048 };
+
+static inline int index_of(int32_t place) {
+    return place & ((1 << INDEX_BITS) - 1);
+}
+
+static inline unsigned triangle_of(int32_t place) {
+    return place >> INDEX_BITS & (PH_CLUSTER_TRIANGLES - 1);
+}
 
 typedef struct {
     /* Where each lane of a block lies: a block is as many whole pixels of one row as fill a vector. */
@@ -29,8 +38,18 @@ typedef struct {
     uint32_t first_id; /* of the cluster being drawn */
     int culled_sign;
 
+    /* Samples that tiny triangles cover. */
     int queued;
-    int32_t queued_depths[QUEUE_ROOM], queued_places[QUEUE_ROOM]; /* a place is the slot, then the sample's index */
+    int32_t queued_depths[QUEUE_ROOM], queued_places[QUEUE_ROOM];
+
+    /* Runs of pixels in a row that small triangles may cover: the first one's place, with the count of pixels after it
+     * in the top byte, and its offset from the triangle's corner 0, as halves. */
+    int span_count;
+    int32_t span_places[SPAN_ROOM], span_offsets[SPAN_ROOM];
+    /* Their triangles, from where a number is broadcast for free. */
+    _Alignas(vi) int32_t steps[2][PH_CLUSTER_TRIANGLES];
+    int32_t limits[3][PH_CLUSTER_TRIANGLES], triangle_ids[PH_CLUSTER_TRIANGLES];
+    float depths[3][PH_CLUSTER_TRIANGLES];
 } rasterizer;
 
 /* A compile-time constant in each copy of the loops. The quick ones only notice ties, since a call in them would cost
@@ -50,23 +69,6 @@ static __attribute__((noinline)) void settle_ties(rasterizer *raster, int index,
             raster->ids[index + lane] = id;
         }
     }
-}
-
-/* A triangle's depth over the tile, and the range that it is held to: a sliver's slopes are steep and rounded. */
-typedef struct {
-    vf at_corner, per_x, per_y, least, most;
-} depth_plane;
-
-INLINE vf depth_in_row(const depth_plane *plane, vf from_corner_y) {
-    return plane->at_corner + plane->per_y * from_corner_y;
-}
-
-INLINE vf depth_at(const depth_plane *plane, vf in_row, vf from_corner_x) {
-    return vf_min(vf_max(in_row + plane->per_x * from_corner_x, plane->least), plane->most);
-}
-
-INLINE vmask inside_edges(vi first, vi second, vi third) {
-    return vi_less(vi_all(-1), first | second | third);
 }
 
 /* Returns the ties that it left unsettled. The buffers are passed apart from the rasterizer, so that stores to them

@@ -29,6 +29,23 @@ typedef struct {
     int64_t a, b, at_origin; /* at the tile's corner, with the top-left rule's bias */
 } edge;
 
+/* A triangle's depth over the tile, and the range that it is held to: a sliver's slopes are steep and rounded. */
+typedef struct {
+    vf at_corner, per_x, per_y, least, most;
+} depth_plane;
+
+INLINE vf depth_in_row(const depth_plane *plane, vf from_corner_y) {
+    return plane->at_corner + plane->per_y * from_corner_y;
+}
+
+INLINE vf depth_at(const depth_plane *plane, vf in_row, vf from_corner_x) {
+    return vf_min(vf_max(in_row + plane->per_x * from_corner_x, plane->least), plane->most);
+}
+
+INLINE vmask inside_edges(vi first, vi second, vi third) {
+    return vi_less(vi_all(-1), first | second | third);
+}
+
 INLINE edge make_edge(const large_triangle *t, int from, int to, int64_t sign) {
     int64_t a = sign * (t->y[from] - t->y[to]), b = sign * (t->x[to] - t->x[from]);
     return (edge){a, b, -a * t->x[from] - b * t->y[from] - (a * ((int64_t)1 << 32) + b < 0)};

@@ -73,7 +73,7 @@ INLINE void transform(const rasterizer *raster, const ph_draw *draw, vertex_tabl
 }
 
 INLINE triangles look_up_triangles(const vertex_table *table, const uint32_t *packed, int first) {
-    triangles t = {.slots = vi_lanes() + first};
+    triangles t = {.slots = vi_lanes() + first, .first = first};
     vi corners = vi_load(packed + first), depth;
     for (int i = 0; i < 3; i++) {
         table_get(table, corners >> (8 * i), &t.x[i], &t.y[i], &depth);
@@ -83,7 +83,7 @@ INLINE triangles look_up_triangles(const vertex_table *table, const uint32_t *pa
 }
 
 INLINE triangles load_triangles(const ph_tile *tile, const ph_clipped *patch, int first) {
-    triangles t = {.slots = vi_load(patch->slots + first)};
+    triangles t = {.slots = vi_load(patch->slots + first), .first = first};
     for (int i = 0; i < 3; i++) {
         t.x[i] = vi_load(patch->x[i] + first) - tile->rect.x0 * PH_SUBPIXELS;
         t.y[i] = vi_load(patch->y[i] + first) - tile->rect.y0 * PH_SUBPIXELS;
@@ -107,7 +107,9 @@ INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
         triangles t = patch ? load_triangles(raster->tile, patch, first) : look_up_triangles(&table, packed, first);
         draw_triangles(raster, samples, &t, mask_first(count - first), &large);
     }
-    flush_queue(raster);
+    if (raster->queued)
+        flush_queue(raster);
+    flush_spans(raster, samples);
     if (large.count)
         draw_large_list(raster, samples, &large);
 }
@@ -150,7 +152,7 @@ static void start(rasterizer *raster, ph_tile *tile) {
     raster->least_y = pattern->y;
     raster->most_y = pattern->y + (pattern->count - 1) * (PH_SUBPIXELS / 4);
     raster->packed_x = 0;
-    raster->queued = 0;
+    raster->queued = raster->span_count = 0;
     for (int s = 0; s < pattern->count; s++) {
         raster->least_x = PH_MIN(raster->least_x, pattern->x[s]);
         raster->most_x = PH_MAX(raster->most_x, pattern->x[s]);

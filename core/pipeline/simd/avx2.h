@@ -63,6 +63,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi)_mm256_i32gather_epi32(base, (__m256i)index, 4);
 }
 
+INLINE vi vi_dot_halves(vi a, vi b) {
+    return (vi)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+}
+
 INLINE vf vf_pick(const float *base, vi index) {
     return _mm256_permutevar8x32_ps(_mm256_loadu_ps(base), (__m256i)index);
 }

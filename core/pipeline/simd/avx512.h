@@ -70,6 +70,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi)_mm512_i32gather_epi32((__m512i)index, base, 4);
 }
 
+INLINE vi vi_dot_halves(vi a, vi b) {
+    return (vi)_mm512_madd_epi16((__m512i)a, (__m512i)b);
+}
+
 INLINE vf vf_pick(const float *base, vi index) {
     return _mm512_permutexvar_ps((__m512i)index, _mm512_loadu_ps(base));
 }

@@ -35,6 +35,10 @@ INLINE vi vi_gather(const void *base, vi index) {
     return (vi){word_at(base, index[0]), word_at(base, index[1]), word_at(base, index[2]), word_at(base, index[3])};
 }
 
+INLINE vi vi_dot_halves(vi a, vi b) {
+    return ((vi)((vu)a << 16) >> 16) * ((vi)((vu)b << 16) >> 16) + (a >> 16) * (b >> 16);
+}
+
 INLINE vf vf_pick(const float *base, vi index) {
     return (vf)vi_gather(base, index);
 }

@@ -6,6 +6,7 @@
  *   vf_sqrt, vf_less, vf_equal, vi_less, vi_equal, vi_select, mask_bits
  *   vi_store_where                   a store that leaves the other lanes as they were
  *   vi_pack, vi_unpack               chosen lanes to and from a dense list; both may touch a whole vector of memory
+ *   vi_dot_halves                    of signed 16-bit halves: low × low + high × high
  *   vf_pick                          base[index] for indices below LANES, which is quicker
  *   vi_gather                        base[index]
  *   quads_load, quads_store          between records of four words in a row and four vectors
@@ -81,6 +82,16 @@ INLINE vf vf_from(vi value) {
 /* Instruction sets disagree beyond an int32_t's range, so callers keep within it. */
 INLINE vi vi_truncate(vf value) {
     return __builtin_convertvector(value, vi);
+}
+
+/* Two signed 16-bit numbers in each word. */
+INLINE vi vi_halves(vi low, vi high) {
+    return (low & 0xFFFF) | (vi)((vu)high << 16);
+}
+
+INLINE vi vi_add_halves(vi a, vi b) {
+    typedef uint16_t halves __attribute__((vector_size(sizeof(vi))));
+    return (vi)((halves)a + (halves)b);
 }
 
 INLINE vf vf_select(vmask mask, vf chosen, vf otherwise) {
