@@ -3,13 +3,14 @@
 #include "core/image/png_band.h"
 #include "core/image/png_chunk.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { BAND_BYTES = 512 << 10, ZLIB_HEADER_SIZE = 2 };
 
 typedef struct {
-    uint8_t *chunk;
-    size_t chunk_size; /* 0 until it is made */
+    uint8_t *chunk; /* from malloc, once it is made */
+    size_t chunk_size;
     size_t filtered_size;
     uint32_t adler;
 } band;
@@ -22,6 +23,11 @@ typedef struct {
     band *bands;
 } banded_image;
 
+static bool deflate_band(ph_png_band *rows, ph_arena *arena) {
+    return (rows->image->type == PH_PIXEL_RGBA8 && ph_png_band_by_runs(rows, arena)) ||
+           ph_png_band_by_matches(rows, arena);
+}
+
 static void encode_band(void *context, size_t index, ph_worker *worker) {
     static const uint8_t zlib_header[ZLIB_HEADER_SIZE] = {0x78, 0x01};
     const banded_image *job = context;
@@ -29,16 +35,15 @@ static void encode_band(void *context, size_t index, ph_worker *worker) {
     ph_arena *arena = ph_worker_arena(worker);
     size_t header_size = index == 0 ? ZLIB_HEADER_SIZE : 0;
     int first = (int)index * job->band_rows;
-    ph_png_band rows = {.image = job->image,
-                        .first_row = first,
-                        .end_row = PH_MIN(first + job->band_rows, job->image->height),
-                        .out = self->chunk + PH_PNG_CHUNK_HEAD + header_size};
-    if (ph_deadline_passed(job->deadline) ||
-        !((job->image->type == PH_PIXEL_RGBA8 && ph_png_band_by_runs(&rows, arena)) ||
-          ph_png_band_by_matches(&rows, arena)))
+    ph_png_band rows = {
+        .image = job->image, .first_row = first, .end_row = PH_MIN(first + job->band_rows, job->image->height)};
+    self->filtered_size = ph_png_band_filtered_size(&rows);
+    rows.out = PH_NEW(arena, uint8_t, ph_png_band_room(self->filtered_size));
+    if (!rows.out || ph_deadline_passed(job->deadline) || !deflate_band(&rows, arena) ||
+        !(self->chunk = malloc(PH_PNG_CHUNK_FRAME + header_size + rows.size)))
         return;
     memcpy(self->chunk + PH_PNG_CHUNK_HEAD, zlib_header, header_size);
-    self->filtered_size = ph_png_band_filtered_size(&rows);
+    memcpy(self->chunk + PH_PNG_CHUNK_HEAD + header_size, rows.out, rows.size);
     self->adler = rows.adler;
     self->chunk_size = ph_png_seal_chunk(self->chunk, "IDAT", header_size + rows.size);
 }
@@ -55,20 +60,14 @@ static bool plan_bands(banded_image *job, ph_arena *arena) {
     size_t row_size = ph_image_row_size(job->image);
     job->band_rows = (int)PH_CLAMP(BAND_BYTES / row_size, 1, (size_t)job->image->height);
     job->band_count = (size_t)(job->image->height + job->band_rows - 1) / job->band_rows;
-    size_t chunk_room = PH_PNG_CHUNK_FRAME + ZLIB_HEADER_SIZE + ph_png_band_room(job->band_rows * (row_size + 1));
-    job->bands = PH_NEW(arena, band, job->band_count);
-    uint8_t *chunks = ph_arena_take(arena, job->band_count, chunk_room);
-    if (!job->bands || !chunks)
-        return false;
-    for (size_t i = 0; i < job->band_count; i++)
-        job->bands[i] = (band){.chunk = chunks + i * chunk_room};
-    return true;
+    job->bands = PH_NEW_ZEROED(arena, band, job->band_count);
+    return job->bands;
 }
 
 static bool join_bands(const ph_encoder *encoder, const banded_image *job, ph_buffer *out, ph_error *error) {
     size_t total = 128; /* the chunks before and after */
     for (size_t i = 0; i < job->band_count; i++) {
-        if (!job->bands[i].chunk_size)
+        if (!job->bands[i].chunk)
             return ph_deadline_check(encoder->deadline, error) && ph_fail_memory(error);
         total += job->bands[i].chunk_size;
     }
@@ -92,5 +91,8 @@ bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buf
     if (!plan_bands(&job, ph_worker_arena(encoder->worker)))
         return ph_fail_memory(error);
     ph_worker_share(encoder->worker, job.band_count, encode_band, &job);
-    return join_bands(encoder, &job, out, error);
+    bool joined = join_bands(encoder, &job, out, error);
+    for (size_t i = 0; i < job.band_count; i++)
+        free(job.bands[i].chunk);
+    return joined;
 }
