@@ -7,6 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum {
@@ -102,9 +104,24 @@ static size_t serve_a_while(ph_loop *loop, int milliseconds, double at_least) {
     return under_way;
 }
 
+/* Since Linux 6.12 a thread with a short slice runs as soon as it wakes, even if workers hold every core. Older
+ * kernels ignore it. The C library has no wrapper, and the kernel's header clashes with its own. */
+static void ask_for_short_slices(void) {
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t slice_nanoseconds, deadline, period;
+    } wish = {.size = sizeof wish, .nice = getpriority(PRIO_PROCESS, 0), .slice_nanoseconds = 200000};
+    if (sched_getscheduler(0) == SCHED_OTHER)
+        (void)syscall(SYS_sched_setattr, 0, &wish, 0);
+}
+
 static void *serve(void *argument) {
     ph_loop *loop = argument;
     const ph_service *service = loop->connections.service;
+    ask_for_short_slices();
     while (!service->stopping)
         serve_a_while(loop, SWEEP_MILLISECONDS, 0);
     int listener = MHD_quiesce_daemon(loop->daemon);
