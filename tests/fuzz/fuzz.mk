@@ -11,7 +11,7 @@ WITHOUT_ASSIMP := -Wl,--wrap=ph_read_with_assimp
 
 .PHONY: fuzz fuzzers trial-tests
 
-unit-tests: trial-tests
+unit-tests: | trial-tests
 
 trial-tests: $(TRIAL_TESTS) $(TRIALS)/seeds
 	@set -e; for program in $(TRIAL_TESTS); do $$program; done
