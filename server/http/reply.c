@@ -2,7 +2,7 @@
 
 #include "server/http/exchange.h"
 
-enum { STREAM_BLOCK_BYTES = 32 << 10 };
+enum { STREAM_BLOCK_BYTES = 32 << 10, LARGE_BLOCK_BYTES = 256 << 10, LARGE_BODY_BYTES = 2 << 20 };
 
 static const char CLIENT_POLICY[] = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
                                     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -133,6 +133,14 @@ static ssize_t read_stream(void *context, uint64_t position, char *out, size_t r
     return 0;
 }
 
+/* One write of megabytes would keep the thread from its other connections for milliseconds. */
+static ssize_t read_large_body(void *context, uint64_t position, char *out, size_t room) {
+    const ph_buffer *body = context;
+    size_t count = PH_MIN(room, body->size - position);
+    memcpy(out, body->data + position, count);
+    return (ssize_t)count;
+}
+
 /* libmicrohttpd sends from the exchange's own bytes, and is done with them before the exchange ends. */
 static struct MHD_Response *create_response(ph_exchange *exchange) {
     ph_reply *reply = &exchange->reply;
@@ -141,6 +149,8 @@ static struct MHD_Response *create_response(ph_exchange *exchange) {
     ph_bytes bytes = reply->constant.data ? reply->constant : (ph_bytes){reply->body.data, reply->body.size};
     reply->bytes = exchange->method == PH_HEAD ? 0 : bytes.size;
     ph_exchange_credit(exchange, bytes.size);
+    if (!reply->constant.data && bytes.size > LARGE_BODY_BYTES)
+        return MHD_create_response_from_callback(bytes.size, LARGE_BLOCK_BYTES, read_large_body, &reply->body, NULL);
     return MHD_create_response_from_buffer(bytes.size, (void *)bytes.data, MHD_RESPMEM_PERSISTENT);
 }
 
