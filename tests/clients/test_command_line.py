@@ -143,7 +143,7 @@ def test_a_depth_png_tells_its_scale():
     ("render lumps.obj -o missing/a.png", 1, "cannot write missing/a.png"),
     ("render lumps.obj -o /dev/full", 1, "No space"),
     ("render lumps.obj -o a.png --max-triangles 100", 1, "--max-triangles"),
-    ("render lumps.obj -o a.png --max-side=100 width=101", 1, "--max-side"),
+    ("render lumps.obj -o a.png --max-side=100 width=101", 2, "--max-side"),
     ("info /dev/null", 1, "empty"),
     ("info '\x1b[2J.obj'", 1, "?[2J.obj"),
 ])
