@@ -6,7 +6,8 @@ LIBRARIES += -lmeshoptimizer -lstdc++ -ldl
 CORE_OBJECTS += $(BUILD)/core/formats/gltf/draco.o
 TEST_PACKAGES += assimp-utils draco gltfpack
 
+# UBSan's vptr check probes memory through a pipe, which the importer's sandbox refuses, so it would fail on any call.
 $(BUILD)/core/formats/gltf/draco.o: core/formats/gltf/draco.cc | packages
 	@mkdir -p $(@D)
 	@echo "  CXX $<"
-	@$(CXX) -std=c++17 $(COMMON_FLAGS) $(MODULE_CFLAGS) $(CXXFLAGS) -MMD -MP -c $< -o $@
+	@$(CXX) -std=c++17 $(COMMON_FLAGS) $(if $(SANITIZE),-fno-sanitize=vptr) $(MODULE_CFLAGS) $(CXXFLAGS) -MMD -MP -c $< -o $@
