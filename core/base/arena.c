@@ -21,16 +21,16 @@ struct ph_arena_block {
     size_t size;
 };
 
+/* Large blocks lie on huge pages: faults on small ones would take longer than drawing a picture into them. */
 static ph_arena_block *new_block(size_t size) {
-    ph_arena_block *block = malloc(sizeof *block + ALIGNMENT + size);
+    size_t alignment = size >= LARGEST_STEP ? HUGE_PAGE : ALIGNMENT;
+    ph_arena_block *block = malloc(sizeof *block + alignment + size);
     if (!block)
         return NULL;
     uint8_t *after = (uint8_t *)(block + 1);
-    *block = (ph_arena_block){.bytes = after + (-(uintptr_t)after % ALIGNMENT), .size = size};
-    /* A large picture is written once, so faults on small pages would take longer than drawing it. */
-    size_t skipped = -(uintptr_t)block->bytes % HUGE_PAGE;
-    if (size > LARGEST_STEP)
-        (void)madvise(block->bytes + skipped, (size - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    *block = (ph_arena_block){.bytes = after + (-(uintptr_t)after % alignment), .size = size};
+    if (alignment == HUGE_PAGE)
+        (void)madvise(block->bytes, size, MADV_HUGEPAGE);
     ASAN_POISON_MEMORY_REGION(block->bytes, size);
     return block;
 }
@@ -41,7 +41,9 @@ static bool advance(ph_arena *arena, size_t size) {
     for (ph_arena_block **link = spares; *link; link = &(*link)->next)
         if ((*link)->size >= size && (!best || (*link)->size < (*best)->size))
             best = link;
-    size_t step = arena->current ? PH_MIN(arena->current->size * 2, LARGEST_STEP) : FIRST_BLOCK;
+    size_t step = arena->current ? PH_MIN(arena->current->size * 2, LARGEST_STEP)
+                  : arena->roomy ? LARGEST_STEP
+                                 : FIRST_BLOCK;
     ph_arena_block *block = best ? *best : new_block(PH_MAX(size, step));
     if (!block)
         return false;

@@ -9,6 +9,7 @@ typedef struct ph_arena_block ph_arena_block;
 typedef struct {
     ph_arena_block *blocks, *current;
     size_t used; /* of the current block */
+    bool roomy;  /* it will need megabytes, so it starts with them */
 } ph_arena;
 
 /* Aligned to 64 bytes and not cleared; NULL if memory runs out or the size overflows. */

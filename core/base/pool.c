@@ -195,7 +195,7 @@ ph_pool *ph_pool_create(int threads, ph_error *error) {
     pthread_cond_init(&pool->helper_left, NULL);
     for (; pool->thread_count < threads; pool->thread_count++) {
         pool_thread *thread = &pool->threads[pool->thread_count];
-        thread->worker.pool = pool;
+        thread->worker = (ph_worker){.pool = pool, .arena.roomy = true};
         int failure = pthread_create(&thread->id, NULL, work_until_stopped, &thread->worker);
         if (failure) {
             ph_error_set(error, PH_INTERNAL, NULL, "cannot start %d threads (%s); lower --workers", threads,
@@ -239,7 +239,10 @@ int ph_pool_busy(ph_pool *pool) {
 }
 
 ph_worker *ph_worker_create(void) {
-    return calloc(1, sizeof(ph_worker));
+    ph_worker *worker = malloc(sizeof *worker);
+    if (worker)
+        *worker = (ph_worker){.arena.roomy = true};
+    return worker;
 }
 
 void ph_worker_destroy(ph_worker *worker) {
