@@ -9,8 +9,21 @@ enum { SMALL_WIDTH = 24 * PH_SUBPIXELS, SMALL_HEIGHT = 64 * PH_SUBPIXELS };
 
 typedef struct {
     vi least_x, most_x, least_y, most_y;
-    vi first_column, last_column, first_row, last_row; /* the pixels with samples in that box, within the tile */
 } extents;
+
+/* The pixels of the tile that have samples within those. */
+typedef struct {
+    vi first_column, last_column, first_row, last_row;
+} pixel_box;
+
+/* Returns the lanes that have any. */
+INLINE vmask find_pixels(const rasterizer *raster, const extents *reach, pixel_box *box) {
+    box->first_column = vi_max((reach->least_x + (PH_SUBPIXELS - 1 - raster->most_x)) >> PH_SUBPIXEL_BITS, vi_all(0));
+    box->first_row = vi_max((reach->least_y + (PH_SUBPIXELS - 1 - raster->most_y)) >> PH_SUBPIXEL_BITS, vi_all(0));
+    box->last_column = vi_min((reach->most_x - raster->least_x) >> PH_SUBPIXEL_BITS, vi_all(raster->width - 1));
+    box->last_row = vi_min((reach->most_y - raster->least_y) >> PH_SUBPIXEL_BITS, vi_all(raster->height - 1));
+    return vi_less(vi_all(-1), (box->last_column - box->first_column) | (box->last_row - box->first_row));
+}
 
 /* The functions of the two edges through corner 0 are the other corners' weights, times the area. */
 typedef struct {
@@ -46,12 +59,24 @@ INLINE vmask sample_small(const small_setup *setup, vi offsets, vmask lanes, vf 
            vi_less(first + second, setup->limits[2]);
 }
 
+/* Few lanes hit in each try, so they are queued as triangle, row of samples and x, and made into places here. */
+INLINE void find_places(rasterizer *raster) {
+    int samples = raster->tile->pattern.count, shift = samples == 4 ? 2 : 0;
+    for (int i = 0; i < raster->queued; i += LANES) {
+        vi found = vi_load(raster->queued_places + i), row = found >> 16 & 255;
+        vi in_row = (found >> PH_SUBPIXEL_BITS & 255) << shift | (row & (samples - 1));
+        vi_store(raster->queued_places + i,
+                 (found >> 24 << INDEX_BITS) + (row >> shift) * ph_sample_stride(samples) + in_row);
+    }
+}
+
 /* Positive floats compare as their bits do. Without a branch on the outcome, since it can't be foreseen. */
 static __attribute__((noinline)) void flush_queue(rasterizer *raster) {
     int32_t *depths = (int32_t *)raster->depth;
     uint32_t *ids = raster->ids, discarded;
     int count = raster->queued;
     bool careful = raster->tile->peel;
+    find_places(raster);
     for (int i = 0; i < count && !careful; i++) {
         int32_t place = raster->queued_places[i], depth = raster->queued_depths[i], old = depths[index_of(place)];
         careful = depth == old;
@@ -64,28 +89,30 @@ static __attribute__((noinline)) void flush_queue(rasterizer *raster) {
     raster->queued = 0;
 }
 
-/* Each row of samples has one a pixel, so a triangle under `columns` pixels wide has that many to try in each. */
+/* Each row of samples has one a pixel, so a triangle under `columns` pixels wide has that many to try in each.
+ * Those past the tile's edge land in its padding. */
 INLINE void draw_tiny(rasterizer *raster, int samples, const triangles *t, const extents *box, const small_setup *setup,
                       vmask lanes, int columns) {
     const int row_bits = samples == 4 ? PH_SUBPIXEL_BITS - 2 : PH_SUBPIXEL_BITS;
-    vi row = vi_max((box->least_y - raster->least_y + ((1 << row_bits) - 1)) >> row_bits, vi_all(0));
-    vi end = vi_min(((box->most_y - raster->least_y) >> row_bits) + 1, vi_all(raster->height * samples));
-    vi from_corner = vi_halves(-t->x[0], row * (1 << row_bits) + raster->least_y - t->y[0]);
-    vi left = vi_max(box->least_x, vi_all(0)), right = vi_all(raster->width * PH_SUBPIXELS);
-    vi places = (vi_lanes() + t->first) * (1 << INDEX_BITS), pattern = vi_all((int32_t)raster->packed_x);
+    vi first = vi_max((box->least_y - raster->least_y + ((1 << row_bits) - 1)) >> row_bits, vi_all(0));
+    vi last = vi_min((box->most_y - raster->least_y) >> row_bits, vi_all(raster->height * samples - 1));
+    vi from_corner = vi_halves(-t->x[0], first * (1 << row_bits) + raster->least_y - t->y[0]);
+    vi left = vi_max(box->least_x, vi_all(0)), pattern = vi_all((int32_t)raster->packed_x);
+    vi triangle = (vi_lanes() + t->first) * (1 << 24), row = triangle + first * (1 << 16);
+    last = triangle + last * (1 << 16);
     int queued = raster->queued;
-    for (lanes &= vi_less(row, end); mask_any(lanes); row += 1, lanes &= vi_less(row, end)) {
-        vi sample = row & (samples - 1), at = left + (((pattern >> (sample * 8)) - left) & (PH_SUBPIXELS - 1));
-        vi row_place =
-            places + vi_dot_halves(samples == 4 ? row >> 2 : row, vi_all(ph_sample_stride(samples))) + sample;
+    for (lanes &= ~vi_less(last, row); mask_any(lanes); row += 1 << 16) {
+        vi offset = samples == 4 ? pattern >> (row >> 13 & 24) : pattern,
+           at = left + ((offset - left) & (PH_SUBPIXELS - 1));
         for (int column = 0; column < columns; column++, at += PH_SUBPIXELS) {
             vf depth;
-            vmask inside = sample_small(setup, vi_add_halves(from_corner, at), lanes & vi_less(at, right), &depth);
+            vmask inside = sample_small(setup, vi_add_halves(from_corner, at), lanes, &depth);
             vi_pack(raster->queued_depths + queued, inside, (vi)depth);
-            vi_pack(raster->queued_places + queued, inside, row_place + (at >> PH_SUBPIXEL_BITS) * samples);
+            vi_pack(raster->queued_places + queued, inside, row + at);
             queued += mask_count(inside);
         }
         from_corner += 1 << (16 + row_bits);
+        lanes &= vi_less(row, last);
     }
     raster->queued = queued;
 }
@@ -148,7 +175,7 @@ INLINE row_edge start_edge(const rasterizer *raster, int samples, vi steps, vi l
                       -1 / vf_from(a), vi_less(vi_all(0), a), vi_less(a, vi_all(0))};
 }
 
-INLINE void list_spans(rasterizer *raster, int samples, const triangles *t, const extents *box,
+INLINE void list_spans(rasterizer *raster, int samples, const triangles *t, const pixel_box *box,
                        const small_setup *setup, vmask lanes) {
     vi from_corner = vi_halves(box->first_column * PH_SUBPIXELS - t->x[0], box->first_row * PH_SUBPIXELS - t->y[0]);
     vi third_steps = vi_add_halves(~vi_add_halves(setup->steps[0], setup->steps[1]), vi_all(0x10001));
@@ -206,5 +233,7 @@ INLINE void draw_small(rasterizer *raster, int samples, const triangles *t, cons
         return;
     if (raster->span_count > SPAN_ROOM - (PH_TILE_HEIGHT + 1) * LANES)
         flush_spans(raster, samples);
-    list_spans(raster, samples, t, box, &setup, lanes);
+    pixel_box pixels;
+    lanes &= find_pixels(raster, box, &pixels);
+    list_spans(raster, samples, t, &pixels, &setup, lanes);
 }

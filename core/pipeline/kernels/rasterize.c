@@ -19,20 +19,20 @@ INLINE bool is_hidden(const rasterizer *raster, int samples, const ph_draw *draw
     return true;
 }
 
-/* Returns the lanes whose boxes reach a pixel's samples within the tile. */
+/* Returns the lanes whose boxes reach the tile. */
 INLINE vmask measure(const rasterizer *raster, const triangles *t, extents *box) {
     box->least_x = vi_min(vi_min(t->x[0], t->x[1]), t->x[2]);
     box->most_x = vi_max(vi_max(t->x[0], t->x[1]), t->x[2]);
     box->least_y = vi_min(vi_min(t->y[0], t->y[1]), t->y[2]);
     box->most_y = vi_max(vi_max(t->y[0], t->y[1]), t->y[2]);
-    box->first_column = vi_max((box->least_x + (PH_SUBPIXELS - 1 - raster->most_x)) >> PH_SUBPIXEL_BITS, vi_all(0));
-    box->first_row = vi_max((box->least_y + (PH_SUBPIXELS - 1 - raster->most_y)) >> PH_SUBPIXEL_BITS, vi_all(0));
-    box->last_column = vi_min((box->most_x - raster->least_x) >> PH_SUBPIXEL_BITS, vi_all(raster->width - 1));
-    box->last_row = vi_min((box->most_y - raster->least_y) >> PH_SUBPIXEL_BITS, vi_all(raster->height - 1));
-    return vi_less(vi_all(-1), (box->last_column - box->first_column) | (box->last_row - box->first_row));
+    vi beyond = (raster->width * PH_SUBPIXELS - 1 - box->least_x) | (raster->height * PH_SUBPIXELS - 1 - box->least_y);
+    return vi_less(vi_all(-1), box->most_x | box->most_y | beyond);
 }
 
-INLINE void list_large(large_list *list, const triangles *t, const extents *box, vmask lanes) {
+INLINE void list_large(const rasterizer *raster, large_list *list, const triangles *t, const extents *reach,
+                       vmask lanes) {
+    pixel_box box;
+    lanes &= find_pixels(raster, reach, &box);
     for (int i = 0; i < 3; i++) {
         vi_pack(list->x[i] + list->count, lanes, t->x[i]);
         vi_pack(list->y[i] + list->count, lanes, t->y[i]);
@@ -40,7 +40,7 @@ INLINE void list_large(large_list *list, const triangles *t, const extents *box,
     }
     vi_pack(list->slots + list->count, lanes, t->slots);
     vi_pack(list->boxes + list->count, lanes,
-            box->first_column | box->first_row << 8 | box->last_column << 16 | box->last_row << 24);
+            box.first_column | box.first_row << 8 | box.last_column << 16 | box.last_row << 24);
     list->count += mask_count(lanes);
 }
 
@@ -50,7 +50,7 @@ INLINE void draw_triangles(rasterizer *raster, int samples, const triangles *t, 
     vmask small = vi_less(box.most_x - box.least_x, vi_all(SMALL_WIDTH)) &
                   vi_less(box.most_y - box.least_y, vi_all(SMALL_HEIGHT));
     if (mask_any(lanes & ~small))
-        list_large(large, t, &box, lanes & ~small);
+        list_large(raster, large, t, &box, lanes & ~small);
     if (mask_any(lanes & small))
         draw_small(raster, samples, t, &box, lanes & small);
 }
