@@ -39,8 +39,8 @@ def tenfold() -> None:
     """`pinhole render` on ten times the triangles, on one core"""
     row("format", "1.1M s", "11M s", "grew", "1.1M MiB", "11M MiB", "grew")
     for form in "stl", "obj":
-        small, large = (stopwatch(runs, PINHOLE, "render", mesh_file(name, form), "-o", FOLDER / "ours.png")
-                        for name, runs in [("bunny-1m", 3), ("bunnies-11m", 1)])
+        small, large = (stopwatch(3, PINHOLE, "render", mesh_file(name, form), "-o", FOLDER / "ours.png")
+                        for name in ["bunny-1m", "bunnies-11m"])
         row(form, f"{small[0]:.3f}", f"{large[0]:.3f}", f"{large[0] / small[0]:.1f}×",
             f"{small[1]:.0f}", f"{large[1]:.0f}", f"{large[1] / small[1]:.1f}×")
 
