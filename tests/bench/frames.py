@@ -115,7 +115,9 @@ def latency() -> None:
     with serve(mesh_file("bunny")) as daemon, pinned(CORES[:1]):
         small = client_command(daemon, "width=128", 3 * SECONDS, gap=0.002)
         show("alone", small)
-        with subprocess.Popen(client_command(daemon, "width=8192", 3 * SECONDS + 1), stdout=subprocess.PIPE) as large:
+        # The clients share a core, so the one that reads megabytes gives way: else it is the delay that is measured.
+        posters = ["chrt", "--idle", "0", *client_command(daemon, "width=8192", 3 * SECONDS + 1)]
+        with subprocess.Popen(posters, stdout=subprocess.PIPE) as large:
             show("during 8192² frames", small)
             large_times = np.array(large.communicate()[0].split(), float)
         assert large.returncode == 0
