@@ -133,6 +133,16 @@ static ssize_t read_stream(void *context, uint64_t position, char *out, size_t r
     return 0;
 }
 
+/* libmicrohttpd 0.9.75 ends even a HEAD answer with a closing chunk, which the client would take for the next answer.
+ * So that one isn't chunked, and closes its connection. */
+static struct MHD_Response *create_stream(ph_exchange *exchange) {
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL);
+    if (response && exchange->method == PH_HEAD)
+        MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
+    return response;
+}
+
 /* One write of megabytes would keep the thread from its other connections for milliseconds. */
 static ssize_t read_large_body(void *context, uint64_t position, char *out, size_t room) {
     const ph_buffer *body = context;
@@ -145,7 +155,7 @@ static ssize_t read_large_body(void *context, uint64_t position, char *out, size
 static struct MHD_Response *create_response(ph_exchange *exchange) {
     ph_reply *reply = &exchange->reply;
     if (reply->streamed)
-        return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL);
+        return create_stream(exchange);
     ph_bytes bytes = reply->constant.data ? reply->constant : (ph_bytes){reply->body.data, reply->body.size};
     reply->bytes = exchange->method == PH_HEAD ? 0 : bytes.size;
     ph_exchange_credit(exchange, bytes.size);

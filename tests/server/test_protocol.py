@@ -1,6 +1,7 @@
 """Routes, methods, caching and the limits on bodies."""
 import http.client
 import re
+import socket
 
 import pytest
 from hypothesis import given, strategies as st
@@ -10,7 +11,7 @@ from support.serving import assert_problem, fan, head, read_reply
 
 
 @pytest.mark.parametrize("target", ["/", "/health", "/openapi.json", "/v1/models/cube", "/v1/render?width=32",
-                                    "/v1/camera", "/v1/batch?turntable=40&width=16", "/v1/models/missing"])
+                                    "/v1/camera", "/v1/render?width=1024&format=npy", "/v1/models/missing"])
 def test_head_is_get_without_the_body(daemon, target):
     connection = http.client.HTTPConnection(daemon.address, timeout=60)
     seen = []
@@ -21,6 +22,14 @@ def test_head_is_get_without_the_body(daemon, target):
         seen.append([response.status, *map(response.getheader, ["Content-Type", "Content-Length", "ETag"])])
     connection.close()
     assert seen[0] == seen[1]
+
+
+def test_head_of_a_streamed_answer_ends_with_its_headers(daemon):
+    host, port = daemon.address.split(":")
+    with socket.create_connection((host, int(port)), timeout=60) as connection:
+        connection.sendall(b"HEAD /v1/batch?turntable=40&width=16 HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        headers, _, rest = connection.makefile("rb").read().partition(b"\r\n\r\n")
+    assert headers.startswith(b"HTTP/1.1 200") and b"application/zip" in headers and rest == b""
 
 
 @pytest.mark.parametrize("method, target, allowed", [
