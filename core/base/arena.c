@@ -35,12 +35,27 @@ static ph_arena_block *new_block(size_t size) {
     return block;
 }
 
+/* They are too small for what is wanted, and would only add to what the arena holds. */
+static void free_large_spares(ph_arena_block **link) {
+    while (*link) {
+        ph_arena_block *block = *link;
+        if (block->size > LARGEST_STEP) {
+            *link = block->next;
+            free(block);
+        } else {
+            link = &block->next;
+        }
+    }
+}
+
 /* Makes a spare block of at least `size` bytes the current one: the smallest that fits, or a new one. */
 static bool advance(ph_arena *arena, size_t size) {
     ph_arena_block **spares = arena->current ? &arena->current->next : &arena->blocks, **best = NULL;
     for (ph_arena_block **link = spares; *link; link = &(*link)->next)
         if ((*link)->size >= size && (!best || (*link)->size < (*best)->size))
             best = link;
+    if (!best)
+        free_large_spares(spares);
     size_t step = arena->current ? PH_MIN(arena->current->size * 2, LARGEST_STEP)
                   : arena->roomy ? LARGEST_STEP
                                  : FIRST_BLOCK;
@@ -91,6 +106,13 @@ void ph_arena_reset(ph_arena *arena, size_t keep_bytes) {
         }
     }
     ph_arena_rewind(arena, (ph_arena){0});
+}
+
+size_t ph_arena_size(const ph_arena *arena) {
+    size_t size = 0;
+    for (const ph_arena_block *block = arena->blocks; block; block = block->next)
+        size += block->size;
+    return size;
 }
 
 void ph_arena_release(ph_arena *arena) {

@@ -23,4 +23,6 @@ void ph_arena_rewind(ph_arena *arena, ph_arena mark);
 
 /* Gives back everything, and keeps up to `keep_bytes` of pages for next time. */
 void ph_arena_reset(ph_arena *arena, size_t keep_bytes);
+/* The bytes that it holds, taken or not. */
+size_t ph_arena_size(const ph_arena *arena);
 void ph_arena_release(ph_arena *arena);

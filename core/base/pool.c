@@ -2,12 +2,17 @@
 
 #include "core/base/deadline.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Enough for the buffers of a 2048² frame. Larger frames pay for fresh pages, so that an idle daemon stays small. */
+/* Enough for the buffers of a 2048² frame. A worker gives back the rest, so that an idle daemon stays small. */
 enum { KEPT_BYTES = 48 << 20 };
+
+/* But one worker at a time keeps all that it has for this long after a long task, as large frames often come in runs.
+ */
+static const double HOARD_SECONDS = 0.25;
 
 /* After a pause, long work has the thread for this share of the pause's length, so quick tasks can't starve it. */
 static const double LONG_WORK_SHARE = 0.25;
@@ -30,8 +35,9 @@ typedef struct {
 struct ph_worker {
     ph_pool *pool;
     ph_arena arena;
-    ph_lane lane;      /* of the work that it is doing */
-    double next_pause; /* no pause before this time */
+    ph_lane lane;       /* of the work that it is doing */
+    double hoard_until; /* 0 unless it is the one that keeps more than KEPT_BYTES */
+    double next_pause;  /* no pause before this time */
 };
 
 typedef struct {
@@ -45,6 +51,7 @@ struct ph_pool {
     task_queue queues[2];
     atomic_int waiting[2]; /* the queues' lengths, for a glance without the lock */
     atomic_int idle;
+    atomic_bool hoarding;
     offer *offers;
     bool stopping;
     int thread_count;
@@ -149,6 +156,36 @@ static bool help(ph_worker *worker) {
     return true;
 }
 
+static void tidy_arena(ph_worker *worker, ph_lane lane) {
+    ph_pool *pool = worker->pool;
+    if (lane == PH_LANE_LONG && ph_arena_size(&worker->arena) > KEPT_BYTES &&
+        (worker->hoard_until > 0 || !atomic_exchange(&pool->hoarding, true)))
+        worker->hoard_until = ph_now() + HOARD_SECONDS;
+    bool expired = worker->hoard_until > 0 && ph_now() >= worker->hoard_until;
+    if (expired)
+        worker->hoard_until = 0;
+    ph_arena_reset(&worker->arena, worker->hoard_until > 0 ? SIZE_MAX : KEPT_BYTES);
+    if (expired)
+        pool->hoarding = false;
+}
+
+/* Called and returns with the lock held. */
+static void rest(ph_worker *worker) {
+    ph_pool *pool = worker->pool;
+    double seconds, fraction = modf(worker->hoard_until, &seconds);
+    struct timespec until = {(time_t)seconds, (long)(fraction * 1e9)};
+    pool->idle++;
+    bool hoard_ended = worker->hoard_until > 0
+                           ? pthread_cond_clockwait(&pool->work_came, &pool->lock, CLOCK_MONOTONIC, &until)
+                           : pthread_cond_wait(&pool->work_came, &pool->lock);
+    pool->idle--;
+    if (!hoard_ended)
+        return;
+    pthread_mutex_unlock(&pool->lock);
+    tidy_arena(worker, PH_LANE_QUICK);
+    pthread_mutex_lock(&pool->lock);
+}
+
 /* Called and returns with the lock held. A long task may go first, since quick ones run in its pauses. */
 static bool run_waiting_task(ph_worker *worker, ph_lane *last_lane) {
     ph_pool *pool = worker->pool;
@@ -160,7 +197,7 @@ static bool run_waiting_task(ph_worker *worker, ph_lane *last_lane) {
     *last_lane = lane;
     pthread_mutex_unlock(&pool->lock);
     run_task(worker, task, lane);
-    ph_arena_reset(&worker->arena, KEPT_BYTES);
+    tidy_arena(worker, lane);
     pthread_mutex_lock(&pool->lock);
     return true;
 }
@@ -175,9 +212,7 @@ static void *work_until_stopped(void *argument) {
             continue;
         if (pool->stopping)
             break;
-        pool->idle++;
-        pthread_cond_wait(&pool->work_came, &pool->lock);
-        pool->idle--;
+        rest(worker);
     }
     pthread_mutex_unlock(&pool->lock);
     ph_arena_release(&worker->arena);

@@ -116,9 +116,10 @@ def latency() -> None:
         small = client_command(daemon, "width=128", 3 * SECONDS, gap=0.002)
         show("alone", small)
         # The clients share a core, so the one that reads megabytes gives way: else it is the delay that is measured.
-        posters = ["chrt", "--idle", "0", *client_command(daemon, "width=8192", 3 * SECONDS + 1)]
+        posters = ["chrt", "--idle", "0", *client_command(daemon, "width=8192", 3 * SECONDS + 2)]
         with subprocess.Popen(posters, stdout=subprocess.PIPE) as large:
-            show("during 8192² frames", small)
+            show("as the first 8192² frames start", client_command(daemon, "width=128", 1, gap=0.002))
+            show("during those that follow", small)
             large_times = np.array(large.communicate()[0].split(), float)
         assert large.returncode == 0
         row("those frames", f"{np.median(large_times) * 1000:.0f}")

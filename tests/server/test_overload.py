@@ -4,6 +4,7 @@ import select
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 from support.daemon import Daemon, wait_until
 from support.serving import assert_problem, fan, head, read_reply, triangles
@@ -142,3 +143,11 @@ def test_sigterm_finishes_what_was_accepted(tmp_path):
         assert daemon.process.wait(60) == 0
     with Daemon(data=tmp_path) as daemon:
         assert triangles(daemon, "a") == 2
+
+
+def test_a_posters_memory_is_given_back():
+    with Daemon("--workers", 2) as daemon:
+        for width in 6000, 5000, 7000:
+            daemon.get(f"/v1/render?model=cube&samples=1&width={width}").ok()
+        peak = int(Path(f"/proc/{daemon.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) << 10
+        wait_until(lambda: daemon.metrics()["process_resident_memory_bytes"] < peak - 4 * 7000 ** 2 * 0.8)
