@@ -55,7 +55,7 @@ static int compare_outputs(const void *left, const void *right) {
 /* Each attempt is longer than the last: gear.png, then gear.stl.png, then gear.stl-2.png. */
 static bool name_output(ph_listed_file *file, const char *folder, const char *extension, int attempt, size_t rank) {
     const char *name = name_of(file);
-    size_t own_extension = strlen(ph_extension(name));
+    size_t own_extension = strlen(ph_file_extension(name));
     int length = (int)(strlen(name) - (attempt == 0 && own_extension ? own_extension + 1 : 0));
     char *path, number[32] = "";
     if (attempt > 1 && rank > 0)

@@ -31,7 +31,7 @@ const char *ph_last_part(const char *path) {
     return slash ? slash + 1 : path;
 }
 
-const char *ph_extension(const char *path) {
+const char *ph_file_extension(const char *path) {
     const char *name = ph_last_part(path), *dot = strrchr(name, '.');
     return dot && dot != name ? dot + 1 : "";
 }

@@ -14,4 +14,4 @@ bool ph_is_folder(const char *path);
 /* What follows the last '/'. */
 const char *ph_last_part(const char *path);
 /* What follows the last part's last '.', or "" if none does. */
-const char *ph_extension(const char *path);
+const char *ph_file_extension(const char *path);

@@ -29,7 +29,7 @@ const char *ph_file_named(const ph_call *call, const char *name) {
     return NULL;
 }
 
-static ph_exit open_model(const ph_job *job, const char *name, ph_model **model) {
+static ph_exit open_model(const ph_file_job *job, const char *name, ph_model **model) {
     ph_error error;
     const char *path = name ? ph_file_named(job->call, name) : job->model_path;
     if (path)
@@ -81,7 +81,7 @@ static bool is_text(const char *content_type) {
            strstr(content_type, "obj");
 }
 
-static bool deliver(const ph_job *job, ph_answer *answer, ph_error *error) {
+static bool deliver(const ph_file_job *job, ph_answer *answer, ph_error *error) {
     const ph_answer_facts *facts = ph_answer_about(answer);
     if (strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO) && !is_text(facts->content_type))
         return ph_fail(error, PH_INVALID, NULL, "this is not text for a terminal; give -o a file, or use a pipe");
@@ -97,14 +97,14 @@ static bool deliver(const ph_job *job, ph_answer *answer, ph_error *error) {
 }
 
 /* There is no header to carry it, and a depth PNG means nothing without it. */
-static void say_depth_scale(const ph_job *job, double scale) {
+static void say_depth_scale(const ph_file_job *job, double scale) {
     char text[64];
     snprintf(text, sizeof text, "depth scale %.17g", scale);
     if (scale > 0 && !job->call->quiet)
         ph_say(job->output_path, text);
 }
 
-static ph_exit answer_with(const ph_job *job, ph_model *const *models) {
+static ph_exit answer_with(const ph_file_job *job, ph_model *const *models) {
     ph_error error;
     ph_answer *answer = ph_answer_create(job->request, models, &error);
     bool delivered = answer && deliver(job, answer, &error);
@@ -114,7 +114,7 @@ static ph_exit answer_with(const ph_job *job, ph_model *const *models) {
     return delivered ? PH_EXIT_DONE : ph_report(job->model_path, &error);
 }
 
-ph_exit ph_job_run(const ph_job *job) {
+ph_exit ph_file_job_run(const ph_file_job *job) {
     size_t count = ph_request_model_count(job->request);
     ph_model **models = calloc(count, sizeof(ph_model *));
     if (!models) {

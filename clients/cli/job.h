@@ -10,10 +10,10 @@ typedef struct {
     const char *model_path; /* of the default model; NULL if no FILE was given */
     const char *output_path;
     int workers;
-} ph_job;
+} ph_file_job;
 
 /* It says what goes wrong itself. */
-ph_exit ph_job_run(const ph_job *job);
+ph_exit ph_file_job_run(const ph_file_job *job);
 
 /* The FILE that a request's name for a model stands for, by its whole path or its last part; or NULL. */
 const char *ph_file_named(const ph_call *call, const char *name);

@@ -1,10 +1,10 @@
 /* Each model gets a process of its own, so that not even one that crashes a reader stops the rest. */
 #include "clients/cli/many.h"
 
+#include "clients/cli/call_request.h"
 #include "clients/cli/file_list.h"
 #include "clients/cli/job.h"
 #include "clients/cli/output.h"
-#include "clients/cli/wish.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -40,7 +40,7 @@ static ph_exit render_file(const crew *self, const ph_listed_file *file) {
     if (!ph_make_folders(file->output_path, &error))
         return ph_report(file->model_path, &error);
     int workers = (int)PH_MAX(1, (size_t)self->call->workers / self->list.count);
-    return ph_job_run(&(ph_job){self->call, self->request, file->model_path, file->output_path, workers});
+    return ph_file_job_run(&(ph_file_job){self->call, self->request, file->model_path, file->output_path, workers});
 }
 
 static void count_ending(crew *self, bool succeeded) {

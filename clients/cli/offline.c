@@ -1,10 +1,10 @@
 /* The commands that answer for model files, with no daemon. */
+#include "clients/cli/call_request.h"
 #include "clients/cli/input.h"
 #include "clients/cli/job.h"
 #include "clients/cli/many.h"
 #include "clients/cli/output.h"
 #include "clients/cli/usage.h"
-#include "clients/cli/wish.h"
 #include "core/request/answer.h"
 #include "core/request/describe.h"
 
@@ -72,7 +72,7 @@ static ph_exit answer_once(const ph_call *call, const ph_request *request) {
     if (call->file_count == 1 && !uses_every_file(call, request))
         return refuse("the request names its models, and the file given is none of them");
     const char *path = call->file_count ? call->files[0] : NULL;
-    return ph_job_run(&(ph_job){call, request, path, call->output ? call->output : "-", call->workers});
+    return ph_file_job_run(&(ph_file_job){call, request, path, call->output ? call->output : "-", call->workers});
 }
 
 /* A folder that isn't there yet is told by its last '/', or by there being many models and no extension. */
@@ -81,7 +81,7 @@ static bool writes_to_folder(const ph_call *call) {
     if (!output || strcmp(output, "-") == 0)
         return false;
     bool many = call->file_count > 1 || (call->file_count == 1 && ph_is_folder(call->files[0]));
-    return ph_is_folder(output) || !ph_last_part(output)[0] || (many && !ph_extension(output)[0]);
+    return ph_is_folder(output) || !ph_last_part(output)[0] || (many && !ph_file_extension(output)[0]);
 }
 
 static ph_exit run_request(const file_command *command, ph_call *call) {
@@ -89,7 +89,7 @@ static ph_exit run_request(const file_command *command, ph_call *call) {
     if (pictures && !call->output)
         return refuse("say where to write, with -o FILE, -o FOLDER/ or -o -; see 'pinhole render --help'");
     ph_error error;
-    const char *extension = call->output && !into_folder ? ph_extension(call->output) : "";
+    const char *extension = call->output && !into_folder ? ph_file_extension(call->output) : "";
     ph_request *request = ph_call_request(call, command->route, extension, &error);
     if (!request)
         return ph_report(NULL, &error);

@@ -88,9 +88,9 @@ void *ph_arena_take_zeroed(ph_arena *arena, size_t count, size_t item_size) {
     return taken ? memset(taken, 0, count * item_size) : NULL;
 }
 
-void ph_arena_rewind(ph_arena *arena, ph_arena mark) {
-    arena->current = mark.current;
-    arena->used = mark.used;
+void ph_arena_rewind(ph_arena *arena, ph_arena checkpoint) {
+    arena->current = checkpoint.current;
+    arena->used = checkpoint.used;
 }
 
 void ph_arena_reset(ph_arena *arena, size_t keep_bytes) {

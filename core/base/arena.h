@@ -18,8 +18,8 @@ void *ph_arena_take_zeroed(ph_arena *arena, size_t count, size_t item_size);
 #define PH_NEW(arena, type, count) ((type *)ph_arena_take(arena, count, sizeof(type)))
 #define PH_NEW_ZEROED(arena, type, count) ((type *)ph_arena_take_zeroed(arena, count, sizeof(type)))
 
-/* A copy of the arena is a mark: rewinding gives back all that was taken since, and keeps the pages. */
-void ph_arena_rewind(ph_arena *arena, ph_arena mark);
+/* A copy of the arena is a checkpoint: rewinding gives back all that was taken since, and keeps the pages. */
+void ph_arena_rewind(ph_arena *arena, ph_arena checkpoint);
 
 /* Gives back everything, and keeps up to `keep_bytes` of pages for next time. */
 void ph_arena_reset(ph_arena *arena, size_t keep_bytes);

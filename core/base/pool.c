@@ -17,16 +17,16 @@ static const double HOARD_SECONDS = 0.25;
 /* After a pause, long work has the thread for this share of the pause's length, so quick tasks can't starve it. */
 static const double LONG_WORK_SHARE = 0.25;
 
-/* One call of ph_worker_share, on its caller's stack. */
-typedef struct offer {
-    ph_part *part;
+/* One call of ph_parallel_for, on its caller's stack. */
+typedef struct parallel_loop {
+    ph_parallel_body *body;
     void *context;
     size_t count;
     atomic_size_t next_index;
     int helpers;
     ph_lane lane;
-    struct offer *next;
-} offer;
+    struct parallel_loop *next;
+} parallel_loop;
 
 typedef struct {
     ph_task *first, *last;
@@ -52,7 +52,7 @@ struct ph_pool {
     atomic_int waiting[2]; /* the queues' lengths, for a glance without the lock */
     atomic_int idle;
     atomic_bool hoarding;
-    offer *offers;
+    parallel_loop *loops;
     bool stopping;
     int thread_count;
     pool_thread threads[];
@@ -69,11 +69,11 @@ static ph_task *take_task(ph_pool *pool, ph_lane lane) {
 
 static void run_task(ph_worker *worker, ph_task *task, ph_lane lane) {
     ph_lane outer_lane = worker->lane;
-    ph_arena mark = worker->arena;
+    ph_arena checkpoint = worker->arena;
     worker->lane = lane;
     task->run(task, worker);
     worker->lane = outer_lane;
-    ph_arena_rewind(&worker->arena, mark);
+    ph_arena_rewind(&worker->arena, checkpoint);
 }
 
 void ph_worker_pause(ph_worker *worker) {
@@ -94,29 +94,29 @@ void ph_worker_pause(ph_worker *worker) {
     worker->next_pause = end + (end - start) * LONG_WORK_SHARE;
 }
 
-static bool run_next_part(ph_worker *worker, offer *work) {
+static bool run_next_iteration(ph_worker *worker, parallel_loop *work) {
     size_t index = work->next_index++;
     if (index >= work->count)
         return false;
-    ph_arena mark = worker->arena;
-    work->part(work->context, index, worker);
-    ph_arena_rewind(&worker->arena, mark);
+    ph_arena checkpoint = worker->arena;
+    work->body(work->context, index, worker);
+    ph_arena_rewind(&worker->arena, checkpoint);
     return true;
 }
 
-static void publish(ph_pool *pool, offer *work) {
+static void publish(ph_pool *pool, parallel_loop *work) {
     pthread_mutex_lock(&pool->lock);
-    work->next = pool->offers;
-    pool->offers = work;
+    work->next = pool->loops;
+    pool->loops = work;
     size_t wanted = PH_MIN(work->count - 1, (size_t)pool->idle);
     pthread_mutex_unlock(&pool->lock);
     while (wanted--)
         pthread_cond_signal(&pool->work_came);
 }
 
-static void withdraw(ph_pool *pool, offer *work) {
+static void withdraw(ph_pool *pool, parallel_loop *work) {
     pthread_mutex_lock(&pool->lock);
-    offer **link = &pool->offers;
+    parallel_loop **link = &pool->loops;
     while (*link != work)
         link = &(*link)->next;
     *link = work->next;
@@ -125,13 +125,13 @@ static void withdraw(ph_pool *pool, offer *work) {
     pthread_mutex_unlock(&pool->lock);
 }
 
-void ph_worker_share(ph_worker *worker, size_t count, ph_part *part, void *context) {
-    offer work = {.part = part, .context = context, .count = count, .lane = worker->lane};
+void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context) {
+    parallel_loop work = {.body = body, .context = context, .count = count, .lane = worker->lane};
     ph_pool *pool = worker->pool;
     bool shared = pool && pool->thread_count > 1 && count > 1;
     if (shared)
         publish(pool, &work);
-    while (run_next_part(worker, &work))
+    while (run_next_iteration(worker, &work))
         ph_worker_pause(worker);
     if (shared)
         withdraw(pool, &work);
@@ -140,7 +140,7 @@ void ph_worker_share(ph_worker *worker, size_t count, ph_part *part, void *conte
 /* Called and returns with the lock held. A helper leaves as soon as there is a task for it. */
 static bool help(ph_worker *worker) {
     ph_pool *pool = worker->pool;
-    offer *work = pool->offers;
+    parallel_loop *work = pool->loops;
     while (work && work->next_index >= work->count)
         work = work->next;
     if (!work)
@@ -148,7 +148,7 @@ static bool help(ph_worker *worker) {
     work->helpers++;
     worker->lane = work->lane;
     pthread_mutex_unlock(&pool->lock);
-    while (run_next_part(worker, work) && !pool->waiting[PH_LANE_QUICK] && !pool->waiting[PH_LANE_LONG])
+    while (run_next_iteration(worker, work) && !pool->waiting[PH_LANE_QUICK] && !pool->waiting[PH_LANE_LONG])
         continue;
     pthread_mutex_lock(&pool->lock);
     if (--work->helpers == 0)

@@ -1,4 +1,4 @@
-/* The one pool of rendering threads. Under load each runs tasks of its own; an idle one helps with another's parts. */
+/* The one pool of threads. Under load each runs tasks of its own; an idle one helps with another's parallel loops. */
 #pragma once
 
 #include "core/base/arena.h"
@@ -6,7 +6,7 @@
 
 typedef struct ph_pool ph_pool;
 
-/* The thread that a task or a part runs on, with the memory that it keeps from frame to frame. */
+/* The thread that a task or an iteration runs on, with the memory that it keeps from frame to frame. */
 typedef struct ph_worker ph_worker;
 
 /* Quick tasks go first, and also run in the pauses of long ones, so that a thumbnail never waits for a poster. */
@@ -27,17 +27,17 @@ void ph_pool_submit(ph_pool *pool, ph_task *task, ph_lane lane);
 /* How many threads are at work now. */
 int ph_pool_busy(ph_pool *pool);
 
-/* A worker for the calling thread, which belongs to no pool and so does every part itself. */
+/* A worker for the calling thread, which belongs to no pool and so does every iteration itself. */
 ph_worker *ph_worker_create(void);
 void ph_worker_destroy(ph_worker *worker);
 
-/* What is taken from it lasts until the task, or the part, that took it ends. */
+/* What is taken from it lasts until the task, or the iteration, that took it ends. */
 ph_arena *ph_worker_arena(ph_worker *worker);
 
-typedef void ph_part(void *context, size_t index, ph_worker *worker);
+typedef void ph_parallel_body(void *context, size_t index, ph_worker *worker);
 
-/* Runs parts 0 to count − 1, here and on idle threads, and returns when all have ended. Parts may share in turn. */
-void ph_worker_share(ph_worker *worker, size_t count, ph_part *part, void *context);
+/* Runs iterations 0 to count − 1, here and on idle threads, and returns when all have ended. Loops may nest. */
+void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context);
 
-/* Lets waiting quick tasks run. Long work that isn't in parts calls it every millisecond or so, holding no lock. */
+/* Lets waiting quick tasks run. Long work outside a parallel loop calls it every millisecond, holding no lock. */
 void ph_worker_pause(ph_worker *worker);

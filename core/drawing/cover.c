@@ -1,5 +1,5 @@
 /* Each stroke's stretches are a sorted list, in which none touches the next. */
-#include "core/drawing/sketch.h"
+#include "core/drawing/stroke_list.h"
 
 #define CRUMB 0.08 /* pixels */
 
@@ -44,7 +44,7 @@ void ph_cover_add(ph_cover *cover, uint32_t stroke, const double span[2]) {
 /* A stroke, walked from its start. */
 typedef struct {
     const ph_stroke *stroke;
-    ph_sketch *sketches[2];
+    ph_stroke_list *lists[2];
     double crumb;
     double begun, reached;
     bool covered, settled;
@@ -55,8 +55,8 @@ static void close_part(const splitter *s, double end) {
     ph_stroke part = {.ends = {ph_vec3_between(whole->ends[0], whole->ends[1], s->begun),
                                ph_vec3_between(whole->ends[0], whole->ends[1], end)},
                       .inks = {ph_ink_between(whole->inks, s->begun), ph_ink_between(whole->inks, end)}};
-    if (s->sketches[s->covered])
-        ph_sketch_add(s->sketches[s->covered], &part);
+    if (s->lists[s->covered])
+        ph_stroke_list_add(s->lists[s->covered], &part);
 }
 
 static void advance(splitter *s, double to, bool covered) {
@@ -71,10 +71,10 @@ static void advance(splitter *s, double to, bool covered) {
     s->reached = to;
 }
 
-void ph_cover_split(const ph_cover *cover, uint32_t number, const ph_stroke *stroke, ph_sketch *bare,
-                    ph_sketch *covered) {
+void ph_cover_split(const ph_cover *cover, uint32_t number, const ph_stroke *stroke, ph_stroke_list *bare,
+                    ph_stroke_list *covered) {
     splitter s = {
-        .stroke = stroke, .sketches = {bare, covered}, .crumb = CRUMB / fmax(ph_stroke_length(stroke), 2 * CRUMB)};
+        .stroke = stroke, .lists = {bare, covered}, .crumb = CRUMB / fmax(ph_stroke_length(stroke), 2 * CRUMB)};
     double share = 0;
     for (const stretch *at = stretch_at(cover, cover->firsts[number]); at; at = stretch_at(cover, at->next)) {
         advance(&s, at->span[0], false);

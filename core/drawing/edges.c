@@ -20,8 +20,8 @@ static double reach_of(ph_vec3 v) {
 }
 
 /* On which side of the edge the viewer sees each face: 1 where the edge's own face would show its front, −1, or 0. */
-static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
-    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = ph_towards_viewer(tracer, e->from),
+static void find_sides(const ph_projector *projector, const edge *e, int sides[2]) {
+    ph_vec3 along = ph_vec3_sub(e->to, e->from), sight = ph_towards_viewer(projector, e->from),
             across = ph_vec3_cross(sight, along);
     double noise = ROUNDING * reach_of(sight) * reach_of(e->from);
     for (int i = 0; i < 2; i++) {
@@ -31,29 +31,29 @@ static void find_sides(const ph_tracer *tracer, const edge *e, int sides[2]) {
     }
 }
 
-static void trace_edge(ph_tracer *tracer, const edge *e, bool only_as_outline, int culled_side) {
+static void stroke_edge(ph_projector *projector, const edge *e, bool only_as_outline, int culled_side) {
     int sides[2];
-    find_sides(tracer, e, sides);
+    find_sides(projector, e, sides);
     if (only_as_outline && sides[0] + sides[1] == 0)
         return;
     bool border = ph_edge_vertex(e->flags, 2) == ph_edge_vertex(e->flags, 3) && !(e->flags & PH_EDGE_FAR);
     bool same_way = border || e->flags & PH_EDGE_SAME_WAY, both_ways = e->flags & PH_EDGE_BOTH_WAYS;
     int other_side = same_way ? sides[1] : -sides[1];
-    tracer->turned_away = !same_way && !both_ways && sides[0] < 0 && other_side < 0;
-    tracer->open_side = (int8_t)(PH_CLAMP(sides[0] + sides[1], -1, 1) * tracer->handedness);
+    projector->turned_away = !same_way && !both_ways && sides[0] < 0 && other_side < 0;
+    projector->open_side = (int8_t)(PH_CLAMP(sides[0] + sides[1], -1, 1) * projector->handedness);
     if (!culled_side || both_ways || sides[0] == -culled_side || other_side == -culled_side)
-        ph_trace_line(tracer, e->from, e->to);
+        ph_stroke_line(projector, e->from, e->to);
 }
 
-static bool may_have_outline(const ph_tracer *tracer, const ph_cluster *cluster, const ph_cluster_edges *edges) {
-    ph_vec3 sight = ph_towards_viewer(tracer, (ph_vec3){cluster->centre[0], cluster->centre[1], cluster->centre[2]});
+static bool may_have_outline(const ph_projector *projector, const ph_cluster *cluster, const ph_cluster_edges *edges) {
+    ph_vec3 sight = ph_towards_viewer(projector, (ph_vec3){cluster->centre[0], cluster->centre[1], cluster->centre[2]});
     double radius = ph_vec3_length((ph_vec3){cluster->half_size[0], cluster->half_size[1], cluster->half_size[2]});
     double facing = ph_vec3_dot(sight, (ph_vec3){edges->cone_axis[0], edges->cone_axis[1], edges->cone_axis[2]});
-    return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(tracer->eye.w) * radius;
+    return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(projector->eye.w) * radius;
 }
 
-static void trace_word(ph_tracer *tracer, const ph_model *model, size_t cluster, const uint32_t *word,
-                       bool only_as_outline, int culled_side) {
+static void stroke_word(ph_projector *projector, const ph_model *model, size_t cluster, const uint32_t *word,
+                        bool only_as_outline, int culled_side) {
     const ph_vertex *vertices = model->cluster_vertices + cluster * PH_CLUSTER_VERTICES;
     const ph_vertex *fourth =
         *word & PH_EDGE_FAR ? &model->cluster_vertices[word[1]] : &vertices[ph_edge_vertex(*word, 3)];
@@ -61,7 +61,7 @@ static void trace_word(ph_tracer *tracer, const ph_model *model, size_t cluster,
               position_of(&vertices[ph_edge_vertex(*word, 1)]),
               {position_of(&vertices[ph_edge_vertex(*word, 2)]), position_of(fourth)},
               *word};
-    trace_edge(tracer, &e, only_as_outline, culled_side);
+    stroke_edge(projector, &e, only_as_outline, culled_side);
 }
 
 /* A cluster's vertices in the picture, from its first. */
@@ -70,17 +70,17 @@ typedef struct {
     float doubt; /* doubled areas below this may have either sign */
 } flat_cluster;
 
-static void flatten(const ph_tracer *tracer, const ph_vertex *vertices, flat_cluster *flat) {
-    ph_vec3 origin = ph_project(tracer, position_of(vertices));
+static void flatten(const ph_projector *projector, const ph_vertex *vertices, flat_cluster *flat) {
+    ph_vec3 origin = ph_project(projector, position_of(vertices));
     float extent = 0;
     for (int i = 0; i < PH_CLUSTER_VERTICES; i++) {
-        ph_vec3 point = ph_project(tracer, position_of(&vertices[i]));
+        ph_vec3 point = ph_project(projector, position_of(&vertices[i]));
         flat->x[i] = (float)(point.x - origin.x);
         flat->y[i] = (float)(point.y - origin.y);
     }
     for (int i = 0; i < PH_CLUSTER_VERTICES; i++)
         extent = PH_MAX(extent, fabsf(flat->x[i]) + fabsf(flat->y[i]));
-    flat->doubt = extent * (float)ph_drawing_blur(tracer->drawing) / 4;
+    flat->doubt = extent * (float)ph_drawing_blur(projector->drawing) / 4;
 }
 
 /* Most curved edges plainly have a face on either side, which is quick to see in the picture. */
@@ -93,14 +93,14 @@ static bool is_plainly_inside(const flat_cluster *flat, uint32_t word) {
     return (own * other < 0) & (fabsf(own) > flat->doubt) & (fabsf(other) > flat->doubt) & !(word & PH_EDGE_FAR);
 }
 
-static void trace_outline(ph_tracer *tracer, const ph_model *model, size_t index, int culled_side) {
+static void stroke_outline(ph_projector *projector, const ph_model *model, size_t index, int culled_side) {
     const ph_cluster_edges *edges = &model->cluster_edges[index];
     const uint32_t *words = model->edge_words + edges->first_word;
     for (size_t at = 0; at < edges->ends[PH_EDGE_CURVED]; at += 16)
         __builtin_prefetch(words + at);
     flat_cluster flat = {0};
-    if (ph_leaf_is_plain(tracer))
-        flatten(tracer, model->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
+    if (ph_leaf_is_plain(projector))
+        flatten(projector, model->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
     for (size_t at = edges->ends[PH_EDGE_SHARP], end = edges->ends[PH_EDGE_CURVED]; at < end;) {
         uint16_t doubtful[PH_CLUSTER_TRIANGLES] = {0};
         size_t count = 0;
@@ -112,64 +112,65 @@ static void trace_outline(ph_tracer *tracer, const ph_model *model, size_t index
             if (words[doubtful[i]] & PH_EDGE_FAR)
                 __builtin_prefetch(&model->cluster_vertices[words[doubtful[i] + 1]]);
         for (size_t i = 0; i < count; i++)
-            trace_word(tracer, model, index, words + doubtful[i], true, culled_side);
+            stroke_word(projector, model, index, words + doubtful[i], true, culled_side);
     }
 }
 
-static bool is_hidden(const ph_tracer *tracer, const ph_local_box *local) {
-    if (!tracer->pen->would_hide || !ph_leaf_is_plain(tracer))
+static bool is_hidden(const ph_projector *projector, const ph_local_box *local) {
+    if (!projector->pen->would_hide || !ph_leaf_is_plain(projector))
         return false;
-    ph_box box = ph_project_box(tracer, local);
-    return tracer->pen->would_hide(tracer->pen->context, &box);
+    ph_box box = ph_project_box(projector, local);
+    return projector->pen->would_hide(projector->pen->context, &box);
 }
 
-static void trace_cluster(ph_tracer *tracer, const ph_model *model, size_t index, void *context) {
+static void stroke_cluster(ph_projector *projector, const ph_model *model, size_t index, void *context) {
     const ph_figure *figure = context;
     const ph_cluster_edges *edges = &model->cluster_edges[index];
     const uint32_t *words = model->edge_words + edges->first_word;
-    bool all = tracer->drawing->all_edges;
+    bool all = projector->drawing->all_edges;
     size_t always = edges->ends[all ? PH_EDGE_FLAT : PH_EDGE_SHARP];
-    bool outline = edges->ends[PH_EDGE_CURVED] > always && may_have_outline(tracer, &model->clusters[index], edges);
-    if ((!always && !outline) || is_hidden(tracer, &model->boxes[index]))
+    bool outline = edges->ends[PH_EDGE_CURVED] > always && may_have_outline(projector, &model->clusters[index], edges);
+    if ((!always && !outline) || is_hidden(projector, &model->boxes[index]))
         return;
     for (size_t at = 0; at < always; at += words[at] & PH_EDGE_FAR ? 2 : 1)
-        trace_word(tracer, model, index, words + at, false, figure->culled_side);
+        stroke_word(projector, model, index, words + at, false, figure->culled_side);
     if (outline)
-        trace_outline(tracer, model, index, figure->culled_side);
+        stroke_outline(projector, model, index, figure->culled_side);
 }
 
-static void trace_cap_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+static void stroke_cap_run(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
     size_t count;
-    const ph_mark_vertex *ends = ph_leaf_marks(model, leaf, &count);
+    const ph_loose_vertex *ends = ph_leaf_vertices(model, leaf, &count);
     for (size_t i = 0; i < count; i += 2)
         if (ends[i].color[0] == *(const ph_cut_line *)context)
-            ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])),
-                          ph_float3_widen(ph_mark_position(&ends[i + 1])));
+            ph_stroke_line(projector, ph_float3_widen(ph_loose_position(&ends[i])),
+                           ph_float3_widen(ph_loose_position(&ends[i + 1])));
 }
 
-static void trace_caps(const ph_drawing *drawing, const ph_pen *pen, ph_cut_line kind) {
+static void stroke_caps(const ph_drawing *drawing, const ph_pen *pen, ph_cut_line kind) {
     for (const ph_figure *figure = drawing->figures; figure < drawing->figures + drawing->figure_count; figure++) {
         if (!figure->is_cap)
             continue;
         const ph_model *model = figure->object->model;
-        ph_tracer tracer = ph_tracer_for(drawing, pen, figure);
-        ph_trace_leaves(&tracer, model, ph_first_line_leaf(model), ph_leaf_count(model), trace_cap_run, &kind);
+        ph_projector projector = ph_projector_for(drawing, pen, figure);
+        ph_visit_leaves(&projector, model, ph_first_line_leaf(model), ph_leaf_count(model), stroke_cap_run, &kind);
     }
 }
 
-void ph_trace_edges(const ph_drawing *drawing, const ph_pen *pen) {
+void ph_stroke_edges(const ph_drawing *drawing, const ph_pen *pen) {
     for (size_t i = 0; i < drawing->figure_count; i++) {
         ph_figure figure = drawing->figures[i];
         if (figure.is_cap)
             continue;
-        ph_tracer tracer = ph_tracer_for(drawing, pen, &figure);
-        ph_trace_leaves(&tracer, figure.object->model, 0, figure.object->model->cluster_count, trace_cluster, &figure);
+        ph_projector projector = ph_projector_for(drawing, pen, &figure);
+        ph_visit_leaves(&projector, figure.object->model, 0, figure.object->model->cluster_count, stroke_cluster,
+                        &figure);
     }
-    trace_caps(drawing, pen, PH_CUT_OUTLINE);
+    stroke_caps(drawing, pen, PH_CUT_OUTLINE);
 }
 
-void ph_trace_hatching(const ph_drawing *drawing, const ph_pen *pen) {
-    trace_caps(drawing, pen, PH_CUT_HATCH);
+void ph_stroke_hatching(const ph_drawing *drawing, const ph_pen *pen) {
+    stroke_caps(drawing, pen, PH_CUT_HATCH);
 }
 
 ph_ink ph_edge_ink(ph_color background, bool on_surfaces) {

@@ -1,7 +1,7 @@
 /* The pixels under a stroke: a band with round ends and soft sides, taken a row or a column at a time. */
 #pragma once
 
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 /* Coordinate 0 is the one along which the stroke runs farther. A step is a whole number in it. */
 typedef struct {

@@ -4,7 +4,7 @@
 enum { CELLS_ACROSS_SCENE = 10, BOLD_EVERY = 5 };
 
 typedef struct {
-    ph_tracer tracer;
+    ph_projector projector;
     ph_up up;
     double level, centre[2], radius, step;
 } ground;
@@ -18,12 +18,12 @@ static double round_step(double value) {
 /* Sets an end's ink, and gives its place in the world. */
 static ph_vec3 grid_end(ground *g, int end, const double at[2], double strength) {
     double out = hypot(at[0] - g->centre[0], at[1] - g->centre[1]) / g->radius, fade = PH_CLAMP(2 * (1 - out), 0, 1);
-    g->tracer.inks[end] = PH_GRID_INK;
-    g->tracer.inks[end].a = (uint8_t)(PH_GRID_INK.a * strength * fade * fade * (3 - 2 * fade));
+    g->projector.inks[end] = PH_GRID_INK;
+    g->projector.inks[end].a = (uint8_t)(PH_GRID_INK.a * strength * fade * fade * (3 - 2 * fade));
     return g->up == PH_UP_Z ? (ph_vec3){at[0], at[1], g->level} : (ph_vec3){at[0], g->level, at[1]};
 }
 
-static void trace_grid_lines(ground *g, int axis) {
+static void stroke_grid_lines(ground *g, int axis) {
     int reach = (int)ceil(g->radius / g->step) + 1;
     double middle[2] = {round(g->centre[0] / g->step), round(g->centre[1] / g->step)};
     for (int line = -reach; line <= reach; line++)
@@ -34,26 +34,26 @@ static void trace_grid_lines(ground *g, int axis) {
             ph_vec3 from = grid_end(g, 0, at, strength);
             at[axis] = (middle[axis] + cell + 1) * g->step;
             ph_vec3 to = grid_end(g, 1, at, strength);
-            if (g->tracer.inks[0].a || g->tracer.inks[1].a)
-                ph_trace_line(&g->tracer, from, to);
+            if (g->projector.inks[0].a || g->projector.inks[1].a)
+                ph_stroke_line(&g->projector, from, to);
         }
 }
 
-void ph_trace_grid(const ph_drawing *drawing, const ph_pen *pen) {
+void ph_stroke_grid(const ph_drawing *drawing, const ph_pen *pen) {
     ph_box box = ph_scene_bounds(drawing->scene);
     ph_vec3 centre = ph_box_centre(box);
     double size = ph_vec3_length(ph_vec3_sub(box.max, box.min));
     if (!(size > 0 && isfinite(size)))
         size = 1;
     bool z_up = drawing->scene->up == PH_UP_Z;
-    ground g = {.tracer = ph_tracer_for_guides(drawing, pen),
+    ground g = {.projector = ph_projector_for_guides(drawing, pen),
                 .up = drawing->scene->up,
                 .level = z_up ? box.min.z : box.min.y,
                 .centre = {centre.x, z_up ? centre.y : centre.z},
                 .radius = 0.9 * size,
                 .step = round_step(size / CELLS_ACROSS_SCENE)};
-    trace_grid_lines(&g, 0);
-    trace_grid_lines(&g, 1);
+    stroke_grid_lines(&g, 0);
+    stroke_grid_lines(&g, 1);
 }
 
 ph_ink ph_axis_ink(int axis) {
@@ -74,7 +74,7 @@ static ph_vec3 axis_in_picture(const ph_drawing *drawing, int axis) {
     return ph_vec3_scale(arm, 1 / fmax(drawing->focal_length, ph_vec3_length(arm)));
 }
 
-void ph_trace_axis(const ph_drawing *drawing, const ph_pen *pen, int axis) {
+void ph_stroke_axis(const ph_drawing *drawing, const ph_pen *pen, int axis) {
     /* Three strokes a letter, in a box of ±1, with y down. */
     static const signed char letters[3][3][4] = {{{-1, -1, 1, 1}, {-1, 1, 0, 0}, {0, 0, 1, -1}},
                                                  {{-1, -1, 0, 0}, {1, -1, 0, 0}, {0, 0, 0, 1}},

@@ -1,8 +1,8 @@
 /* Hidden lines, exactly: every triangle covers the stretch of each stroke that is inside its outline and behind it.
  * The strokes are few and binned; the triangles are many, and only stream past. */
 #include "core/drawing/polygon.h"
-#include "core/drawing/sketch.h"
 #include "core/drawing/stroke_bins.h"
+#include "core/drawing/stroke_list.h"
 
 enum { TESTS_PER_PAUSE = 1 << 16 };
 
@@ -92,37 +92,37 @@ static void hide_behind(hider *h, ph_vec3 a, ph_vec3 b, ph_vec3 c) {
         ph_search_bins(&h->bins, h->corners, 3, hide_stroke, h);
 }
 
-static void hide_behind_cut(hider *h, const ph_tracer *tracer, ph_polygon *polygon) {
-    for (uint32_t left = tracer->crossed; left; left &= left - 1)
-        ph_polygon_cut(polygon, tracer->planes[__builtin_ctz(left)]);
+static void hide_behind_cut(hider *h, const ph_projector *projector, ph_polygon *polygon) {
+    for (uint32_t left = projector->crossed; left; left &= left - 1)
+        ph_polygon_cut(polygon, projector->planes[__builtin_ctz(left)]);
     for (int i = 0; i < polygon->count; i++) {
-        polygon->corners[i] = ph_mat4_point(&tracer->to_picture, polygon->corners[i]);
+        polygon->corners[i] = ph_mat4_point(&projector->to_picture, polygon->corners[i]);
         if (i >= 2)
             hide_behind(h, polygon->corners[0], polygon->corners[i - 1], polygon->corners[i]);
     }
 }
 
-static bool is_culled(const hider *h, const ph_tracer *tracer, ph_vec3 a, ph_vec3 b, ph_vec3 c) {
+static bool is_culled(const hider *h, const ph_projector *projector, ph_vec3 a, ph_vec3 b, ph_vec3 c) {
     return h->culled_side *
-               ph_vec3_dot(ph_vec3_cross(ph_vec3_sub(b, a), ph_vec3_sub(c, a)), ph_towards_viewer(tracer, a)) >
+               ph_vec3_dot(ph_vec3_cross(ph_vec3_sub(b, a), ph_vec3_sub(c, a)), ph_towards_viewer(projector, a)) >
            0;
 }
 
-static void hide_behind_cluster(ph_tracer *tracer, const ph_model *model, size_t cluster, void *context) {
+static void hide_behind_cluster(ph_projector *projector, const ph_model *model, size_t cluster, void *context) {
     hider *h = context;
     ph_vec3 local[PH_CLUSTER_VERTICES], seen[PH_CLUSTER_VERTICES];
     for (size_t i = 0; i < PH_CLUSTER_VERTICES; i++) {
         local[i] = ph_float3_widen(ph_vertex_position(&model->cluster_vertices[cluster * PH_CLUSTER_VERTICES + i]));
-        seen[i] = ph_mat4_point(&tracer->to_picture, local[i]);
+        seen[i] = ph_mat4_point(&projector->to_picture, local[i]);
     }
     for (size_t i = 0; i < model->clusters[cluster].triangle_count && !h->late; i++) {
         uint32_t triangle = model->cluster_triangles[cluster * PH_CLUSTER_TRIANGLES + i];
         uint32_t a = ph_triangle_corner(triangle, 0), b = ph_triangle_corner(triangle, 1),
                  c = ph_triangle_corner(triangle, 2);
-        if (h->culled_side && is_culled(h, tracer, local[a], local[b], local[c]))
+        if (h->culled_side && is_culled(h, projector, local[a], local[b], local[c]))
             continue;
-        if (tracer->crossed)
-            hide_behind_cut(h, tracer, &(ph_polygon){{local[a], local[b], local[c]}, 3});
+        if (projector->crossed)
+            hide_behind_cut(h, projector, &(ph_polygon){{local[a], local[b], local[c]}, 3});
         else
             hide_behind(h, seen[a], seen[b], seen[c]);
         if (h->tests >= TESTS_PER_PAUSE) {
@@ -132,18 +132,18 @@ static void hide_behind_cluster(ph_tracer *tracer, const ph_model *model, size_t
     }
 }
 
-bool ph_find_hidden(const ph_desk *desk, const ph_sketch *sketch, ph_cover *cover) {
+bool ph_find_hidden(const ph_desk *desk, const ph_stroke_list *list, ph_cover *cover) {
     const ph_drawing *drawing = desk->drawing;
     ph_arena *arena = ph_worker_arena(desk->worker);
-    hider h = {.desk = desk, .strokes = ph_sketch_strokes(sketch), .cover = cover, .blur = ph_drawing_blur(drawing)};
-    if (!ph_bin_strokes(&h.bins, h.strokes, ph_sketch_count(sketch), drawing->area, 4 * h.blur, arena))
+    hider h = {.desk = desk, .strokes = ph_stroke_list_strokes(list), .cover = cover, .blur = ph_drawing_blur(drawing)};
+    if (!ph_bin_strokes(&h.bins, h.strokes, ph_stroke_list_count(list), drawing->area, 4 * h.blur, arena))
         return false;
     ph_pen pen = {.area = drawing->area, .reach = 1};
     for (size_t i = 0; i < drawing->figure_count; i++) {
         const ph_model *model = drawing->figures[i].object->model;
-        ph_tracer tracer = ph_tracer_for(drawing, &pen, &drawing->figures[i]);
+        ph_projector projector = ph_projector_for(drawing, &pen, &drawing->figures[i]);
         h.culled_side = drawing->figures[i].culled_side;
-        ph_trace_leaves(&tracer, model, 0, model->cluster_count, hide_behind_cluster, &h);
+        ph_visit_leaves(&projector, model, 0, model->cluster_count, hide_behind_cluster, &h);
     }
     return !cover->stretches.failed;
 }

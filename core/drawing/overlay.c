@@ -158,7 +158,7 @@ static void draw_grid(layer l, const ph_image *picture) {
     l.bias = GRID_BIAS;
     l.fades = true;
     ph_pen pen = pen_for(&l, 1);
-    ph_trace_grid(l.overlay->drawing, &pen);
+    ph_stroke_grid(l.overlay->drawing, &pen);
     lay_ink(&l, picture, PH_GRID_INK, true);
 }
 
@@ -167,10 +167,10 @@ static void draw_edges(layer l, const ph_image *picture) {
     l.depths = l.overlay->backdrop.depths;
     l.bias = EDGE_BIAS;
     ph_pen pen = pen_for(&l, drawing->line_width * PH_HATCH_WIDTH);
-    ph_trace_hatching(drawing, &pen);
+    ph_stroke_hatching(drawing, &pen);
     l.dash_hidden = l.overlay->hidden_edges;
     pen = pen_for(&l, drawing->line_width);
-    ph_trace_edges(drawing, &pen);
+    ph_stroke_edges(drawing, &pen);
     lay_ink(&l, picture, l.overlay->edge_ink, true);
 }
 
@@ -187,7 +187,7 @@ bool ph_overlay_draw(const ph_overlay *overlay, ph_area part, const ph_image *pi
         draw_edges(l, picture);
     for (int axis = 0; overlay->axes && axis < 3; axis++) {
         ph_pen pen = pen_for(&l, ph_axis_width(overlay->drawing));
-        ph_trace_axis(overlay->drawing, &pen, axis);
+        ph_stroke_axis(overlay->drawing, &pen, axis);
         lay_ink(&l, picture, ph_axis_ink(axis), false);
     }
     return true;

@@ -1,6 +1,6 @@
 /* Joins strokes into paths, going as straight as it can at each junction. */
 #include "core/drawing/pair_table.h"
-#include "core/drawing/sketch.h"
+#include "core/drawing/stroke_list.h"
 
 #include <string.h>
 
@@ -93,10 +93,10 @@ static bool is_loose(const network *n, uint32_t end) {
     return odd;
 }
 
-bool ph_join_paths(const ph_sketch *sketch, ph_arena *arena, ph_path_sink *sink, void *context) {
-    size_t count = ph_sketch_count(sketch);
-    ph_arena mark = *arena;
-    network n = {ph_sketch_strokes(sketch), PH_NEW(arena, uint32_t, 2 * count), PH_NEW(arena, uint32_t, 2 * count),
+bool ph_join_paths(const ph_stroke_list *list, ph_arena *arena, ph_path_sink *sink, void *context) {
+    size_t count = ph_stroke_list_count(list);
+    ph_arena checkpoint = *arena;
+    network n = {ph_stroke_list_strokes(list), PH_NEW(arena, uint32_t, 2 * count), PH_NEW(arena, uint32_t, 2 * count),
                  PH_NEW(arena, uint32_t, 2 * count), PH_NEW(arena, bool, count)};
     ph_path_point *points = PH_NEW(arena, ph_path_point, count + 1);
     if (!n.nodes || !n.next_at_node || !n.first_at_node || !n.used || !points || !connect_ends(&n, count, arena))
@@ -107,6 +107,6 @@ bool ph_join_paths(const ph_sketch *sketch, ph_arena *arena, ph_path_sink *sink,
                 points[0] = ph_path_point_at(point_at(&n, end));
                 sink(context, points, follow(&n, end, points, 1), ink_of(&n, end));
             }
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     return true;
 }

@@ -1,10 +1,10 @@
 /* Convex polygons, cut by planes. */
 #pragma once
 
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 typedef struct {
-    ph_vec3 corners[3 + 2 * PH_MOST_TRACER_PLANES];
+    ph_vec3 corners[3 + 2 * PH_MOST_PROJECTOR_PLANES];
     int count;
 } ph_polygon;
 

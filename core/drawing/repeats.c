@@ -1,6 +1,6 @@
 /* In a straight-on view most edges lie on others. Drawn again, they would fill each other's dashes and blot a plot. */
-#include "core/drawing/sketch.h"
 #include "core/drawing/stroke_bins.h"
+#include "core/drawing/stroke_list.h"
 
 typedef struct {
     const ph_stroke *strokes;
@@ -34,10 +34,10 @@ static void cover_repeat(void *context, uint32_t number) {
         ph_cover_add(&f->cover, number, span);
 }
 
-static void cover_under(const ph_desk *desk, repeat_finder *f, ph_stroke_bins *bins, const ph_sketch *sketch,
+static void cover_under(const ph_desk *desk, repeat_finder *f, ph_stroke_bins *bins, const ph_stroke_list *list,
                         bool outranks_all) {
-    for (f->number = 0; f->number < ph_sketch_count(sketch); f->number++) {
-        const ph_stroke *stroke = &ph_sketch_strokes(sketch)[f->number];
+    for (f->number = 0; f->number < ph_stroke_list_count(list); f->number++) {
+        const ph_stroke *stroke = &ph_stroke_list_strokes(list)[f->number];
         f->length = ph_stroke_length(stroke);
         if (f->length == 0 || (!outranks_all && f->cover.whole[f->number]))
             continue;
@@ -50,25 +50,25 @@ static void cover_under(const ph_desk *desk, repeat_finder *f, ph_stroke_bins *b
     }
 }
 
-bool ph_drop_repeats(const ph_desk *desk, ph_sketch *sketch, const ph_sketch *above, double tolerance) {
-    ph_arena *arena = ph_worker_arena(desk->worker), mark = *arena;
-    size_t count = ph_sketch_count(sketch);
+bool ph_drop_repeats(const ph_desk *desk, ph_stroke_list *list, const ph_stroke_list *above, double tolerance) {
+    ph_arena *arena = ph_worker_arena(desk->worker), checkpoint = *arena;
+    size_t count = ph_stroke_list_count(list);
     if (!count)
         return true;
-    repeat_finder f = {.strokes = ph_sketch_strokes(sketch), .tolerance = tolerance};
+    repeat_finder f = {.strokes = ph_stroke_list_strokes(list), .tolerance = tolerance};
     ph_stroke_bins bins;
     if (!ph_cover_create(&f.cover, count, arena) ||
         !ph_bin_strokes(&bins, f.strokes, count, desk->drawing->area, tolerance, arena))
         return false;
     if (above)
         cover_under(desk, &f, &bins, above, true);
-    cover_under(desk, &f, &bins, sketch, false);
-    ph_sketch kept = {.buffer.failed = f.cover.stretches.failed};
+    cover_under(desk, &f, &bins, list, false);
+    ph_stroke_list kept = {.buffer.failed = f.cover.stretches.failed};
     for (uint32_t i = 0; i < count; i++)
         ph_cover_split(&f.cover, i, &f.strokes[i], &kept, NULL);
     ph_buffer_release(&f.cover.stretches);
-    ph_buffer_release(&sketch->buffer);
-    ph_arena_rewind(arena, mark);
-    *sketch = kept;
+    ph_buffer_release(&list->buffer);
+    ph_arena_rewind(arena, checkpoint);
+    *list = kept;
     return !kept.buffer.failed;
 }

@@ -38,9 +38,9 @@ static void add_line(cap_builder *b, ph_vec3 from, ph_vec3 to, ph_cut_line kind)
                               height_over(b->others[i], to) + ON_THE_LINE))
             return;
     for (int end = 0; end < 2 && b->section->hatch_spacing > 0; end++) {
-        ph_mark mark = {.vertex = add_vertex(b, ph_vec3_between(from, to, span[end]), (ph_color){0}),
-                        .color = {(uint8_t)kind}};
-        ph_buffer_append(&b->lines, &mark, sizeof mark);
+        ph_loose_corner corner = {.vertex = add_vertex(b, ph_vec3_between(from, to, span[end]), (ph_color){0}),
+                                  .color = {(uint8_t)kind}};
+        ph_buffer_append(&b->lines, &corner, sizeof corner);
     }
 }
 
@@ -119,12 +119,12 @@ static bool cap_plane(cap_builder *b, const ph_scene *scene, size_t number, size
         !meet_other_planes(b, plane))
         return true;
     ph_buffer pieces = {0};
-    ph_arena mark = *arena;
+    ph_arena checkpoint = *arena;
     ph_slice(&scene->objects[number], b->section->planes[plane], &b->frame, &pieces);
     bool ok = pieces.failed ? ph_fail_memory(error)
                             : !pieces.size || fill(b, (const ph_cut_piece *)pieces.data,
                                                    pieces.size / sizeof(ph_cut_piece), arena, error);
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     ph_buffer_release(&pieces);
     return ok && ph_deadline_check(b->section->deadline, error);
 }
@@ -134,10 +134,10 @@ static ph_mesh mesh_from(const cap_builder *b) {
     return (ph_mesh){
         .positions = (ph_vec3 *)b->positions.data,
         .triangles = (uint32_t *)b->triangles.data,
-        .lines = (ph_mark *)b->lines.data,
+        .lines = (ph_loose_corner *)b->lines.data,
         .vertex_count = b->vertex_count,
         .triangle_count = b->triangles.size / (3 * sizeof(uint32_t)),
-        .line_count = b->lines.size / (2 * sizeof(ph_mark)),
+        .line_count = b->lines.size / (2 * sizeof(ph_loose_corner)),
         .normals = {(float *)b->normals.data, b->vertex_count, NULL},
         .colors = {(float *)b->colors.data, b->vertex_count, NULL},
         .without_edges = true,

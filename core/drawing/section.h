@@ -4,7 +4,7 @@
 #include "core/base/deadline.h"
 #include "core/model/scene.h"
 
-/* A cap's lines are no marks: each has one of these in the first byte of its colour. */
+/* Each line of a cap has one of these in the first byte of its colour. */
 typedef enum { PH_CUT_OUTLINE, PH_CUT_HATCH } ph_cut_line;
 
 typedef struct {

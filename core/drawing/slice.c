@@ -1,6 +1,6 @@
 #include "core/drawing/slice.h"
 
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 #define GRID_STEPS 0x1p24 /* in an object's radius */
 #define FARTHEST_STEP 0x1p30
@@ -40,7 +40,7 @@ static ph_color color_at(const ph_model *model, size_t cluster, uint32_t slot) {
     uint32_t map = material->maps[PH_MAP_BASE].texture;
     for (int i = 0; i < 3; i++) {
         if (model->has_vertex_colors)
-            *channels[i] *= (float)model->paints[cluster * PH_CLUSTER_VERTICES + slot].color[i] / UINT16_MAX;
+            *channels[i] *= (float)model->attributes[cluster * PH_CLUSTER_VERTICES + slot].color[i] / UINT16_MAX;
         if (map != PH_NONE) {
             const ph_texture *texture = &model->textures[map];
             uint32_t mean = model->texels[texture->first_texel + texture->level_start[texture->level_count - 1]];

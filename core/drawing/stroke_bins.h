@@ -1,7 +1,7 @@
 /* A grid over the picture that finds the strokes near a shape. */
 #pragma once
 
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 typedef struct {
     double x0, y0, cells_per_pixel;

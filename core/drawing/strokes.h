@@ -1,27 +1,27 @@
 /* The kinds of line in a drawing. Each function gives a pen all of its kind, hidden or not. */
 #pragma once
 
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 typedef void ph_stroke_source(const ph_drawing *drawing, const ph_pen *pen);
 
 /* Outlines, creases and borders, or else every edge, and the outlines of cuts. */
-ph_stroke_source ph_trace_edges;
-ph_stroke_source ph_trace_hatching;
+ph_stroke_source ph_stroke_edges;
+ph_stroke_source ph_stroke_hatching;
 /* On the ground under the scene. Its ink's alpha fades outwards. */
-ph_stroke_source ph_trace_grid;
+ph_stroke_source ph_stroke_grid;
 /* One arm of the marker in the corner, with its letter. Nothing hides it. */
-void ph_trace_axis(const ph_drawing *drawing, const ph_pen *pen, int axis);
+void ph_stroke_axis(const ph_drawing *drawing, const ph_pen *pen, int axis);
 /* The lines in a figure's own file. */
-void ph_trace_own_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
+void ph_stroke_loose_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
 
 /* The diameter of a figure's points, in pixels. */
 double ph_point_size(const ph_drawing *drawing, const ph_figure *figure);
-/* The ink of a figure's marks that have no colour of their own, or that must give it up. */
+/* The ink of a figure's points and lines that have no colour of their own, or that must give it up. */
 ph_ink ph_figure_ink(const ph_figure *figure, bool for_points);
 
-static inline ph_ink ph_mark_ink(const ph_figure *figure, const ph_mark_vertex *mark, ph_ink figure_ink) {
-    const uint8_t *own = mark->color;
+static inline ph_ink ph_loose_ink(const ph_figure *figure, const ph_loose_vertex *corner, ph_ink figure_ink) {
+    const uint8_t *own = corner->color;
     bool has_own = !figure->object->has_color && (own[0] | own[1] | own[2] | own[3]);
     return has_own ? (ph_ink){own[0], own[1], own[2], own[3]} : figure_ink;
 }

@@ -1,4 +1,4 @@
-/* All of a view's strokes are gathered in one sketch, so that the triangles have to pass only once. */
+/* All of a view's strokes are gathered in one list, so that the triangles have to pass only once. */
 #include "core/drawing/svg.h"
 
 #include "core/drawing/strokes.h"
@@ -8,14 +8,14 @@
 #define SAME_EDGE 0.02
 #define SAME_HIDDEN_EDGE 0.35
 
-/* The sketch's runs, in their order; one for each figure's points follows. */
+/* The list's runs, in their order; one for each figure's points follows. */
 enum { GRID, HATCHING, EDGES, LINES, FIRST_POINTS };
 
 typedef struct {
     const ph_desk *desk;
     const ph_svg_style *style;
     ph_buffer *out;
-    ph_sketch all;
+    ph_stroke_list all;
     size_t *starts; /* of each run, and an end */
     ph_cover cover;
     double bias; /* pixels towards the viewer, for the strokes being gathered */
@@ -26,7 +26,7 @@ static void gather(void *context, const ph_stroke *stroke) {
     ph_stroke lifted = *stroke;
     for (int end = 0; end < 2; end++)
         lifted.ends[end].z += p->bias * ph_depth_of_pixel(p->desk->drawing, lifted.ends[end].z);
-    ph_sketch_add(&p->all, &lifted);
+    ph_stroke_list_add(&p->all, &lifted);
 }
 
 static void gather_line(void *context, const ph_stroke *stroke) {
@@ -34,16 +34,16 @@ static void gather_line(void *context, const ph_stroke *stroke) {
         gather(context, stroke);
 }
 
-static void gather_points(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+static void gather_points(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
     const ph_figure *figure = context;
     ph_ink plain = ph_figure_ink(figure, false);
     size_t count;
-    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
     for (size_t i = 0; i < count; i++) {
         ph_vec3 at;
-        ph_ink ink = ph_mark_ink(figure, &marks[i], plain);
-        if (ph_trace_point(tracer, ph_float3_widen(ph_mark_position(&marks[i])), &at))
-            gather(tracer->pen->context, &(ph_stroke){.ends = {at, at}, .inks = {ink, ink}});
+        ph_ink ink = ph_loose_ink(figure, &loose[i], plain);
+        if (ph_project_point(projector, ph_float3_widen(ph_loose_position(&loose[i])), &at))
+            gather(projector->pen->context, &(ph_stroke){.ends = {at, at}, .inks = {ink, ink}});
     }
 }
 
@@ -53,44 +53,44 @@ static void gather_all(page *p) {
     double blur = ph_drawing_blur(drawing);
     p->bias = -16 * blur;
     if (p->style->grid)
-        ph_trace_grid(drawing, &pen);
+        ph_stroke_grid(drawing, &pen);
     p->bias = 4 * blur;
-    p->starts[HATCHING] = ph_sketch_count(&p->all);
-    ph_trace_hatching(drawing, &pen);
-    p->starts[EDGES] = ph_sketch_count(&p->all);
-    ph_trace_edges(drawing, &pen);
+    p->starts[HATCHING] = ph_stroke_list_count(&p->all);
+    ph_stroke_hatching(drawing, &pen);
+    p->starts[EDGES] = ph_stroke_list_count(&p->all);
+    ph_stroke_edges(drawing, &pen);
     p->bias = 0.25;
-    p->starts[LINES] = ph_sketch_count(&p->all);
+    p->starts[LINES] = ph_stroke_list_count(&p->all);
     for (size_t i = 0; i < drawing->figure_count; i++)
-        ph_trace_own_lines(drawing, &pen, &drawing->figures[i]);
+        ph_stroke_loose_lines(drawing, &pen, &drawing->figures[i]);
     for (size_t i = 0; i < drawing->figure_count; i++) {
         ph_figure figure = drawing->figures[i];
         const ph_model *model = figure.object->model;
-        ph_tracer tracer = ph_tracer_for(drawing, &pen, &figure);
-        p->starts[FIRST_POINTS + i] = ph_sketch_count(&p->all);
-        ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), gather_points, &figure);
+        ph_projector projector = ph_projector_for(drawing, &pen, &figure);
+        p->starts[FIRST_POINTS + i] = ph_stroke_list_count(&p->all);
+        ph_visit_leaves(&projector, model, model->cluster_count, ph_first_line_leaf(model), gather_points, &figure);
     }
-    p->starts[FIRST_POINTS + drawing->figure_count] = ph_sketch_count(&p->all);
+    p->starts[FIRST_POINTS + drawing->figure_count] = ph_stroke_list_count(&p->all);
 }
 
 /* What is seen of a run. What isn't goes to `hidden`, if that is given. */
-static ph_sketch split_run(const page *p, size_t run, ph_sketch *hidden) {
-    ph_sketch seen = {0};
+static ph_stroke_list split_run(const page *p, size_t run, ph_stroke_list *hidden) {
+    ph_stroke_list seen = {0};
     for (size_t i = p->starts[run]; i < p->starts[run + 1]; i++)
-        ph_cover_split(&p->cover, (uint32_t)i, &ph_sketch_strokes(&p->all)[i], &seen, hidden);
+        ph_cover_split(&p->cover, (uint32_t)i, &ph_stroke_list_strokes(&p->all)[i], &seen, hidden);
     return seen;
 }
 
-/* Releases the sketch. */
-static bool write_group(const page *p, ph_svg_group group, ph_sketch sketch) {
-    bool ok = !sketch.buffer.failed && ph_svg_write_paths(p->out, &group, &sketch, ph_worker_arena(p->desk->worker));
-    ph_buffer_release(&sketch.buffer);
+/* Releases the list. */
+static bool write_group(const page *p, ph_svg_group group, ph_stroke_list list) {
+    bool ok = !list.buffer.failed && ph_svg_write_paths(p->out, &group, &list, ph_worker_arena(p->desk->worker));
+    ph_buffer_release(&list.buffer);
     return ok;
 }
 
 static bool write_edges(const page *p) {
     const ph_drawing *drawing = p->desk->drawing;
-    ph_sketch hidden = {0}, seen = split_run(p, EDGES, p->style->hidden_edges ? &hidden : NULL);
+    ph_stroke_list hidden = {0}, seen = split_run(p, EDGES, p->style->hidden_edges ? &hidden : NULL);
     bool ok = !seen.buffer.failed && !hidden.buffer.failed && ph_drop_repeats(p->desk, &seen, NULL, SAME_EDGE) &&
               ph_drop_repeats(p->desk, &hidden, &seen, SAME_HIDDEN_EDGE);
     ph_svg_group solid = {.name = "visible", .ink = p->style->edge_ink, .width = drawing->line_width};
@@ -105,7 +105,7 @@ static bool write_points(const page *p) {
     const ph_drawing *drawing = p->desk->drawing;
     bool ok = true;
     for (size_t i = 0; ok && i < drawing->figure_count; i++) {
-        ph_sketch dots = split_run(p, FIRST_POINTS + i, NULL);
+        ph_stroke_list dots = split_run(p, FIRST_POINTS + i, NULL);
         ph_svg_write_dots(p->out, &dots, ph_point_size(drawing, &drawing->figures[i]));
         ok = !dots.buffer.failed;
         ph_buffer_release(&dots.buffer);
@@ -113,21 +113,21 @@ static bool write_points(const page *p) {
     return ok;
 }
 
-static void add_to_sketch(void *sketch, const ph_stroke *stroke) {
-    ph_sketch_add(sketch, stroke);
+static void add_to_list(void *list, const ph_stroke *stroke) {
+    ph_stroke_list_add(list, stroke);
 }
 
 static bool write_axes(const page *p) {
     const ph_drawing *drawing = p->desk->drawing;
-    ph_sketch arms = {0};
+    ph_stroke_list arms = {0};
     for (int axis = 0; p->style->axes && axis < 3; axis++)
-        ph_trace_axis(drawing, &(ph_pen){.draw = add_to_sketch, .context = &arms}, axis);
+        ph_stroke_axis(drawing, &(ph_pen){.draw = add_to_list, .context = &arms}, axis);
     return write_group(p, (ph_svg_group){"axes", ph_axis_ink(0), true, ph_axis_width(drawing), 0}, arms);
 }
 
 /* With no surface to hide them, only edges care what is in front. */
 static void uncover_all_but_edges(const page *p) {
-    for (size_t i = 0; i < ph_sketch_count(&p->all); i++)
+    for (size_t i = 0; i < ph_stroke_list_count(&p->all); i++)
         if (i < p->starts[HATCHING] || i >= p->starts[LINES])
             p->cover.firsts[i] = 0;
 }
@@ -136,9 +136,10 @@ static bool draw_page(page *p) {
     const ph_svg_style *style = p->style;
     double width = p->desk->drawing->line_width;
     gather_all(p);
-    if (p->all.buffer.failed || !ph_cover_create(&p->cover, ph_sketch_count(&p->all), ph_worker_arena(p->desk->worker)))
+    if (p->all.buffer.failed ||
+        !ph_cover_create(&p->cover, ph_stroke_list_count(&p->all), ph_worker_arena(p->desk->worker)))
         return false;
-    if ((style->hides || style->hidden_edges) && ph_sketch_count(&p->all) &&
+    if ((style->hides || style->hidden_edges) && ph_stroke_list_count(&p->all) &&
         !ph_find_hidden(p->desk, &p->all, &p->cover))
         return false;
     if (!style->hides)

@@ -1,7 +1,7 @@
 /* Line drawings as SVG, in which a unit is a pixel. */
 #pragma once
 
-#include "core/drawing/sketch.h"
+#include "core/drawing/stroke_list.h"
 
 typedef struct {
     bool hides;        /* surfaces hide what is behind them */

@@ -57,8 +57,8 @@ static void write_path(void *context, const ph_path_point *points, size_t count,
     ph_buffer_text(w->out, "\"/>\n");
 }
 
-bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_sketch *sketch, ph_arena *arena) {
-    if (!ph_sketch_count(sketch))
+bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_stroke_list *list, ph_arena *arena) {
+    if (!ph_stroke_list_count(list))
         return true;
     ph_buffer_printf(out, "<g class=\"%s\" fill=\"none\"", group->name);
     write_ink(out, false, group->ink, NULL);
@@ -71,7 +71,7 @@ bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_sket
         ph_buffer_text(out, " stroke-linecap=\"round\"");
     }
     ph_buffer_text(out, " stroke-linejoin=\"round\">\n");
-    bool joined = ph_join_paths(sketch, arena, write_path, &(path_writer){out, group});
+    bool joined = ph_join_paths(list, arena, write_path, &(path_writer){out, group});
     ph_buffer_text(out, "</g>\n");
     return joined;
 }
@@ -86,11 +86,11 @@ static int by_depth(const void *first, const void *second) {
     return memcmp(a->inks, b->inks, sizeof a->inks);
 }
 
-void ph_svg_write_dots(ph_buffer *out, ph_sketch *dots, double size) {
-    size_t count = ph_sketch_count(dots);
+void ph_svg_write_dots(ph_buffer *out, ph_stroke_list *dots, double size) {
+    size_t count = ph_stroke_list_count(dots);
     if (!count)
         return;
-    ph_stroke *first = ph_sketch_strokes(dots);
+    ph_stroke *first = ph_stroke_list_strokes(dots);
     qsort(first, count, sizeof *first, by_depth);
     ph_buffer_text(out, "<g class=\"points\"");
     write_ink(out, true, first->inks[0], NULL);

@@ -1,7 +1,7 @@
 /* SVG's elements. */
 #pragma once
 
-#include "core/drawing/sketch.h"
+#include "core/drawing/stroke_list.h"
 
 typedef struct {
     const char *name; /* its class */
@@ -11,7 +11,7 @@ typedef struct {
     double dash; /* 0: solid */
 } ph_svg_group;
 
-/* Nothing, if the sketch is empty. False if the arena runs out. */
-bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_sketch *sketch, ph_arena *arena);
+/* Nothing, if the list is empty. False if the arena runs out. */
+bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_stroke_list *list, ph_arena *arena);
 /* Sorts them from far to near first. */
-void ph_svg_write_dots(ph_buffer *out, ph_sketch *dots, double size);
+void ph_svg_write_dots(ph_buffer *out, ph_stroke_list *dots, double size);

@@ -203,29 +203,29 @@ bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t coun
     return true;
 }
 
-/* Until the mesh is finished, a mark's colour holds its material's number: the material may not have been read yet. */
-static ph_mark unpainted_mark(uint32_t vertex, uint32_t material) {
-    ph_mark mark = {.vertex = vertex};
-    memcpy(mark.color, &material, sizeof material);
-    return mark;
+/* Until the mesh is finished, the colour holds the material's number: the material may not have been read yet. */
+static ph_loose_corner uncolored_corner(uint32_t vertex, uint32_t material) {
+    ph_loose_corner corner = {.vertex = vertex};
+    memcpy(corner.color, &material, sizeof material);
+    return corner;
 }
 
 bool ph_build_line(ph_builder *builder, uint32_t from, uint32_t to, uint32_t material) {
     ph_mesh *mesh = &builder->mesh;
     if (!allows_more(builder, 1) ||
-        !make_room(builder, &mesh->lines, &builder->room.lines, mesh->line_count + 1, 2 * sizeof(ph_mark)))
+        !make_room(builder, &mesh->lines, &builder->room.lines, mesh->line_count + 1, 2 * sizeof(ph_loose_corner)))
         return false;
-    mesh->lines[2 * mesh->line_count] = unpainted_mark(from, material);
-    mesh->lines[2 * mesh->line_count++ + 1] = unpainted_mark(to, material);
+    mesh->lines[2 * mesh->line_count] = uncolored_corner(from, material);
+    mesh->lines[2 * mesh->line_count++ + 1] = uncolored_corner(to, material);
     return true;
 }
 
 bool ph_build_point(ph_builder *builder, uint32_t vertex, uint32_t material) {
     ph_mesh *mesh = &builder->mesh;
     if (!allows_more(builder, 1) ||
-        !make_room(builder, &mesh->points, &builder->room.points, mesh->point_count + 1, sizeof(ph_mark)))
+        !make_room(builder, &mesh->points, &builder->room.points, mesh->point_count + 1, sizeof(ph_loose_corner)))
         return false;
-    mesh->points[mesh->point_count++] = unpainted_mark(vertex, material);
+    mesh->points[mesh->point_count++] = uncolored_corner(vertex, material);
     return true;
 }
 

@@ -4,15 +4,15 @@
 #include "core/formats/archive.h"
 #include "core/formats/path.h"
 
-struct ph_place {
-    ph_archive *zip;   /* NULL for the source's folder */
-    const char *model; /* its path here, or that of the zip that it is in */
-    ph_place *outer;   /* the zip around this one, if any */
-    ph_index known;    /* what has been looked for, listed or read */
+struct ph_container {
+    ph_archive *zip;     /* NULL for the source's folder */
+    const char *model;   /* its path here, or that of the zip that it is in */
+    ph_container *outer; /* the zip around this one, if any */
+    ph_index known;      /* what has been looked for, listed or read */
 };
 
 typedef struct {
-    const char *path; /* within its place; NULL if there is no such file */
+    const char *path; /* within its container; NULL if there is no such file */
     ph_bytes bytes;   /* at the same address however often it is asked for */
 } ph_file;
 
@@ -23,4 +23,4 @@ bool ph_find_file(ph_import *import, const char *from, const char *name, ph_file
 const char *ph_missing_advice(const ph_import *import);
 
 /* By its path in the source's folder, spelled exactly or else as ph_path_fold allows. */
-bool ph_folder_read(ph_import *import, ph_place *place, const char *path, ph_file *file);
+bool ph_folder_read(ph_import *import, ph_container *container, const char *path, ph_file *file);

@@ -152,11 +152,11 @@ static size_t keep_placed_triangles(ph_builder *builder) {
     return kept;
 }
 
-static size_t keep_placed_marks(const ph_mesh *mesh, ph_mark *marks, size_t count, size_t ends) {
+static size_t keep_placed_loose(const ph_mesh *mesh, ph_loose_corner *loose, size_t count, size_t ends) {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
-        if (is_placed(mesh, marks[ends * i].vertex) && is_placed(mesh, marks[ends * i + ends - 1].vertex))
-            memmove(marks + ends * kept++, marks + ends * i, ends * sizeof *marks);
+        if (is_placed(mesh, loose[ends * i].vertex) && is_placed(mesh, loose[ends * i + ends - 1].vertex))
+            memmove(loose + ends * kept++, loose + ends * i, ends * sizeof *loose);
     return kept;
 }
 
@@ -173,8 +173,8 @@ static bool drop_unplaced(ph_builder *builder) {
         return true;
     size_t before = primitive_count(mesh);
     mesh->triangle_count = keep_placed_triangles(builder);
-    mesh->line_count = keep_placed_marks(mesh, mesh->lines, mesh->line_count, 2);
-    mesh->point_count = keep_placed_marks(mesh, mesh->points, mesh->point_count, 1);
+    mesh->line_count = keep_placed_loose(mesh, mesh->lines, mesh->line_count, 2);
+    mesh->point_count = keep_placed_loose(mesh, mesh->points, mesh->point_count, 1);
     size_t after = primitive_count(mesh);
     if (after < before)
         ph_warn(builder, "%zu of %zu triangles, lines and points are left out, as their coordinates are not finite",
@@ -183,26 +183,26 @@ static bool drop_unplaced(ph_builder *builder) {
                             "the model has nothing to draw: its coordinates are not finite, from vertex %u on", first);
 }
 
-static void paint_mark(const ph_mesh *mesh, ph_mark *mark) {
+static void color_loose_corner(const ph_mesh *mesh, ph_loose_corner *corner) {
     uint32_t number;
-    memcpy(&number, mark->color, sizeof number);
-    memset(mark->color, 0, sizeof mark->color);
+    memcpy(&number, corner->color, sizeof number);
+    memset(corner->color, 0, sizeof corner->color);
     const ph_material *material = &mesh->materials[number];
     if (!material->neutral) {
         float color[4] = {material->base.r, material->base.g, material->base.b, material->base.a};
         for (int i = 0; i < 4 && mesh->colors.values && !mesh->colors.corners; i++)
-            color[i] *= mesh->colors.values[4 * (size_t)mark->vertex + i];
+            color[i] *= mesh->colors.values[4 * (size_t)corner->vertex + i];
         for (int i = 0; i < 3; i++)
-            mark->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
-        mark->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
+            corner->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
+        corner->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
     }
     if (mesh->normals.values && !mesh->normals.corners) {
-        const float *given = mesh->normals.values + 3 * (size_t)mark->vertex;
+        const float *given = mesh->normals.values + 3 * (size_t)corner->vertex;
         ph_vec3 normal = ph_vec3_scale(ph_vec3_unit((ph_vec3){given[0], given[1], given[2]}), 127);
         if (isfinite(normal.x + normal.y + normal.z)) {
-            mark->normal[0] = (int8_t)lround(normal.x);
-            mark->normal[1] = (int8_t)lround(normal.y);
-            mark->normal[2] = (int8_t)lround(normal.z);
+            corner->normal[0] = (int8_t)lround(normal.x);
+            corner->normal[1] = (int8_t)lround(normal.y);
+            corner->normal[2] = (int8_t)lround(normal.z);
         }
     }
 }
@@ -222,9 +222,9 @@ bool ph_build_finish(ph_builder *builder) {
     for (size_t i = 0; i < mesh->material_count; i++)
         settle_material(&mesh->materials[i]);
     for (size_t i = 0; i < 2 * mesh->line_count; i++)
-        paint_mark(mesh, &mesh->lines[i]);
+        color_loose_corner(mesh, &mesh->lines[i]);
     for (size_t i = 0; i < mesh->point_count; i++)
-        paint_mark(mesh, &mesh->points[i]);
+        color_loose_corner(mesh, &mesh->points[i]);
     mesh->part_count = PH_MAX(mesh->part_count, 1);
     return !builder->lost_warning || ph_fail_memory(builder->error);
 }

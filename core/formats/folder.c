@@ -11,7 +11,7 @@
 
 enum { MOST_LINKS = 8 };
 
-/* What the keys of place->known open with. */
+/* What the keys of container->known open with. */
 enum { FILE_KEY = 'f', LISTED_KEY = 'l', SPELLING_KEY = 's' };
 
 typedef struct {
@@ -78,12 +78,12 @@ static bool read_descriptor(ph_import *import, int descriptor, const char *path,
     return true;
 }
 
-static bool read_exactly(ph_import *import, ph_place *place, const ph_path *path, ph_file *file) {
+static bool read_exactly(ph_import *import, ph_container *container, const ph_path *path, ph_file *file) {
     key room;
     ph_bytes name = make_key(&room, FILE_KEY, path->text);
-    ph_file *known = ph_index_find(&place->known, name);
+    ph_file *known = ph_index_find(&container->known, name);
     if (!known) {
-        if (!(known = PH_TAKE(import, ph_file, 1)) || !ph_import_remember(import, &place->known, name, known))
+        if (!(known = PH_TAKE(import, ph_file, 1)) || !ph_import_remember(import, &container->known, name, known))
             return false;
         if (import->source->on_dependency)
             import->source->on_dependency(import->source->context, path->text);
@@ -99,28 +99,28 @@ static bool read_exactly(ph_import *import, ph_place *place, const ph_path *path
 }
 
 /* Of names that fold alike, the first in byte order is kept, whatever order the folder lists them in. */
-static bool note_spelling(ph_import *import, ph_place *place, ph_path path, const char *name) {
+static bool note_spelling(ph_import *import, ph_container *container, ph_path path, const char *name) {
     if (name[0] == '.' || strchr(name, '\\') || !ph_path_add(&path, name))
         return true;
     key room;
     ph_bytes folded = make_key(&room, SPELLING_KEY, ph_path_fold(path.text).text);
-    const char *rival = ph_index_find(&place->known, folded);
+    const char *rival = ph_index_find(&container->known, folded);
     if (rival && strcmp(rival, path.text) < 0)
         return true;
     char *spelling = ph_arena_text(import->arena, ph_bytes_of(path.text));
-    return spelling ? ph_import_remember(import, &place->known, folded, spelling) : ph_fail_memory(import->error);
+    return spelling ? ph_import_remember(import, &container->known, folded, spelling) : ph_fail_memory(import->error);
 }
 
-static bool list_once(ph_import *import, ph_place *place, const ph_path *path) {
+static bool list_once(ph_import *import, ph_container *container, const ph_path *path) {
     key room;
     ph_bytes name = make_key(&room, LISTED_KEY, path->text);
-    if (ph_index_find(&place->known, name))
+    if (ph_index_find(&container->known, name))
         return true;
     int descriptor = open_beneath(import->source->folder, *path);
     DIR *listing = descriptor >= 0 ? fdopendir(descriptor) : NULL;
-    bool ok = ph_import_remember(import, &place->known, name, place);
+    bool ok = ph_import_remember(import, &container->known, name, container);
     for (const struct dirent *entry; ok && listing && (entry = readdir(listing));)
-        ok = note_spelling(import, place, *path, entry->d_name);
+        ok = note_spelling(import, container, *path, entry->d_name);
     if (listing)
         closedir(listing);
     else if (descriptor >= 0)
@@ -128,29 +128,29 @@ static bool list_once(ph_import *import, ph_place *place, const ph_path *path) {
     return ok;
 }
 
-bool ph_folder_read(ph_import *import, ph_place *place, const char *path, ph_file *file) {
+bool ph_folder_read(ph_import *import, ph_container *container, const char *path, ph_file *file) {
     ph_path wanted, found = {""};
     snprintf(wanted.text, sizeof wanted.text, "%s", path);
-    if (!read_exactly(import, place, &wanted, file))
+    if (!read_exactly(import, container, &wanted, file))
         return false;
     if (file->path)
         return true;
     char *position;
     for (const char *part = strtok_r(wanted.text, "/", &position); part; part = strtok_r(NULL, "/", &position)) {
-        if (!list_once(import, place, &found))
+        if (!list_once(import, container, &found))
             return false;
         if (!ph_path_add(&found, part))
             return true;
         /* The way to the model itself is spelled rightly, even beside a folder of nearly the same name. */
         size_t length = strlen(found.text);
-        if (strncmp(place->model, found.text, length) == 0 && place->model[length] == '/')
+        if (strncmp(container->model, found.text, length) == 0 && container->model[length] == '/')
             continue;
         key room;
         const char *spelling =
-            ph_index_find(&place->known, make_key(&room, SPELLING_KEY, ph_path_fold(found.text).text));
+            ph_index_find(&container->known, make_key(&room, SPELLING_KEY, ph_path_fold(found.text).text));
         if (!spelling)
             return true;
         snprintf(found.text, sizeof found.text, "%s", spelling);
     }
-    return read_exactly(import, place, &found, file);
+    return read_exactly(import, container, &found, file);
 }

@@ -8,14 +8,14 @@
 
 #include <nettle/sha2.h>
 
-typedef struct ph_place ph_place;
+typedef struct ph_container ph_container;
 
 typedef struct {
     const ph_source *source;
     ph_builder *builder;
     ph_arena *arena; /* lasts as long as the load */
     ph_error *error;
-    ph_place *place;           /* where the model is, and the files that it names; NULL if it came alone */
+    ph_container *container;   /* where the model is, and the files that it names; NULL if it came alone */
     ph_index textures;         /* by the address of their bytes */
     uint64_t unpacked;         /* bytes so far */
     struct sha256_ctx *inputs; /* of the files read from a folder */

@@ -67,25 +67,26 @@ static bool choose_by_content(ph_import *import, ph_archive *zip, ph_archive_ent
                               zip->count, zip->entries[0].path);
 }
 
-static bool read_from_zip(ph_import *import, ph_place *place, int wrappers) {
-    if (ph_is_3mf(place)) {
+static bool read_from_zip(ph_import *import, ph_container *container, int wrappers) {
+    if (ph_is_3mf(container)) {
         name_format(import, "3mf", PH_UP_Z);
         return ph_read_3mf(import);
     }
-    ph_archive_entry *entry = choose_by_name(import, place->zip);
-    if ((!entry && !choose_by_content(import, place->zip, &entry)) || !ph_archive_read(import, place->zip, entry))
+    ph_archive_entry *entry = choose_by_name(import, container->zip);
+    if ((!entry && !choose_by_content(import, container->zip, &entry)) ||
+        !ph_archive_read(import, container->zip, entry))
         return false;
-    place->model = entry->path;
+    container->model = entry->path;
     return read_content(import, entry->content, entry->path, wrappers) || ph_import_blame(import, entry->path);
 }
 
 static bool read_zip(ph_import *import, ph_bytes bytes, int wrappers) {
     ph_archive zip;
-    ph_place *around = import->place,
-             place = {.zip = &zip, .model = "", .outer = around && around->zip ? around : NULL};
-    import->place = &place;
-    bool ok = ph_archive_open(import, bytes, &zip) && read_from_zip(import, &place, wrappers);
-    import->place = around;
+    ph_container *around = import->container,
+                 container = {.zip = &zip, .model = "", .outer = around && around->zip ? around : NULL};
+    import->container = &container;
+    bool ok = ph_archive_open(import, bytes, &zip) && read_from_zip(import, &container, wrappers);
+    import->container = around;
     ph_archive_close(&zip);
     return ok;
 }
@@ -100,7 +101,7 @@ static bool read_content(ph_import *import, ph_bytes bytes, const char *name, in
     }
     if (!ph_is_exact_stl(bytes) && !ph_decode_text(&bytes, import->arena, import->error))
         return false;
-    const ph_format *format = ph_format_of(bytes);
+    const ph_model_format *format = ph_format_of(bytes);
     if (!format)
         return ph_refuse_content(bytes, name, import->error);
     name_format(import, format->name, format->up);
@@ -109,12 +110,12 @@ static bool read_content(ph_import *import, ph_bytes bytes, const char *name, in
 
 static bool build(const ph_source *source, ph_builder *builder, struct sha256_ctx *inputs) {
     ph_arena arena = {0};
-    ph_place folder = {.model = source->name ? source->name : ""};
+    ph_container folder = {.model = source->name ? source->name : ""};
     ph_import import = {.source = source,
                         .builder = builder,
                         .arena = &arena,
                         .error = builder->error,
-                        .place = source->folder >= 0 ? &folder : NULL,
+                        .container = source->folder >= 0 ? &folder : NULL,
                         .inputs = inputs};
     bool ok = read_content(&import, source->bytes, folder.model, 0) && ph_drop_unused_textures(&import);
     ph_arena_release(&arena);
@@ -155,7 +156,7 @@ bool ph_is_model_name(const char *name) {
 /* Nothing is unpacked or decoded yet, so whatever might turn out to need assimp gets it. */
 void ph_load_libraries(const ph_source *source) {
     ph_bytes bytes = source->bytes;
-    const ph_format *format = !bytes.size || ph_is_zip(bytes) || ph_is_gzip(bytes) ? NULL : ph_format_of(bytes);
+    const ph_model_format *format = !bytes.size || ph_is_zip(bytes) || ph_is_gzip(bytes) ? NULL : ph_format_of(bytes);
     if (!format || format->read == ph_read_with_assimp)
         ph_preload_assimp();
 }

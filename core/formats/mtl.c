@@ -144,9 +144,9 @@ static bool try_library(ph_import *import, ph_mtl *mtl, ph_bytes name, bool *fou
 
 /* People rename a model and its library together, and the line within stays as it was. */
 static bool try_namesake(ph_import *import, ph_mtl *mtl, bool *found) {
-    if (!import->place)
+    if (!import->container)
         return true;
-    const char *model = ph_path_name(import->place->model), *ending = ph_path_ending(model);
+    const char *model = ph_path_name(import->container->model), *ending = ph_path_ending(model);
     ph_path name;
     snprintf(name.text, sizeof name.text, "%.*smtl", (int)(*ending ? ending - model : 0), model);
     return try_library(import, mtl, ph_bytes_of(name.text), found);

@@ -57,7 +57,7 @@ static bool convert_opacity(ph_import *import, const ph_phong *phong, ph_materia
     ph_map *base = &material->maps[PH_MAP_BASE];
     const ph_map *mask = &phong->maps[PH_PHONG_OPACITY];
     if (mask->texture != PH_NONE && mask->texture != base->texture) {
-        bool is_in_alpha = ph_texture_survey(import, mask->texture).alpha != PH_ALPHA_OPAQUE;
+        bool is_in_alpha = ph_texture_inspect(import, mask->texture).alpha != PH_ALPHA_OPAQUE;
         ph_recipe recipe = {take_alpha, base->texture, mask->texture, is_in_alpha ? 3 : 1};
         if (base->texture == PH_NONE)
             *base = *mask;
@@ -66,7 +66,7 @@ static bool convert_opacity(ph_import *import, const ph_phong *phong, ph_materia
     }
     if (base->texture != PH_NONE) {
         /* Games keep gloss in a colour map's alpha, so unasked it is used only where it looks like a cut-out. */
-        ph_alpha_mode look = ph_texture_survey(import, base->texture).alpha;
+        ph_alpha_mode look = ph_texture_inspect(import, base->texture).alpha;
         material->alpha_mode = mask->texture != PH_NONE || look == PH_ALPHA_MASK ? look : PH_ALPHA_OPAQUE;
     }
     if (phong->opacity < 1) {
@@ -105,7 +105,7 @@ bool ph_phong_convert(ph_import *import, const ph_phong *phong, bool has_vertex_
     convert_colors(phong, has_vertex_colors, material);
     material->maps[PH_MAP_NORMAL] = phong->maps[PH_PHONG_NORMAL];
     if (!has_map(phong, PH_PHONG_NORMAL) && has_map(phong, PH_PHONG_BUMP)) {
-        if (ph_texture_survey(import, phong->maps[PH_PHONG_BUMP].texture).is_normal_map)
+        if (ph_texture_inspect(import, phong->maps[PH_PHONG_BUMP].texture).is_normal_map)
             material->maps[PH_MAP_NORMAL] = phong->maps[PH_PHONG_BUMP];
         else
             ph_warn(import->builder, "bump maps of heights are not drawn; normal maps are");

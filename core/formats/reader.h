@@ -24,8 +24,8 @@ bool ph_is_first_gltf(ph_bytes bytes);
 bool ph_read_gltf(ph_import *import, ph_bytes bytes);
 bool ph_read_glb(ph_import *import, ph_bytes bytes);
 
-/* The package is the import's place. */
-bool ph_is_3mf(const ph_place *place);
+/* The package is the import's container. */
+bool ph_is_3mf(const ph_container *container);
 bool ph_read_3mf(ph_import *import);
 
 /* In the format that the mesh already names. */

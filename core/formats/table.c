@@ -29,7 +29,7 @@ static bool is_dxf(ph_bytes bytes) {
 }
 
 /* Tried in this order: signatures first, and guesses last. */
-static const ph_format formats[] = {
+static const ph_model_format formats[] = {
     {"glb", "glb", PH_UP_Y, ph_read_with_assimp, .opening = "glTF\1"},
     {"gltf", "gltf", PH_UP_Y, ph_read_with_assimp, .recognises = ph_is_first_gltf},
     {"glb", "glb vrm", PH_UP_Y, ph_read_glb, .opening = "glTF"},
@@ -55,12 +55,12 @@ static const ph_format formats[] = {
     {"stl", "stl", PH_UP_Z, ph_read_binary_stl, .recognises = ph_is_binary_stl},
 };
 
-static const ph_format *const binary_stl = &formats[PH_COUNT(formats) - 1];
+static const ph_model_format *const binary_stl = &formats[PH_COUNT(formats) - 1];
 
-const ph_format *ph_format_of(ph_bytes bytes) {
+const ph_model_format *ph_format_of(ph_bytes bytes) {
     if (ph_is_exact_stl(bytes))
         return binary_stl;
-    for (const ph_format *format = formats; format < formats + PH_COUNT(formats); format++)
+    for (const ph_model_format *format = formats; format < formats + PH_COUNT(formats); format++)
         if ((!format->opening || ph_bytes_open_with(bytes, format->opening)) &&
             (!format->mention || ph_bytes_mention(bytes, REACH, format->mention)) &&
             (!format->recognises || format->recognises(bytes)))

@@ -11,10 +11,10 @@ typedef struct {
     /* Any of these that is set must hold. */
     bool (*recognises)(ph_bytes bytes);
     const char *opening, *mention;
-} ph_format;
+} ph_model_format;
 
 /* NULL if it is of none. Text must have been through ph_decode_text. */
-const ph_format *ph_format_of(ph_bytes bytes);
+const ph_model_format *ph_format_of(ph_bytes bytes);
 
 /* The formats that carry more come first. SIZE_MAX if the name's ending is no model's. */
 size_t ph_format_rank(const char *name);

@@ -79,7 +79,7 @@ bool ph_texture_mix(ph_import *import, ph_recipe recipe, uint32_t *number) {
     return true;
 }
 
-ph_texture_look ph_texture_survey(const ph_import *import, uint32_t number) {
+ph_texture_look ph_texture_inspect(const ph_import *import, uint32_t number) {
     enum { SIDE = 128, NEARLY = 16 };
     const ph_bitmap *bitmap = &import->builder->mesh.textures[number];
     const ph_bitmap grid = {PH_MIN(bitmap->width, SIDE), PH_MIN(bitmap->height, SIDE), NULL};

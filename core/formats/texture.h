@@ -25,7 +25,7 @@ typedef struct {
     bool is_normal_map;
 } ph_texture_look;
 
-ph_texture_look ph_texture_survey(const ph_import *import, uint32_t number);
+ph_texture_look ph_texture_inspect(const ph_import *import, uint32_t number);
 
 /* Frees those that no material has, such as what others were mixed from. */
 bool ph_drop_unused_textures(ph_import *import);

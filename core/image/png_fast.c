@@ -90,7 +90,7 @@ bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buf
     banded_image job = {.image = image, .deadline = encoder->deadline};
     if (!plan_bands(&job, ph_worker_arena(encoder->worker)))
         return ph_fail_memory(error);
-    ph_worker_share(encoder->worker, job.band_count, encode_band, &job);
+    ph_parallel_for(encoder->worker, job.band_count, encode_band, &job);
     bool joined = join_bands(encoder, &job, out, error);
     for (size_t i = 0; i < job.band_count; i++)
         free(job.bands[i].chunk);

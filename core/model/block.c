@@ -46,10 +46,10 @@ static size_t place_arrays(ph_model *model, const ph_block_header *header, const
     PLACE(clusters, model->cluster_count);
     PLACE(cluster_triangles, model->cluster_count * PH_CLUSTER_TRIANGLES);
     PLACE(cluster_vertices, slots);
-    if (header->has_paints)
-        PLACE(paints, slots);
-    if (header->has_details)
-        PLACE(details, slots);
+    if (header->has_attributes)
+        PLACE(attributes, slots);
+    if (header->has_extra_attributes)
+        PLACE(extra_attributes, slots);
     PLACE(point_vertices, model->point_count);
     PLACE(line_vertices, 2 * model->line_count);
     PLACE(texels, header->texel_count);

@@ -19,7 +19,7 @@ typedef struct {
     double scale, radius;
     ph_model_hashes hashes;
     char format[16], unit[16];
-    uint8_t up, has_paints, has_details, has_vertex_colors, unused[4];
+    uint8_t up, has_attributes, has_extra_attributes, has_vertex_colors, unused[4];
 } ph_block_header;
 
 /* A model whose arrays are zero. Its maker writes them, casting const away, and then seals it. */

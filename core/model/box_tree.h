@@ -31,8 +31,8 @@ typedef struct {
 void ph_box_tree_walk(const ph_box_tree *tree, const ph_box_walk *walk);
 
 /* A model's leaves are its clusters, then its runs of points, then its runs of line ends. */
-static inline size_t ph_run_count(size_t mark_vertices) {
-    return (mark_vertices + PH_RUN_VERTICES - 1) / PH_RUN_VERTICES;
+static inline size_t ph_run_count(size_t loose_vertices) {
+    return (loose_vertices + PH_RUN_VERTICES - 1) / PH_RUN_VERTICES;
 }
 
 static inline size_t ph_first_line_leaf(const ph_model *model) {
@@ -47,8 +47,8 @@ static inline ph_box_tree ph_model_tree(const ph_model *model) {
     return ph_box_tree_over(model->boxes, ph_leaf_count(model));
 }
 
-/* The mark vertices of a leaf that isn't a cluster. */
-static inline const ph_mark_vertex *ph_leaf_marks(const ph_model *model, size_t leaf, size_t *count) {
+/* The loose vertices of a leaf that isn't a cluster. */
+static inline const ph_loose_vertex *ph_leaf_vertices(const ph_model *model, size_t leaf, size_t *count) {
     bool lines = leaf >= ph_first_line_leaf(model);
     size_t first = (leaf - (lines ? ph_first_line_leaf(model) : model->cluster_count)) * PH_RUN_VERTICES;
     *count = PH_MIN((lines ? 2 * model->line_count : model->point_count) - first, PH_RUN_VERTICES);

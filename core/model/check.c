@@ -33,8 +33,9 @@ static bool cluster_vertices_are_sound(const ph_model *model, size_t index) {
     for (size_t at = index * PH_CLUSTER_VERTICES; at < (index + 1) * PH_CLUSTER_VERTICES; at++) {
         sound &= ph_is_local(ph_vertex_position(&model->cluster_vertices[at]));
         ph_local_box_add(&box, ph_vertex_position(&model->cluster_vertices[at]));
-        sound &= !model->paints || (isfinite(model->paints[at].u) && isfinite(model->paints[at].v));
-        sound &= !model->details || (isfinite(model->details[at].u) && isfinite(model->details[at].v));
+        sound &= !model->attributes || (isfinite(model->attributes[at].u) && isfinite(model->attributes[at].v));
+        sound &= !model->extra_attributes ||
+                 (isfinite(model->extra_attributes[at].u) && isfinite(model->extra_attributes[at].v));
     }
     return sound && holds(cluster->centre, cluster->half_size, &box) && holds(group->centre, group->half_size, &box);
 }
@@ -72,11 +73,11 @@ static bool corner_is_sound(const ph_model *model, size_t i) {
 }
 
 static bool point_is_sound(const ph_model *model, size_t i) {
-    return model->points[i].vertex < model->vertex_count && ph_is_local(ph_mark_position(&model->point_vertices[i]));
+    return model->points[i].vertex < model->vertex_count && ph_is_local(ph_loose_position(&model->point_vertices[i]));
 }
 
 static bool line_end_is_sound(const ph_model *model, size_t i) {
-    return model->lines[i].vertex < model->vertex_count && ph_is_local(ph_mark_position(&model->line_vertices[i]));
+    return model->lines[i].vertex < model->vertex_count && ph_is_local(ph_loose_position(&model->line_vertices[i]));
 }
 
 static bool box_is_sound(const ph_model *model, size_t i) {
@@ -91,8 +92,8 @@ static bool material_is_sound(const ph_model *model, size_t i) {
     for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
         const ph_map *map = &material->maps[kind];
         sound &= map->texture == PH_NONE ||
-                 (map->texture < model->texture_count && model->paints && map->wrap_u <= PH_WRAP_MIRROR &&
-                  map->wrap_v <= PH_WRAP_MIRROR && map->uv_set <= (model->details != NULL));
+                 (map->texture < model->texture_count && model->attributes && map->wrap_u <= PH_WRAP_MIRROR &&
+                  map->wrap_v <= PH_WRAP_MIRROR && map->uv_set <= (model->extra_attributes != NULL));
     }
     return sound;
 }
@@ -122,17 +123,17 @@ static bool header_is_sound(const ph_model *model) {
     return is_finite(model->bounds.min) && is_finite(model->bounds.max) && is_finite(model->centre) &&
            isnormal(model->scale) && model->scale > 0 && isfinite(model->radius) && model->radius >= 0 &&
            model->material_count > 0 && ph_box_tree_size(ph_model_tree(model)) > 0 &&
-           (model->paints || !model->has_vertex_colors) && texts_are_sound(model);
+           (model->attributes || !model->has_vertex_colors) && texts_are_sound(model);
 }
 
 bool ph_block_is_sound(const ph_model *model) {
-    size_t cluster_bytes = 4096, mark_bytes = sizeof(ph_mark) + sizeof(ph_mark_vertex);
+    size_t cluster_bytes = 4096, loose_bytes = sizeof(ph_loose_corner) + sizeof(ph_loose_vertex);
     return header_is_sound(model) && every(model, model->material_count, sizeof(ph_material), material_is_sound) &&
            every(model, model->texture_count, sizeof(ph_texture), texture_is_sound) &&
            every(model, ph_box_tree_size(ph_model_tree(model)), sizeof(ph_local_box), box_is_sound) &&
            every(model, model->cluster_count, cluster_bytes, cluster_is_sound) &&
            every(model, model->cluster_count, cluster_bytes / 4, edges_are_sound) &&
            every(model, 3 * model->triangle_count, sizeof(uint32_t), corner_is_sound) &&
-           every(model, model->point_count, mark_bytes, point_is_sound) &&
-           every(model, 2 * model->line_count, mark_bytes, line_end_is_sound);
+           every(model, model->point_count, loose_bytes, point_is_sound) &&
+           every(model, 2 * model->line_count, loose_bytes, line_end_is_sound);
 }

@@ -30,12 +30,12 @@ typedef struct {
 typedef struct {
     float u, v;
     uint16_t color[4]; /* linear, and alpha */
-} ph_vertex_paint;
+} ph_vertex_attributes;
 
 typedef struct {
     float u, v;         /* the second set */
     int16_t tangent[4]; /* x, y, z and handedness, times 32767; zero if the file gives none */
-} ph_vertex_detail;
+} ph_extra_attributes;
 
 /* The same normal as the vertex's, times 32767, for the normal pass. */
 typedef struct {
@@ -69,11 +69,11 @@ typedef struct {
 /* A point, or one end of a line, as it is drawn. */
 typedef struct {
     float x, y, z;    /* local coordinates */
-    uint8_t color[4]; /* as in ph_mark */
+    uint8_t color[4]; /* as in ph_loose_corner */
     int8_t normal[4];
-} ph_mark_vertex;
+} ph_loose_vertex;
 
-/* Mark vertices are boxed in runs of this many. */
+/* Loose vertices are boxed in runs of this many. */
 enum { PH_RUN_VERTICES = 64 };
 
 typedef struct {

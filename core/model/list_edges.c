@@ -1,51 +1,51 @@
-/* Packs each patch's edges into the layout that drawings read. */
+/* Packs each cluster's edges into the layout that drawings read. */
 #include "core/model/partition.h"
 #include "core/model/scratch.h"
 
 #include <string.h>
 
 typedef struct {
-    const ph_shell *shell;
-    uint32_t *homes; /* of each vertex: a slot that has it, in the patch at hand if there is one */
-    uint32_t patch;
+    const ph_adjacency *adjacency;
+    uint32_t *homes; /* of each vertex: a slot that has it, in the cluster at hand if there is one */
+    uint32_t cluster;
     uint32_t words[PH_EDGE_KINDS][2 * 3 * PH_CLUSTER_TRIANGLES];
     size_t counts[PH_EDGE_KINDS];
     ph_float3 axis;
     float least_cosine;
 } edge_lister;
 
-static void move_in(edge_lister *l, size_t patch, const uint32_t *corners, size_t count) {
+static void move_in(edge_lister *l, size_t cluster, const uint32_t *corners, size_t count) {
     for (size_t slot = 0; slot < count; slot++)
-        l->homes[l->shell->vertices[corners[slot]]] = (uint32_t)(patch * PH_CLUSTER_VERTICES + slot);
+        l->homes[l->adjacency->vertices[corners[slot]]] = (uint32_t)(cluster * PH_CLUSTER_VERTICES + slot);
 }
 
 /* A winding means nothing to an outline, but the two faces of an edge must be turned over together. */
 static void widen_cone(edge_lister *l, uint32_t edge, bool same_way) {
-    const ph_face *faces = l->shell->faces;
+    const ph_face *faces = l->adjacency->faces;
     float own = ph_float3_dot(faces[edge / 3].normal, l->axis);
     float other =
-        ph_float3_dot(faces[l->shell->across[edge] / 3].normal, l->axis) * copysignf(1, same_way ? -own : own);
+        ph_float3_dot(faces[l->adjacency->across[edge] / 3].normal, l->axis) * copysignf(1, same_way ? -own : own);
     l->least_cosine = PH_MIN(l->least_cosine, PH_MIN(fabsf(own), other));
 }
 
 static void add_edge(edge_lister *l, uint32_t edge, uint32_t triangle) {
-    uint32_t mark = l->shell->edge_marks[edge], kind = (mark & PH_MARK_KIND) - 1;
-    uint32_t home = l->homes[l->shell->vertices[l->shell->across[edge]]];
-    bool far = home / PH_CLUSTER_VERTICES != l->patch;
+    uint32_t flags = l->adjacency->edge_flags[edge], kind = (flags & PH_SIDE_KIND) - 1;
+    uint32_t home = l->homes[l->adjacency->vertices[l->adjacency->across[edge]]];
+    bool far = home / PH_CLUSTER_VERTICES != l->cluster;
     uint32_t *words = l->words[kind] + l->counts[kind];
     words[0] = ph_triangle_corner(triangle, 0) | ph_triangle_corner(triangle, 1) << 6 |
                ph_triangle_corner(triangle, 2) << 12 | home % PH_CLUSTER_VERTICES << 18 | far * PH_EDGE_FAR |
-               (mark & PH_MARK_SAME_WAY ? PH_EDGE_SAME_WAY : 0) | (mark & PH_MARK_BOTH_WAYS ? PH_EDGE_BOTH_WAYS : 0);
+               (flags & PH_SIDE_SAME_WAY ? PH_EDGE_SAME_WAY : 0) | (flags & PH_SIDE_BOTH_WAYS ? PH_EDGE_BOTH_WAYS : 0);
     words[1] = home;
     l->counts[kind] += 1 + far;
     if (kind == PH_EDGE_CURVED)
-        widen_cone(l, edge, mark & PH_MARK_SAME_WAY);
+        widen_cone(l, edge, flags & PH_SIDE_SAME_WAY);
 }
 
 static void gather(edge_lister *l, const uint32_t *faces, const uint32_t *triangles, size_t count) {
-    ph_float3 sum = {0}, first = l->shell->faces[faces[0]].normal;
+    ph_float3 sum = {0}, first = l->adjacency->faces[faces[0]].normal;
     for (size_t i = 0; i < count; i++)
-        sum = ph_float3_add(sum, ph_on_side_of(l->shell->faces[faces[i]].normal, first));
+        sum = ph_float3_add(sum, ph_on_side_of(l->adjacency->faces[faces[i]].normal, first));
     l->axis = ph_float3_direction(sum);
     l->least_cosine = 1;
     memset(l->counts, 0, sizeof l->counts);
@@ -56,14 +56,14 @@ static void gather(edge_lister *l, const uint32_t *faces, const uint32_t *triang
         for (uint32_t k = 0; k < 3; k++) {
             edges[owned] = 3 * faces[i] + k;
             turned[owned] = triangles[i] >> 8 * k | triangles[i] << (24 - 8 * k);
-            owned += l->shell->edge_marks[3 * faces[i] + k] != 0;
+            owned += l->adjacency->edge_flags[3 * faces[i] + k] != 0;
         }
     for (size_t i = 0; i < owned; i++)
         add_edge(l, edges[i], turned[i]);
 }
 
 static void store(const edge_lister *l, ph_edge_lists *lists) {
-    ph_cluster_edges *edges = &lists->clusters[l->patch];
+    ph_cluster_edges *edges = &lists->clusters[l->cluster];
     float cosine = PH_CLAMP(l->least_cosine - 1e-5F, 0, 1);
     *edges = (ph_cluster_edges){.first_word = lists->word_count,
                                 .cone_axis = {l->axis.x, l->axis.y, l->axis.z},
@@ -75,21 +75,21 @@ static void store(const edge_lister *l, ph_edge_lists *lists) {
     }
 }
 
-bool ph_list_edges(ph_edge_lists *lists, const ph_shell *shell, const ph_partition *partition) {
-    *lists = (ph_edge_lists){.clusters = PH_SCRATCH(ph_cluster_edges, partition->patch_count),
-                             .words = PH_SCRATCH(uint32_t, 6 * shell->face_count)};
-    edge_lister l = {.shell = shell, .homes = PH_SCRATCH(uint32_t, shell->vertex_count)};
+bool ph_list_edges(ph_edge_lists *lists, const ph_adjacency *adjacency, const ph_partition *partition) {
+    *lists = (ph_edge_lists){.clusters = PH_SCRATCH(ph_cluster_edges, partition->cluster_count),
+                             .words = PH_SCRATCH(uint32_t, 6 * adjacency->face_count)};
+    edge_lister l = {.adjacency = adjacency, .homes = PH_SCRATCH(uint32_t, adjacency->vertex_count)};
     bool ok = lists->clusters && lists->words && l.homes;
-    const ph_patch_size *patches = partition->patches;
-    for (size_t i = 0, slot = 0; ok && i < partition->patch_count; slot += patches[i++].vertex_count)
-        move_in(&l, i, partition->corners + slot, patches[i].vertex_count);
-    for (size_t slot = 0, face = 0; ok && l.patch < partition->patch_count; l.patch++) {
-        ph_patch_size patch = patches[l.patch];
-        move_in(&l, l.patch, partition->corners + slot, patch.vertex_count);
-        gather(&l, partition->faces + face, partition->triangles + face, patch.face_count);
+    const ph_cluster_size *sizes = partition->sizes;
+    for (size_t i = 0, slot = 0; ok && i < partition->cluster_count; slot += sizes[i++].vertex_count)
+        move_in(&l, i, partition->corners + slot, sizes[i].vertex_count);
+    for (size_t slot = 0, face = 0; ok && l.cluster < partition->cluster_count; l.cluster++) {
+        ph_cluster_size size = sizes[l.cluster];
+        move_in(&l, l.cluster, partition->corners + slot, size.vertex_count);
+        gather(&l, partition->faces + face, partition->triangles + face, size.face_count);
         store(&l, lists);
-        slot += patch.vertex_count;
-        face += patch.face_count;
+        slot += size.vertex_count;
+        face += size.face_count;
     }
     ph_scratch_free(l.homes);
     return ok;

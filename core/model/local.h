@@ -45,7 +45,7 @@ static inline ph_float3 ph_vertex_position(const ph_vertex *vertex) {
     return (ph_float3){vertex->x, vertex->y, vertex->z};
 }
 
-static inline ph_float3 ph_mark_position(const ph_mark_vertex *vertex) {
+static inline ph_float3 ph_loose_position(const ph_loose_vertex *vertex) {
     return (ph_float3){vertex->x, vertex->y, vertex->z};
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     uint32_t vertex;
     uint8_t color[4]; /* sRGB and alpha, the material's included; all zero if the file gives none */
     int8_t normal[4]; /* x, y, z times 127; zero if the file gives none */
-} ph_mark;
+} ph_loose_corner;
 
 typedef struct {
     uint32_t width, height;
@@ -30,9 +30,9 @@ typedef struct {
 /* Every array is from malloc, every index is in range, and every position in use is finite. */
 typedef struct {
     ph_vec3 *positions;
-    uint32_t *triangles; /* three vertices each; anticlockwise is the front */
-    ph_mark *lines;      /* two each */
-    ph_mark *points;
+    uint32_t *triangles;    /* three vertices each; anticlockwise is the front */
+    ph_loose_corner *lines; /* two each */
+    ph_loose_corner *points;
     size_t vertex_count, triangle_count, line_count, point_count;
 
     ph_attribute normals;  /* 3 floats; zero or not finite counts as none */

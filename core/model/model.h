@@ -22,7 +22,7 @@ typedef struct {
     /* The file's own numbers, in its order. */
     const ph_vec3 *positions;
     const uint32_t *triangles;
-    const ph_mark *lines, *points;
+    const ph_loose_corner *lines, *points;
     size_t vertex_count, triangle_count, line_count, point_count;
 
     /* position = centre + scale × local, with local within ±1 and scale a power of two. */
@@ -35,19 +35,20 @@ typedef struct {
     const ph_cluster *clusters;
     const ph_cluster_group *groups;
     size_t cluster_count, group_count;
-    const uint32_t *cluster_triangles;  /* PH_CLUSTER_TRIANGLES a cluster */
-    const uint32_t *triangle_numbers;   /* likewise: each one's place in `triangles` */
-    const ph_vertex *cluster_vertices;  /* PH_CLUSTER_VERTICES a cluster */
-    const ph_fine_normal *fine_normals; /* likewise */
-    const ph_vertex_paint *paints;      /* likewise; NULL if there are no textures and no vertex colours */
-    const ph_vertex_detail *details;    /* likewise; NULL if no map needs a second set or the file's tangents */
+    const uint32_t *cluster_triangles;      /* PH_CLUSTER_TRIANGLES a cluster */
+    const uint32_t *triangle_numbers;       /* likewise: each one's place in `triangles` */
+    const ph_vertex *cluster_vertices;      /* PH_CLUSTER_VERTICES a cluster */
+    const ph_fine_normal *fine_normals;     /* likewise */
+    const ph_vertex_attributes *attributes; /* likewise; NULL if there are no textures and no vertex colours */
+    const ph_extra_attributes
+        *extra_attributes; /* likewise; NULL if no map needs a second set or the file's tangents */
     bool has_vertex_colors;
 
     const ph_cluster_edges *cluster_edges; /* one a cluster; only drawings read these */
     const uint32_t *edge_words;
 
     /* Points, and the ends of lines in pairs, with neighbours in a row. */
-    const ph_mark_vertex *point_vertices, *line_vertices;
+    const ph_loose_vertex *point_vertices, *line_vertices;
     /* A box for each cluster, then each run of points, then each run of line ends, then the tree over them. */
     const ph_local_box *boxes;
 

@@ -1,6 +1,6 @@
 /* A normal for every corner: the file's, or one that is smooth over curves, sharp at creases and true on flats. */
+#include "core/model/adjacency.h"
 #include "core/model/scratch.h"
-#include "core/model/shell.h"
 
 #include <string.h>
 
@@ -14,7 +14,7 @@ enum { MOST_FACETS = 24, NORMALS_SEARCHED = 16 };
 
 /* The corners round one vertex. */
 typedef struct {
-    ph_shell *shell;
+    ph_adjacency *adjacency;
     const uint32_t *corners;
     size_t count;
     size_t first_normal;
@@ -27,15 +27,15 @@ typedef struct {
     ph_float3 blended;
 } facet;
 
-bool ph_facets_blend(const ph_shell *shell, float cosine, float width) {
+bool ph_facets_blend(const ph_adjacency *adjacency, float cosine, float width) {
     if (cosine < PH_CREASE_COSINE)
         return false;
     /* Nobody cuts an arc coarsely whose radius, the width over the angle, is beyond the whole model's. */
-    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * shell->radius * shell->radius;
+    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * adjacency->radius * adjacency->radius;
 }
 
 static const ph_face *face_at(const fan *around, size_t i) {
-    return &around->shell->faces[around->corners[i] / 3];
+    return &around->adjacency->faces[around->corners[i] / 3];
 }
 
 static int16_t quantize(float value) {
@@ -44,32 +44,32 @@ static int16_t quantize(float value) {
 
 /* The number of a unit normal, which is added unless the fan has it already. */
 static uint32_t keep_normal(const fan *around, ph_float3 normal) {
-    ph_shell *shell = around->shell;
+    ph_adjacency *adjacency = around->adjacency;
     ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), 0};
-    size_t searched = PH_MIN(shell->normal_count - around->first_normal, NORMALS_SEARCHED);
-    for (size_t i = shell->normal_count - searched; i < shell->normal_count; i++)
-        if (!memcmp(&shell->normals[i], &fine, sizeof fine))
+    size_t searched = PH_MIN(adjacency->normal_count - around->first_normal, NORMALS_SEARCHED);
+    for (size_t i = adjacency->normal_count - searched; i < adjacency->normal_count; i++)
+        if (!memcmp(&adjacency->normals[i], &fine, sizeof fine))
             return (uint32_t)i;
-    shell->normals[shell->normal_count] = fine;
-    return (uint32_t)shell->normal_count++;
+    adjacency->normals[adjacency->normal_count] = fine;
+    return (uint32_t)adjacency->normal_count++;
 }
 
 static bool is_unset(const fan *around, size_t i) {
-    return around->shell->corner_normals[around->corners[i]] == PH_NONE;
+    return around->adjacency->corner_normals[around->corners[i]] == PH_NONE;
 }
 
 static void set_normal(const fan *around, size_t i, ph_float3 normal) {
-    around->shell->corner_normals[around->corners[i]] = keep_normal(around, normal);
+    around->adjacency->corner_normals[around->corners[i]] = keep_normal(around, normal);
 }
 
 /* Marks the corners that the file leaves without one, and says whether there are none. */
 static bool take_file_normals(const fan *around) {
-    ph_shell *shell = around->shell;
+    ph_adjacency *adjacency = around->adjacency;
     const float *last = NULL;
     ph_float3 normal = {0};
     bool complete = true, usable = false;
     for (size_t i = 0; i < around->count; i++) {
-        const float *given = ph_corner_value(shell, &shell->mesh->normals, 3, around->corners[i]);
+        const float *given = ph_corner_value(adjacency, &adjacency->mesh->normals, 3, around->corners[i]);
         if (given != last) {
             ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
             double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
@@ -80,7 +80,7 @@ static bool take_file_normals(const fan *around) {
         if (usable)
             set_normal(around, i, ph_on_side_of(normal, face_at(around, i)->normal));
         else
-            shell->corner_normals[around->corners[i]] = PH_NONE;
+            adjacency->corner_normals[around->corners[i]] = PH_NONE;
         complete &= usable;
     }
     return complete;
@@ -100,20 +100,21 @@ static bool is_gentle(const fan *around, ph_float3 *mean) {
         float cosine = ph_float3_dot(face_at(around, i)->normal, *mean);
         least_cosine = PH_MIN(least_cosine, cosine);
     }
-    return least_cosine >= HALF_CREASE_COSINE && largest <= SMALL_AREA * around->shell->radius * around->shell->radius;
+    return least_cosine >= HALF_CREASE_COSINE &&
+           largest <= SMALL_AREA * around->adjacency->radius * around->adjacency->radius;
 }
 
 static void set_all(const fan *around, uint32_t number) {
     for (size_t i = 0; i < around->count; i++)
-        around->shell->corner_normals[around->corners[i]] = number;
+        around->adjacency->corner_normals[around->corners[i]] = number;
 }
 
 /* Where every edge is run once each way, opposite normals mean a knife's edge or a second side, not a slip. */
 static bool winding_is_consistent(const fan *around) {
     uint64_t balance = 0;
     for (size_t i = 0; i < around->count; i++) {
-        uint64_t next = around->shell->vertices[ph_next_corner(around->corners[i])];
-        uint64_t previous = around->shell->vertices[ph_previous_corner(around->corners[i])];
+        uint64_t next = around->adjacency->vertices[ph_next_corner(around->corners[i])];
+        uint64_t previous = around->adjacency->vertices[ph_previous_corner(around->corners[i])];
         balance += next * next * (next + 0x9E3779B9) - previous * previous * (previous + 0x9E3779B9);
     }
     return balance == 0;
@@ -126,11 +127,11 @@ static float rough_angle(float y, float x) {
     return x < 0 ? (float)M_PI - acute : acute;
 }
 
-static facet facet_of_corner(const ph_shell *shell, uint32_t corner) {
-    const ph_face *face = &shell->faces[corner / 3];
-    ph_float3 at = ph_corner_position(shell, corner);
-    ph_float3 a = ph_float3_sub(ph_corner_position(shell, ph_next_corner(corner)), at);
-    ph_float3 b = ph_float3_sub(ph_corner_position(shell, ph_previous_corner(corner)), at);
+static facet facet_of_corner(const ph_adjacency *adjacency, uint32_t corner) {
+    const ph_face *face = &adjacency->faces[corner / 3];
+    ph_float3 at = ph_corner_position(adjacency, corner);
+    ph_float3 a = ph_float3_sub(ph_corner_position(adjacency, ph_next_corner(corner)), at);
+    ph_float3 b = ph_float3_sub(ph_corner_position(adjacency, ph_previous_corner(corner)), at);
     float aa = ph_float3_dot(a, a), bb = ph_float3_dot(b, b), ab = ph_float3_dot(a, b);
     float longest = PH_MAX(PH_MAX(aa, bb), aa + bb - 2 * ab);
     return (facet){.normal = face->normal,
@@ -153,7 +154,7 @@ static size_t gather_facets(const fan *around, bool trust_winding, facet *facets
     for (size_t i = 0; i < around->count; i++) {
         if (face_at(around, i)->area == 0)
             continue;
-        facet part = facet_of_corner(around->shell, around->corners[i]);
+        facet part = facet_of_corner(around->adjacency, around->corners[i]);
         size_t found = find_facet(facets, count, part.normal, trust_winding);
         if (found == MOST_FACETS)
             return MOST_FACETS + 1;
@@ -169,18 +170,20 @@ static size_t gather_facets(const fan *around, bool trust_winding, facet *facets
 
 /* Weighted by angle, so that the way a facet is cut into triangles doesn't count, and by width, so that a fillet
  * leans to the flat that it leaves. */
-static ph_float3 blend(const ph_shell *shell, const facet *facets, size_t count, size_t own, bool trust_winding) {
+static ph_float3 blend(const ph_adjacency *adjacency, const facet *facets, size_t count, size_t own,
+                       bool trust_winding) {
     ph_float3 sum = {0};
     float widest_other = 0;
     for (size_t i = 0; i < count; i++) {
         float cosine = ph_float3_dot(facets[i].normal, facets[own].normal);
-        if (!ph_facets_blend(shell, trust_winding ? cosine : fabsf(cosine), PH_MIN(facets[i].width, facets[own].width)))
+        if (!ph_facets_blend(adjacency, trust_winding ? cosine : fabsf(cosine),
+                             PH_MIN(facets[i].width, facets[own].width)))
             continue;
         sum =
             ph_float3_add(sum, ph_float3_scale(facets[i].normal, copysignf(facets[i].angle * facets[i].width, cosine)));
         widest_other = i == own ? widest_other : PH_MAX(widest_other, facets[i].width);
     }
-    bool is_flat = facets[own].width > DOMINANT_WIDTH * widest_other && facets[own].width > 0.02F * shell->radius;
+    bool is_flat = facets[own].width > DOMINANT_WIDTH * widest_other && facets[own].width > 0.02F * adjacency->radius;
     return is_flat ? facets[own].normal : ph_float3_direction(sum);
 }
 
@@ -208,7 +211,7 @@ static void shade_by_facets(const fan *around) {
         return;
     }
     for (size_t i = 0; i < count; i++)
-        facets[i].blended = blend(around->shell, facets, count, i, trust_winding);
+        facets[i].blended = blend(around->adjacency, facets, count, i, trust_winding);
     for (size_t i = 0; i < around->count; i++) {
         ph_float3 normal = face_at(around, i)->normal;
         size_t found = find_facet(facets, count, normal, trust_winding);
@@ -217,15 +220,15 @@ static void shade_by_facets(const fan *around) {
     }
 }
 
-static void shade_vertex(ph_shell *shell, size_t vertex) {
-    const uint32_t *starts = shell->fan_starts + vertex;
-    fan around = {shell, shell->fans + starts[0], starts[1] - starts[0], shell->normal_count};
+static void shade_vertex(ph_adjacency *adjacency, size_t vertex) {
+    const uint32_t *starts = adjacency->fan_starts + vertex;
+    fan around = {adjacency, adjacency->fans + starts[0], starts[1] - starts[0], adjacency->normal_count};
     ph_float3 mean;
-    shell->gentle[vertex] = is_gentle(&around, &mean);
-    if (shell->mesh->normals.values) {
+    adjacency->gentle[vertex] = is_gentle(&around, &mean);
+    if (adjacency->mesh->normals.values) {
         if (!take_file_normals(&around))
             shade_by_facets(&around);
-    } else if (shell->gentle[vertex]) {
+    } else if (adjacency->gentle[vertex]) {
         set_all(&around, keep_normal(&around, mean));
     } else {
         set_all(&around, PH_NONE);
@@ -233,15 +236,15 @@ static void shade_vertex(ph_shell *shell, size_t vertex) {
     }
 }
 
-bool ph_shell_find_normals(ph_shell *shell) {
+bool ph_adjacency_find_normals(ph_adjacency *adjacency) {
     /* There is room for the worst case, but pages that aren't reached cost nothing. */
-    shell->normals = PH_SCRATCH(ph_fine_normal, 3 * shell->face_count);
-    shell->corner_normals = PH_SCRATCH(uint32_t, 3 * shell->face_count);
-    shell->gentle = PH_SCRATCH(bool, shell->vertex_count);
-    if (!shell->normals || !shell->corner_normals || !shell->gentle)
+    adjacency->normals = PH_SCRATCH(ph_fine_normal, 3 * adjacency->face_count);
+    adjacency->corner_normals = PH_SCRATCH(uint32_t, 3 * adjacency->face_count);
+    adjacency->gentle = PH_SCRATCH(bool, adjacency->vertex_count);
+    if (!adjacency->normals || !adjacency->corner_normals || !adjacency->gentle)
         return false;
-    for (size_t vertex = 0; vertex < shell->vertex_count; vertex++)
-        if (shell->fan_starts[vertex] < shell->fan_starts[vertex + 1])
-            shade_vertex(shell, vertex);
+    for (size_t vertex = 0; vertex < adjacency->vertex_count; vertex++)
+        if (adjacency->fan_starts[vertex] < adjacency->fan_starts[vertex + 1])
+            shade_vertex(adjacency, vertex);
     return true;
 }

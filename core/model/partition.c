@@ -1,4 +1,4 @@
-/* A patch starts at the first free face on the curve and grows outwards ring by ring, which makes it round, and so
+/* A cluster starts at the first free face in Morton order and grows outwards ring by ring, which makes it round, and so
  * rich in triangles for its vertices. Where it runs out of neighbours, it goes on from the next free face nearby. */
 #include "core/model/partition.h"
 
@@ -14,43 +14,44 @@ enum {
 };
 
 typedef struct {
-    const ph_shell *shell;
+    const ph_adjacency *adjacency;
     ph_partition *partition;
-    bool painted;
+    bool has_attributes;
     bool *taken;             /* of each face */
-    uint8_t *slot_of_normal; /* the patch's latest slot with that normal, plus one */
+    uint8_t *slot_of_normal; /* the cluster's latest slot with that normal, plus one */
     uint32_t *fan_cursors;   /* of each vertex with a large fan: so many of its first faces are taken */
     size_t next_seed, material_end;
 
-    /* The patch under way. */
+    /* The cluster under way. */
     uint32_t *faces, *triangles, *corners;
     unsigned face_count, slot_count;
-    uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same normal, but other paint */
+    uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same normal, but other attributes */
     uint32_t free_faces[MOST_OF_A_FAN];            /* of the fan at hand */
 } grower;
 
-static bool same_value(const ph_shell *shell, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
-    const void *first = ph_corner_value(shell, attribute, width, a);
-    const void *second = ph_corner_value(shell, attribute, width, b);
+static bool same_value(const ph_adjacency *adjacency, const ph_attribute *attribute, size_t width, uint32_t a,
+                       uint32_t b) {
+    const void *first = ph_corner_value(adjacency, attribute, width, a);
+    const void *second = ph_corner_value(adjacency, attribute, width, b);
     return first == second || (first && second && !memcmp(first, second, width * sizeof(float)));
 }
 
-static bool same_paint(const ph_shell *shell, uint32_t a, uint32_t b) {
-    const ph_mesh *mesh = shell->mesh;
-    return same_value(shell, &mesh->uvs[0], 2, a, b) && same_value(shell, &mesh->colors, 4, a, b) &&
-           same_value(shell, &mesh->uvs[1], 2, a, b) && same_value(shell, &mesh->tangents, 4, a, b);
+static bool same_attributes(const ph_adjacency *adjacency, uint32_t a, uint32_t b) {
+    const ph_mesh *mesh = adjacency->mesh;
+    return same_value(adjacency, &mesh->uvs[0], 2, a, b) && same_value(adjacency, &mesh->colors, 4, a, b) &&
+           same_value(adjacency, &mesh->uvs[1], 2, a, b) && same_value(adjacency, &mesh->tangents, 4, a, b);
 }
 
 static inline uint8_t find_slot(const grower *g, uint32_t corner) {
-    uint8_t slot = (uint8_t)(g->slot_of_normal[g->shell->corner_normals[corner]] - 1);
-    while (g->painted && slot != NO_SLOT && !same_paint(g->shell, g->corners[slot], corner))
+    uint8_t slot = (uint8_t)(g->slot_of_normal[g->adjacency->corner_normals[corner]] - 1);
+    while (g->has_attributes && slot != NO_SLOT && !same_attributes(g->adjacency, g->corners[slot], corner))
         slot = g->earlier_slot[slot];
     return slot;
 }
 
 /* Without a branch: the next slot is written in any case, and kept only if the corner has none. */
 static inline uint8_t take_slot(grower *g, uint32_t corner, uint8_t found) {
-    uint8_t *latest = &g->slot_of_normal[g->shell->corner_normals[corner]], before = *latest;
+    uint8_t *latest = &g->slot_of_normal[g->adjacency->corner_normals[corner]], before = *latest;
     uint8_t next = (uint8_t)g->slot_count, is_new = -(found == NO_SLOT);
     g->corners[next] = corner;
     g->earlier_slot[next] = (uint8_t)(before - 1);
@@ -74,8 +75,8 @@ static inline bool try_face(grower *g, uint32_t face) {
 }
 
 static void take_fan(grower *g, uint32_t vertex) {
-    const uint32_t *fans = g->shell->fans;
-    uint32_t first = g->shell->fan_starts[vertex], end = g->shell->fan_starts[vertex + 1];
+    const uint32_t *fans = g->adjacency->fans;
+    uint32_t first = g->adjacency->fan_starts[vertex], end = g->adjacency->fan_starts[vertex + 1];
     if (end - first > MOST_OF_A_FAN) {
         while (first + g->fan_cursors[vertex] < end && g->taken[fans[first + g->fan_cursors[vertex]] / 3])
             g->fan_cursors[vertex]++;
@@ -85,8 +86,8 @@ static void take_fan(grower *g, uint32_t vertex) {
     uint32_t *free_faces = g->free_faces, count = 0;
     for (uint32_t i = first; i < end; i++) {
         uint32_t face = free_faces[count] = fans[i] / 3;
-        __builtin_prefetch(g->shell->corner_normals + fans[i]);
-        __builtin_prefetch(g->shell->vertices + fans[i]);
+        __builtin_prefetch(g->adjacency->corner_normals + fans[i]);
+        __builtin_prefetch(g->adjacency->vertices + fans[i]);
         count += !g->taken[face] & (face < g->material_end);
     }
     for (uint32_t i = 0; i < count; i++)
@@ -94,12 +95,12 @@ static void take_fan(grower *g, uint32_t vertex) {
             try_face(g, free_faces[i]);
 }
 
-/* A patch that is still nearly empty may reach farther for its next face than one that is worth having. */
+/* A cluster that is still nearly empty may reach farther for its next face than one that is worth having. */
 static bool is_nearby(const grower *g, const ph_local_box *box, size_t face) {
     ph_local_box own = ph_local_box_empty(), both = *box;
     for (size_t k = 0; k < 3; k++) {
-        ph_local_box_add(&own, ph_corner_position(g->shell, 3 * face + k));
-        ph_local_box_add(&both, ph_corner_position(g->shell, 3 * face + k));
+        ph_local_box_add(&own, ph_corner_position(g->adjacency, 3 * face + k));
+        ph_local_box_add(&both, ph_corner_position(g->adjacency, 3 * face + k));
     }
     float side = PH_MAX(ph_local_box_longest_side(box), ph_local_box_longest_side(&own));
     return ph_local_box_longest_side(&both) <= side * (g->slot_count < WORTH_CLOSING ? 24 : 2);
@@ -111,26 +112,26 @@ static bool find_seed(grower *g) {
     return g->next_seed < g->material_end;
 }
 
-static void grow_patch(grower *g) {
+static void grow_cluster(grower *g) {
     ph_local_box box = ph_local_box_empty();
     unsigned visited = 0;
     while (try_face(g, (uint32_t)g->next_seed)) {
         for (; visited < g->slot_count; visited++) {
-            uint32_t soon = g->shell->vertices[g->corners[PH_MIN(visited + LOOK_AHEAD, g->slot_count - 1)]];
-            __builtin_prefetch(g->shell->fans + g->shell->fan_starts[soon]);
-            take_fan(g, g->shell->vertices[g->corners[visited]]);
-            ph_local_box_add(&box, ph_corner_position(g->shell, g->corners[visited]));
+            uint32_t soon = g->adjacency->vertices[g->corners[PH_MIN(visited + LOOK_AHEAD, g->slot_count - 1)]];
+            __builtin_prefetch(g->adjacency->fans + g->adjacency->fan_starts[soon]);
+            take_fan(g, g->adjacency->vertices[g->corners[visited]]);
+            ph_local_box_add(&box, ph_corner_position(g->adjacency, g->corners[visited]));
         }
         if (!find_seed(g) || (g->slot_count > 6 && !is_nearby(g, &box, g->next_seed)))
             break;
     }
 }
 
-static void close_patch(grower *g) {
-    g->partition->patches[g->partition->patch_count++] =
-        (ph_patch_size){(uint16_t)g->slot_count, (uint16_t)g->face_count};
+static void close_cluster(grower *g) {
+    g->partition->sizes[g->partition->cluster_count++] =
+        (ph_cluster_size){(uint16_t)g->slot_count, (uint16_t)g->face_count};
     for (unsigned slot = 0; slot < g->slot_count; slot++)
-        g->slot_of_normal[g->shell->corner_normals[g->corners[slot]]] = 0;
+        g->slot_of_normal[g->adjacency->corner_normals[g->corners[slot]]] = 0;
     g->faces += g->face_count;
     g->triangles += g->face_count;
     g->corners += g->slot_count;
@@ -138,35 +139,35 @@ static void close_patch(grower *g) {
 }
 
 static void grow_all(grower *g) {
-    const ph_shell *shell = g->shell;
+    const ph_adjacency *adjacency = g->adjacency;
 
-    while (g->material_end < shell->face_count) {
-        uint32_t material = ph_face_material(shell, g->material_end);
-        while (g->material_end < shell->face_count && ph_face_material(shell, g->material_end) == material)
+    while (g->material_end < adjacency->face_count) {
+        uint32_t material = ph_face_material(adjacency, g->material_end);
+        while (g->material_end < adjacency->face_count && ph_face_material(adjacency, g->material_end) == material)
             g->material_end++;
         while (find_seed(g)) {
-            grow_patch(g);
-            close_patch(g);
+            grow_cluster(g);
+            close_cluster(g);
         }
     }
 }
 
-bool ph_partition_build(ph_partition *partition, const ph_shell *shell) {
-    const ph_mesh *mesh = shell->mesh;
-    *partition = (ph_partition){.patches = PH_SCRATCH(ph_patch_size, shell->face_count),
-                                .faces = PH_SCRATCH(uint32_t, shell->face_count),
-                                .triangles = PH_SCRATCH(uint32_t, shell->face_count),
-                                .corners = PH_SCRATCH(uint32_t, 3 * shell->face_count + 1)};
-    grower g = {.shell = shell,
+bool ph_partition_build(ph_partition *partition, const ph_adjacency *adjacency) {
+    const ph_mesh *mesh = adjacency->mesh;
+    *partition = (ph_partition){.sizes = PH_SCRATCH(ph_cluster_size, adjacency->face_count),
+                                .faces = PH_SCRATCH(uint32_t, adjacency->face_count),
+                                .triangles = PH_SCRATCH(uint32_t, adjacency->face_count),
+                                .corners = PH_SCRATCH(uint32_t, 3 * adjacency->face_count + 1)};
+    grower g = {.adjacency = adjacency,
                 .partition = partition,
-                .painted = mesh->colors.values || mesh->texture_count,
-                .taken = PH_SCRATCH(bool, shell->face_count),
-                .slot_of_normal = PH_SCRATCH(uint8_t, shell->normal_count),
-                .fan_cursors = PH_SCRATCH(uint32_t, shell->vertex_count),
+                .has_attributes = mesh->colors.values || mesh->texture_count,
+                .taken = PH_SCRATCH(bool, adjacency->face_count),
+                .slot_of_normal = PH_SCRATCH(uint8_t, adjacency->normal_count),
+                .fan_cursors = PH_SCRATCH(uint32_t, adjacency->vertex_count),
                 .faces = partition->faces,
                 .triangles = partition->triangles,
                 .corners = partition->corners};
-    bool ok = partition->patches && g.faces && g.triangles && g.corners && g.taken && g.slot_of_normal && g.fan_cursors;
+    bool ok = partition->sizes && g.faces && g.triangles && g.corners && g.taken && g.slot_of_normal && g.fan_cursors;
     if (ok)
         grow_all(&g);
     ph_scratch_free(g.taken);
@@ -176,7 +177,7 @@ bool ph_partition_build(ph_partition *partition, const ph_shell *shell) {
 }
 
 void ph_partition_release(ph_partition *partition) {
-    ph_scratch_free(partition->patches);
+    ph_scratch_free(partition->sizes);
     ph_scratch_free(partition->faces);
     ph_scratch_free(partition->triangles);
     ph_scratch_free(partition->corners);

@@ -1,7 +1,7 @@
 /* From a mesh to a model: measure it, cluster its triangles, and write all into one block. */
 #include "core/model/block.h"
 #include "core/model/box_tree.h"
-#include "core/model/marks.h"
+#include "core/model/loose.h"
 #include "core/model/mipmaps.h"
 #include "core/model/partition.h"
 #include "core/model/scratch.h"
@@ -71,7 +71,7 @@ static bool measure(const ph_mesh *mesh, ph_block_header *header, ph_error *erro
     return true;
 }
 
-static bool needs_details(const ph_mesh *mesh) {
+static bool needs_extra_attributes(const ph_mesh *mesh) {
     for (size_t i = 0; i < mesh->material_count; i++)
         for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
             const ph_map *map = &mesh->materials[i].maps[kind];
@@ -105,8 +105,8 @@ static ph_block_header start_header(const ph_mesh *mesh, const ph_model_hashes *
         .part_count = mesh->part_count,
         .hashes = *hashes,
         .up = mesh->up == PH_UP_Z,
-        .has_paints = mesh->texture_count || mesh->colors.values,
-        .has_details = needs_details(mesh),
+        .has_attributes = mesh->texture_count || mesh->colors.values,
+        .has_extra_attributes = needs_extra_attributes(mesh),
         .has_vertex_colors = mesh->colors.values != NULL,
     };
     memcpy(header.format, mesh->format, strnlen(mesh->format, sizeof header.format - 1));
@@ -134,35 +134,36 @@ static void copy_from_file(const ph_model *model, const ph_mesh *mesh) {
 
 /* A block with its clusters and their edges written. */
 static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_error *error) {
-    ph_shell shell;
+    ph_adjacency adjacency;
     ph_partition partition = {0};
     ph_edge_lists edges = {0};
     ph_model *model = NULL;
-    if (ph_shell_build(&shell, mesh, header->centre, header->scale, header->radius) && ph_shell_find_normals(&shell) &&
-        ph_shell_find_edges(&shell) && ph_shell_close_seams(&shell) && ph_partition_build(&partition, &shell) &&
-        ph_list_edges(&edges, &shell, &partition)) {
-        header->cluster_count = partition.patch_count;
+    if (ph_adjacency_build(&adjacency, mesh, header->centre, header->scale, header->radius) &&
+        ph_adjacency_find_normals(&adjacency) && ph_adjacency_find_edges(&adjacency) &&
+        ph_adjacency_close_seams(&adjacency) && ph_partition_build(&partition, &adjacency) &&
+        ph_list_edges(&edges, &adjacency, &partition)) {
+        header->cluster_count = partition.cluster_count;
         header->edge_word_count = edges.word_count;
-        ph_shell_trim(&shell);
+        ph_adjacency_trim(&adjacency);
         model = ph_block_create(header, error);
     } else {
         (void)ph_fail_memory(error);
     }
     if (model) {
-        ph_write_clusters(model, &shell, &partition);
+        ph_write_clusters(model, &adjacency, &partition);
         copy(model->cluster_edges, edges.clusters, model->cluster_count * sizeof *edges.clusters);
         copy(model->edge_words, edges.words, edges.word_count * sizeof *edges.words);
     }
     ph_scratch_free(edges.clusters);
     ph_scratch_free(edges.words);
     ph_partition_release(&partition);
-    ph_shell_release(&shell);
+    ph_adjacency_release(&adjacency);
     return model;
 }
 
 static bool finish_block(ph_model *model, const ph_mesh *mesh, ph_error *error) {
     copy_from_file(model, mesh);
-    if (!ph_write_marks(model) || !ph_write_textures(model, mesh))
+    if (!ph_write_loose(model) || !ph_write_textures(model, mesh))
         return ph_fail_memory(error);
     ph_box_tree_write(ph_model_tree(model));
     ph_block_seal(model);

@@ -27,9 +27,9 @@ static void search_leaf(search *s, size_t leaf) {
             consider(s, ph_vertex_position(&model->cluster_vertices[leaf * PH_CLUSTER_VERTICES + i]));
         return;
     }
-    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
     for (size_t i = 0; i < count; i++)
-        consider(s, ph_mark_position(&marks[i]));
+        consider(s, ph_loose_position(&loose[i]));
 }
 
 static float reach_of_box(const ph_local_box *box, ph_float3 d) {

@@ -1,4 +1,4 @@
-/* Packs patches into the layout that the pipeline reads. */
+/* Packs clusters into the layout that the pipeline reads. */
 #include "core/model/partition.h"
 
 /* The lower fields are read as part of the upper ones, so each is rounded with those below it already in place. */
@@ -18,50 +18,50 @@ static float within(float value, float low, float high) {
     return value > low ? PH_MIN(value, high) : low;
 }
 
-static void read_uv(const ph_shell *shell, int set, uint32_t corner, float *u, float *v) {
-    const float *uv = ph_corner_value(shell, &shell->mesh->uvs[set], 2, corner);
+static void read_uv(const ph_adjacency *adjacency, int set, uint32_t corner, float *u, float *v) {
+    const float *uv = ph_corner_value(adjacency, &adjacency->mesh->uvs[set], 2, corner);
     *u = uv && isfinite(uv[0]) ? uv[0] : 0;
     *v = uv && isfinite(uv[1]) ? uv[1] : 0;
 }
 
-static ph_vertex_paint paint_of(const ph_shell *shell, uint32_t corner) {
-    ph_vertex_paint paint;
-    read_uv(shell, 0, corner, &paint.u, &paint.v);
-    const float *color = ph_corner_value(shell, &shell->mesh->colors, 4, corner);
+static ph_vertex_attributes attributes_of(const ph_adjacency *adjacency, uint32_t corner) {
+    ph_vertex_attributes attributes;
+    read_uv(adjacency, 0, corner, &attributes.u, &attributes.v);
+    const float *color = ph_corner_value(adjacency, &adjacency->mesh->colors, 4, corner);
     for (int i = 0; i < 4; i++)
-        paint.color[i] = color ? (uint16_t)lrintf(within(color[i], 0, 1) * UINT16_MAX) : UINT16_MAX;
-    return paint;
+        attributes.color[i] = color ? (uint16_t)lrintf(within(color[i], 0, 1) * UINT16_MAX) : UINT16_MAX;
+    return attributes;
 }
 
-static ph_vertex_detail detail_of(const ph_shell *shell, uint32_t corner) {
-    ph_vertex_detail detail = {0};
-    read_uv(shell, 1, corner, &detail.u, &detail.v);
-    const float *given = ph_corner_value(shell, &shell->mesh->tangents, 4, corner);
+static ph_extra_attributes extra_attributes_of(const ph_adjacency *adjacency, uint32_t corner) {
+    ph_extra_attributes extra = {0};
+    read_uv(adjacency, 1, corner, &extra.u, &extra.v);
+    const float *given = ph_corner_value(adjacency, &adjacency->mesh->tangents, 4, corner);
     double length = given ? ph_vec3_length((ph_vec3){given[0], given[1], given[2]}) : 0;
     if (given && length > 0 && isfinite(length)) {
         for (int i = 0; i < 3; i++)
-            detail.tangent[i] = (int16_t)lrint(given[i] / length * INT16_MAX);
-        detail.tangent[3] = given[3] < 0 ? -INT16_MAX : INT16_MAX;
+            extra.tangent[i] = (int16_t)lrint(given[i] / length * INT16_MAX);
+        extra.tangent[3] = given[3] < 0 ? -INT16_MAX : INT16_MAX;
     }
-    return detail;
+    return extra;
 }
 
-static ph_local_box write_vertices(const ph_model *model, size_t cluster, const ph_shell *shell,
+static ph_local_box write_vertices(const ph_model *model, size_t cluster, const ph_adjacency *adjacency,
                                    const uint32_t *corners, size_t count) {
     ph_local_box box = ph_local_box_empty();
     for (size_t slot = 0; slot < PH_CLUSTER_VERTICES; slot++) {
         size_t at = cluster * PH_CLUSTER_VERTICES + slot;
         uint32_t corner = corners[slot < count ? slot : 0];
-        ph_float3 position = shell->positions[shell->vertices[corner]];
-        ph_fine_normal normal = shell->normals[shell->corner_normals[corner]];
+        ph_float3 position = adjacency->positions[adjacency->vertices[corner]];
+        ph_fine_normal normal = adjacency->normals[adjacency->corner_normals[corner]];
         ph_local_box_add(&box, position);
         ((ph_vertex *)model->cluster_vertices)[at] =
             (ph_vertex){position.x, position.y, position.z, pack_normal(normal)};
         ((ph_fine_normal *)model->fine_normals)[at] = normal;
-        if (model->paints)
-            ((ph_vertex_paint *)model->paints)[at] = paint_of(shell, corner);
-        if (model->details)
-            ((ph_vertex_detail *)model->details)[at] = detail_of(shell, corner);
+        if (model->attributes)
+            ((ph_vertex_attributes *)model->attributes)[at] = attributes_of(adjacency, corner);
+        if (model->extra_attributes)
+            ((ph_extra_attributes *)model->extra_attributes)[at] = extra_attributes_of(adjacency, corner);
     }
     return box;
 }
@@ -97,25 +97,25 @@ static void write_groups(const ph_model *model) {
     }
 }
 
-void ph_write_clusters(const ph_model *model, const ph_shell *shell, const ph_partition *partition) {
+void ph_write_clusters(const ph_model *model, const ph_adjacency *adjacency, const ph_partition *partition) {
     const uint32_t *faces = partition->faces, *triangles = partition->triangles, *corners = partition->corners;
-    for (size_t i = 0; i < partition->patch_count; i++) {
-        ph_patch_size patch = partition->patches[i];
+    for (size_t i = 0; i < partition->cluster_count; i++) {
+        ph_cluster_size size = partition->sizes[i];
         ph_cluster *cluster = (ph_cluster *)&model->clusters[i];
-        *cluster = (ph_cluster){.material = ph_face_material(shell, faces[0]),
-                                .vertex_count = patch.vertex_count,
-                                .triangle_count = patch.face_count};
-        ((ph_local_box *)model->boxes)[i] = write_vertices(model, i, shell, corners, patch.vertex_count);
+        *cluster = (ph_cluster){.material = ph_face_material(adjacency, faces[0]),
+                                .vertex_count = size.vertex_count,
+                                .triangle_count = size.face_count};
+        ((ph_local_box *)model->boxes)[i] = write_vertices(model, i, adjacency, corners, size.vertex_count);
         centre_box(&model->boxes[i], cluster->centre, cluster->half_size);
-        for (size_t k = 0; k < patch.face_count; k++) {
+        for (size_t k = 0; k < size.face_count; k++) {
             size_t at = i * PH_CLUSTER_TRIANGLES + k;
             ((uint32_t *)model->cluster_triangles)[at] =
                 start_at_least(triangles[k], model->cluster_vertices + i * PH_CLUSTER_VERTICES);
-            ((uint32_t *)model->triangle_numbers)[at] = shell->numbers[faces[k]];
+            ((uint32_t *)model->triangle_numbers)[at] = adjacency->numbers[faces[k]];
         }
-        faces += patch.face_count;
-        triangles += patch.face_count;
-        corners += patch.vertex_count;
+        faces += size.face_count;
+        triangles += size.face_count;
+        corners += size.vertex_count;
     }
     write_groups(model);
 }

@@ -24,20 +24,20 @@ static bool reserve(draw_list *list, size_t more, ph_arena *arena) {
 
 static bool cull_and_clip(const ph_frame *frame, ph_worker *worker, draw_list *list, ph_error *error) {
     ph_arena *arena = ph_worker_arena(worker);
-    size_t clusters_left = frame->surface_count ? frame->surfaces[frame->surface_count - 1].end_id >> PH_SLOT_BITS : 0;
-    *list = (draw_list){.capacity = clusters_left + PH_MOST_PATCHES};
+    size_t clusters_left = frame->batch_count ? frame->batches[frame->batch_count - 1].end_id >> PH_SLOT_BITS : 0;
+    *list = (draw_list){.capacity = clusters_left + PH_MOST_CLIPPED};
     uint32_t *to_clip = PH_NEW(arena, uint32_t, clusters_left);
     if (!to_clip || !(list->draws = PH_NEW(arena, ph_draw, list->capacity)))
         return ph_fail_memory(error);
-    for (const ph_surface *surface = frame->surfaces; clusters_left; surface++) {
+    for (const ph_draw_batch *batch = frame->batches; clusters_left; batch++) {
         ph_culled culled = {.draws = list->draws + list->count, .to_clip = to_clip};
-        frame->isa->cull(frame, surface, &culled);
+        frame->isa->cull(frame, batch, &culled);
         list->count += culled.draw_count;
-        clusters_left -= (surface->end_id - surface->first_id) >> PH_SLOT_BITS;
+        clusters_left -= (batch->end_id - batch->first_id) >> PH_SLOT_BITS;
         for (size_t i = 0; i < culled.clip_count; i++) {
             int added = -1;
-            if (reserve(list, clusters_left + PH_MOST_PATCHES, arena))
-                added = ph_clip_cluster(frame, surface, to_clip[i], arena, list->draws + list->count);
+            if (reserve(list, clusters_left + PH_MOST_CLIPPED, arena))
+                added = ph_clip_cluster(frame, batch, to_clip[i], arena, list->draws + list->count);
             if (added < 0)
                 return ph_fail_memory(error);
             list->count += (size_t)added;

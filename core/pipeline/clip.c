@@ -20,9 +20,9 @@ typedef struct {
     ph_draw model; /* what all its draws share */
     ph_draw *draws;
     int draw_count;
-    ph_clipped *patch;
-    ph_rect reach; /* of the patch so far, in raster coordinates */
-} patch_writer;
+    ph_clipped *clipped;
+    ph_rect reach; /* of its triangles so far, in raster coordinates */
+} clip_writer;
 
 static double distance_to(ph_vec4 plane, ph_vec3 point) {
     return ph_vec4_dot(plane, ph_vec4_from(point, 1));
@@ -90,22 +90,22 @@ static int cut(const corner *polygon, int count, ph_vec4 plane, corner *kept) {
     return kept_count;
 }
 
-static bool open_patch(patch_writer *writer) {
-    if (!(writer->patch = PH_NEW_ZEROED(writer->arena, ph_clipped, 1)))
+static bool open_clipped(clip_writer *writer) {
+    if (!(writer->clipped = PH_NEW_ZEROED(writer->arena, ph_clipped, 1)))
         return false;
     writer->reach = (ph_rect){INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN};
     writer->model.nearest = 0;
     return true;
 }
 
-static ph_rect pixels_touched(const patch_writer *writer, ph_rect reach) {
+static ph_rect pixels_touched(const clip_writer *writer, ph_rect reach) {
     ph_rect pixels = {reach.x0 >> PH_SUBPIXEL_BITS, reach.y0 >> PH_SUBPIXEL_BITS, (reach.x1 >> PH_SUBPIXEL_BITS) + 1,
                       (reach.y1 >> PH_SUBPIXEL_BITS) + 1};
     return ph_rect_meet(pixels, writer->frame->rect);
 }
 
-static void close_patch(patch_writer *writer) {
-    if (!writer->patch)
+static void close_clipped(clip_writer *writer) {
+    if (!writer->clipped)
         return;
     ph_rect pixels = pixels_touched(writer, writer->reach);
     ph_draw *draw = &writer->draws[writer->draw_count++];
@@ -114,34 +114,34 @@ static void close_patch(patch_writer *writer) {
     draw->y0 = (int16_t)pixels.y0;
     draw->x1 = (int16_t)pixels.x1;
     draw->y1 = (int16_t)pixels.y1;
-    draw->patch = writer->patch;
-    writer->patch = NULL;
+    draw->clipped = writer->clipped;
+    writer->clipped = NULL;
 }
 
-static bool add_triangle(patch_writer *writer, const corner *const corners[3], int slot) {
+static bool add_triangle(clip_writer *writer, const corner *const corners[3], int slot) {
     ph_rect reach = {corners[0]->x, corners[0]->y, corners[0]->x, corners[0]->y};
     for (int i = 1; i < 3; i++)
         reach = ph_rect_join(reach, (ph_rect){corners[i]->x, corners[i]->y, corners[i]->x, corners[i]->y});
     if (ph_rect_is_empty(pixels_touched(writer, reach)))
         return true;
-    if (!writer->patch && !open_patch(writer))
+    if (!writer->clipped && !open_clipped(writer))
         return false;
-    ph_clipped *patch = writer->patch;
+    ph_clipped *clipped = writer->clipped;
     for (int i = 0; i < 3; i++) {
-        patch->x[i][patch->count] = corners[i]->x;
-        patch->y[i][patch->count] = corners[i]->y;
-        patch->depth[i][patch->count] = corners[i]->depth;
+        clipped->x[i][clipped->count] = corners[i]->x;
+        clipped->y[i][clipped->count] = corners[i]->y;
+        clipped->depth[i][clipped->count] = corners[i]->depth;
         writer->model.nearest = PH_MAX(writer->model.nearest, corners[i]->depth);
     }
     writer->reach = ph_rect_join(writer->reach, reach);
-    patch->slots[patch->count++] = slot;
-    if (patch->count == PH_CLUSTER_TRIANGLES)
-        close_patch(writer);
+    clipped->slots[clipped->count++] = slot;
+    if (clipped->count == PH_CLUSTER_TRIANGLES)
+        close_clipped(writer);
     return true;
 }
 
-static bool clip_triangle(patch_writer *writer, const corner *const corners[3], int slot) {
-    const ph_placement *placement = writer->model.surface->placement;
+static bool clip_triangle(clip_writer *writer, const corner *const corners[3], int slot) {
+    const ph_placement *placement = writer->model.batch->placement;
     unsigned crossed = corners[0]->outside | corners[1]->outside | corners[2]->outside;
     if (corners[0]->outside & corners[1]->outside & corners[2]->outside)
         return true;
@@ -165,16 +165,16 @@ static bool clip_triangle(patch_writer *writer, const corner *const corners[3], 
     return true;
 }
 
-int ph_clip_cluster(const ph_frame *frame, const ph_surface *surface, uint32_t cluster, ph_arena *arena,
-                    ph_draw draws[PH_MOST_PATCHES]) {
-    const ph_model *model = surface->placement->model;
+int ph_clip_cluster(const ph_frame *frame, const ph_draw_batch *batch, uint32_t cluster, ph_arena *arena,
+                    ph_draw draws[PH_MOST_CLIPPED]) {
+    const ph_model *model = batch->placement->model;
     const ph_vertex *vertices = model->cluster_vertices + (size_t)cluster * PH_CLUSTER_VERTICES;
     const uint32_t *triangles = model->cluster_triangles + (size_t)cluster * PH_CLUSTER_TRIANGLES;
     corner corners[PH_CLUSTER_VERTICES];
     for (int i = 0; i < PH_CLUSTER_VERTICES; i++)
-        corners[i] = classify(frame, surface->placement, &vertices[i]);
-    patch_writer writer = {
-        .frame = frame, .arena = arena, .model = {.cluster = cluster, .surface = surface}, .draws = draws};
+        corners[i] = classify(frame, batch->placement, &vertices[i]);
+    clip_writer writer = {
+        .frame = frame, .arena = arena, .model = {.cluster = cluster, .batch = batch}, .draws = draws};
     for (int slot = 0; slot < model->clusters[cluster].triangle_count; slot++) {
         const corner *triangle[3];
         for (int i = 0; i < 3; i++)
@@ -182,6 +182,6 @@ int ph_clip_cluster(const ph_frame *frame, const ph_surface *surface, uint32_t c
         if (!clip_triangle(&writer, triangle, slot))
             return -1;
     }
-    close_patch(&writer);
+    close_clipped(&writer);
     return writer.draw_count;
 }

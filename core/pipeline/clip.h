@@ -10,8 +10,8 @@
 enum { PH_SNAP_OFFSET = 2 * PH_GUARD_PIXELS * PH_SUBPIXELS };
 
 /* A triangle becomes at most one more triangle for each plane. */
-enum { PH_MOST_PATCHES = PH_MOST_PLANES + 2 };
+enum { PH_MOST_CLIPPED = PH_MOST_PLANES + 2 };
 
-/* Writes the draws for what is left of a cluster, with their patches in the arena. Their count, or −1 for no memory. */
-int ph_clip_cluster(const ph_frame *frame, const ph_surface *surface, uint32_t cluster, ph_arena *arena,
-                    ph_draw draws[PH_MOST_PATCHES]);
+/* Writes the draws for what is left of a cluster, and their triangles to the arena. Their count; −1 for no memory. */
+int ph_clip_cluster(const ph_frame *frame, const ph_draw_batch *batch, uint32_t cluster, ph_arena *arena,
+                    ph_draw draws[PH_MOST_CLIPPED]);

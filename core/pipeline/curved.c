@@ -21,7 +21,7 @@ typedef struct {
     double origin[2];
     const ph_placement *placement;
     int culled_sign; /* of the cluster being drawn */
-} painter;
+} ray_caster;
 
 typedef struct {
     ph_vec3 eye;
@@ -44,8 +44,8 @@ bool ph_curved_begin(ph_frame *frame, const ph_runner *runner, ph_error *error) 
     return true;
 }
 
-static bool is_kept(const painter *paint, const triangle *face, const double weights[3]) {
-    for (int plane = 0; plane < paint->placement->plane_count; plane++)
+static bool is_kept(const ray_caster *caster, const triangle *face, const double weights[3]) {
+    for (int plane = 0; plane < caster->placement->plane_count; plane++)
         if (weights[0] * face->corners[0]->kept[plane] + weights[1] * face->corners[1]->kept[plane] +
                 weights[2] * face->corners[2]->kept[plane] <
             0)
@@ -53,17 +53,17 @@ static bool is_kept(const painter *paint, const triangle *face, const double wei
     return true;
 }
 
-static void try_sample(const painter *paint, const triangle *face, ph_ray ray, int index) {
+static void try_sample(const ray_caster *caster, const triangle *face, ph_ray ray, int index) {
     ph_vec3 way = {ray.x, ray.y, ray.z};
     const double weights[3] = {ph_vec3_dot(face->sides[0], way), ph_vec3_dot(face->sides[1], way),
                                ph_vec3_dot(face->sides[2], way)};
     if (!((weights[0] >= face->least[0]) & (weights[1] >= face->least[1]) & (weights[2] >= face->least[2])))
         return;
-    ph_tile *tile = paint->tile;
+    ph_tile *tile = caster->tile;
     const ph_view *view = tile->frame->view;
     double closeness = ph_vec3_dot(face->closeness, way);
     float depth = (float)PH_CLAMP(tile->frame->curved_depth * closeness, FLT_MIN, FLT_MAX / 2);
-    if (closeness * view->near <= 1 && closeness * view->far >= 1 && is_kept(paint, face, weights) &&
+    if (closeness * view->near <= 1 && closeness * view->far >= 1 && is_kept(caster, face, weights) &&
         ph_tile_takes(tile, index, depth, face->id)) {
         tile->depth[index] = depth;
         tile->ids[index] = face->id;
@@ -71,10 +71,10 @@ static void try_sample(const painter *paint, const triangle *face, ph_ray ray, i
 }
 
 /* Splits the rectangle for as long as one of the triangle's sides runs through it. */
-static void cover(const painter *paint, const triangle *face, ph_rect rect) {
+static void cover(const ray_caster *caster, const triangle *face, ph_rect rect) {
     int width = rect.x1 - rect.x0, height = rect.y1 - rect.y0;
     if (width * height > SMALL_AREA) {
-        ph_cone cone = ph_rays_cone(paint->tile, rect);
+        ph_cone cone = ph_rays_cone(caster->tile, rect);
         bool crossed = false;
         for (int i = 0; i < 3; i++) {
             double inside = ph_vec3_dot(face->sides[i], cone.axis), doubt = cone.angle * ph_vec3_length(face->sides[i]);
@@ -88,16 +88,16 @@ static void cover(const painter *paint, const triangle *face, ph_rect rect) {
                 first.x1 = second.x0 = rect.x0 + width / 2;
             else
                 first.y1 = second.y0 = rect.y0 + height / 2;
-            cover(paint, face, first);
-            cover(paint, face, second);
+            cover(caster, face, first);
+            cover(caster, face, second);
             return;
         }
     }
     for (int y = rect.y0; y < rect.y1; y++)
         for (int x = rect.x0; x < rect.x1; x++) {
-            const ph_ray *rays = ph_rays_at(paint->rays, x, y);
-            for (int sample = 0; sample < paint->tile->pattern.count; sample++)
-                try_sample(paint, face, rays[sample], ph_sample_index(paint->tile, x, y) + sample);
+            const ph_ray *rays = ph_rays_at(caster->rays, x, y);
+            for (int sample = 0; sample < caster->tile->pattern.count; sample++)
+                try_sample(caster, face, rays[sample], ph_sample_index(caster->tile, x, y) + sample);
         }
 }
 
@@ -113,8 +113,8 @@ static double most_bow(ph_curve curve, const double low[2], const double high[2]
     return size < 0.1 && outer_x * outer_x + outer_y * outer_y < 2.5 * 2.5 ? size / 2 : INFINITY;
 }
 
-static ph_rect reach_of(const painter *paint, const corner *const corners[3]) {
-    const ph_tile *tile = paint->tile;
+static ph_rect reach_of(const ray_caster *caster, const corner *const corners[3]) {
+    const ph_tile *tile = caster->tile;
     double low[2], high[2];
     for (int axis = 0; axis < 2; axis++) {
         low[axis] = PH_MIN(PH_MIN(corners[0]->own[axis], corners[1]->own[axis]), corners[2]->own[axis]);
@@ -126,15 +126,15 @@ static ph_rect reach_of(const painter *paint, const corner *const corners[3]) {
     int from[2], to[2];
     for (int axis = 0; axis < 2; axis++) {
         double pixels = tile->frame->curved->pixels[axis], half = ((high[axis] - low[axis]) / 2 + bow) * fabs(pixels);
-        double middle = paint->origin[axis] + (low[axis] + high[axis]) / 2 * pixels;
+        double middle = caster->origin[axis] + (low[axis] + high[axis]) / 2 * pixels;
         from[axis] = (int)PH_CLAMP(middle - half, 0, PH_TILE_WIDTH);
         to[axis] = (int)PH_CLAMP(middle + half + 1, 0, PH_TILE_WIDTH);
     }
     return ph_rect_meet((ph_rect){from[0], from[1], to[0], to[1]}, tile->used);
 }
 
-static void draw_triangle(const painter *paint, triangle *face) {
-    ph_rect rect = reach_of(paint, face->corners);
+static void draw_triangle(const ray_caster *caster, triangle *face) {
+    ph_rect rect = reach_of(caster, face->corners);
     if (ph_rect_is_empty(rect))
         return;
     ph_vec3 first = face->corners[0]->eye;
@@ -142,7 +142,7 @@ static void draw_triangle(const painter *paint, triangle *face) {
         ph_vec3_cross(ph_vec3_sub(face->corners[1]->eye, first), ph_vec3_sub(face->corners[2]->eye, first));
     double volume = ph_vec3_dot(normal, first);
     int sign = (volume > 0) - (volume < 0);
-    if (!sign || sign == paint->culled_sign)
+    if (!sign || sign == caster->culled_sign)
         return;
     face->closeness = ph_vec3_scale(normal, 1 / volume);
     for (int i = 0; i < 3; i++) {
@@ -151,18 +151,18 @@ static void draw_triangle(const painter *paint, triangle *face) {
         side = face->sides[i] = ph_vec3_scale(side, sign);
         face->least[i] = (side.x != 0 ? side.x : side.y != 0 ? -side.y : side.z) > 0 ? 0 : DBL_MIN;
     }
-    cover(paint, face, rect);
+    cover(caster, face, rect);
 }
 
-static void draw_cluster(const painter *paint, size_t index) {
-    const ph_placement *placement = paint->placement;
+static void draw_cluster(const ray_caster *caster, size_t index) {
+    const ph_placement *placement = caster->placement;
     const ph_model *model = placement->model;
     corner corners[PH_CLUSTER_VERTICES];
     for (size_t i = 0; i < model->clusters[index].vertex_count; i++) {
         const ph_vertex *vertex = &model->cluster_vertices[index * PH_CLUSTER_VERTICES + i];
         ph_vec4 local = {vertex->x, vertex->y, vertex->z, 1}, eye = ph_mat4_apply(&placement->to_eye, local);
         corners[i].eye = ph_vec3_scale(ph_vec4_xyz(eye), 1 / eye.w);
-        ph_curve_coordinates(paint->tile->frame->view->curve, corners[i].eye, corners[i].own);
+        ph_curve_coordinates(caster->tile->frame->view->curve, corners[i].eye, corners[i].own);
         for (int plane = 0; plane < placement->plane_count; plane++)
             corners[i].kept[plane] = ph_vec4_dot(placement->planes[plane], local) / eye.w;
     }
@@ -172,13 +172,13 @@ static void draw_cluster(const painter *paint, size_t index) {
         for (int i = 0; i < 3; i++)
             face.corners[i] = &corners[ph_triangle_corner(packed, i)];
         face.id = (uint32_t)(placement->first_cluster + index) << PH_SLOT_BITS | slot;
-        draw_triangle(paint, &face);
+        draw_triangle(caster, &face);
     }
 }
 
 /* Whether the sphere round a box meets the tile's cone between near and far. */
-static bool may_show(const painter *paint, const float centre[3], const float half_size[3]) {
-    const ph_mat4 *to_eye = &paint->placement->to_eye;
+static bool may_show(const ray_caster *caster, const float centre[3], const float half_size[3]) {
+    const ph_mat4 *to_eye = &caster->placement->to_eye;
     if (!ph_matrix_is_affine(to_eye))
         return true;
     double square = 0;
@@ -189,50 +189,50 @@ static bool may_show(const painter *paint, const float centre[3], const float ha
     }
     ph_vec3 middle = ph_mat4_point(to_eye, (ph_vec3){centre[0], centre[1], centre[2]});
     double radius = sqrt(square) * 1.001, distance = ph_vec3_length(middle);
-    const ph_view *view = paint->tile->frame->view;
+    const ph_view *view = caster->tile->frame->view;
     if (distance - radius > view->far || distance + radius < view->near)
         return false;
-    return distance <= radius || paint->cosine <= 0 ||
-           ph_vec3_dot(middle, paint->axis) >=
-               paint->cosine * sqrt((distance - radius) * (distance + radius)) - paint->sine * radius;
+    return distance <= radius || caster->cosine <= 0 ||
+           ph_vec3_dot(middle, caster->axis) >=
+               caster->cosine * sqrt((distance - radius) * (distance + radius)) - caster->sine * radius;
 }
 
-static bool draw_placement(painter *paint) {
-    const ph_model *model = paint->placement->model;
+static bool draw_placement(ray_caster *caster) {
+    const ph_model *model = caster->placement->model;
     for (size_t group = 0; group < model->group_count; group++) {
-        if (!may_show(paint, model->groups[group].centre, model->groups[group].half_size))
+        if (!may_show(caster, model->groups[group].centre, model->groups[group].half_size))
             continue;
         size_t first = group * PH_GROUP_CLUSTERS;
         for (size_t i = first; i < PH_MIN(first + PH_GROUP_CLUSTERS, model->cluster_count); i++) {
-            if (!may_show(paint, model->clusters[i].centre, model->clusters[i].half_size))
+            if (!may_show(caster, model->clusters[i].centre, model->clusters[i].half_size))
                 continue;
-            if (!paint->rays && !(paint->rays = ph_rays_create(paint->tile)))
+            if (!caster->rays && !(caster->rays = ph_rays_create(caster->tile)))
                 return false;
-            uint32_t id = (uint32_t)(paint->placement->first_cluster + i) << PH_SLOT_BITS;
-            paint->culled_sign = ph_frame_surface(paint->tile->frame, id)->culled_sign;
-            draw_cluster(paint, i);
+            uint32_t id = (uint32_t)(caster->placement->first_cluster + i) << PH_SLOT_BITS;
+            caster->culled_sign = ph_frame_batch(caster->tile->frame, id)->culled_sign;
+            draw_cluster(caster, i);
         }
-        ph_worker_pause(paint->tile->worker);
-        if (ph_deadline_passed(paint->tile->frame->deadline))
+        ph_worker_pause(caster->tile->worker);
+        if (ph_deadline_passed(caster->tile->frame->deadline))
             break;
     }
     return true;
 }
 
 bool ph_curved_rasterize(ph_tile *tile) {
-    ph_arena *arena = ph_worker_arena(tile->worker), mark = *arena;
+    ph_arena *arena = ph_worker_arena(tile->worker), checkpoint = *arena;
     ph_cone cone = ph_rays_cone(tile, tile->used);
     double angle = fmin(cone.angle, M_PI);
-    painter paint = {.tile = tile,
-                     .axis = cone.axis,
-                     .cosine = cos(angle),
-                     .sine = sin(angle),
-                     .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
+    ray_caster caster = {.tile = tile,
+                         .axis = cone.axis,
+                         .cosine = cos(angle),
+                         .sine = sin(angle),
+                         .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
     bool sound = true;
     for (size_t i = 0; i < tile->frame->placement_count && sound; i++) {
-        paint.placement = &tile->frame->placements[i];
-        sound = draw_placement(&paint);
+        caster.placement = &tile->frame->placements[i];
+        sound = draw_placement(&caster);
     }
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     return sound;
 }

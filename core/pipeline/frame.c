@@ -63,6 +63,6 @@ static void draw_tile(void *context, size_t index, ph_worker *worker) {
 bool ph_frame_draw(const ph_frame *frame, ph_worker *worker, const bool *wanted, ph_tile_taker *take, void *context,
                    ph_error *error) {
     tile_job job = {.frame = frame, .wanted = wanted, .take = take, .context = context};
-    ph_worker_share(worker, (size_t)frame->tile_columns * (size_t)frame->tile_rows, draw_tile, &job);
+    ph_parallel_for(worker, (size_t)frame->tile_columns * (size_t)frame->tile_rows, draw_tile, &job);
     return !job.failed || (ph_deadline_check(frame->deadline, error) && ph_fail_memory(error));
 }

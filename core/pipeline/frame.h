@@ -23,7 +23,7 @@ enum {
 };
 
 /* Not a triangle's id: a line or a point, with its object's place in the scene in the low bits. */
-#define PH_MARK_ID 0x80000000U
+#define PH_LOOSE_ID 0x80000000U
 
 /* Pixels from the top left; the ends are outside. */
 typedef struct {
@@ -69,11 +69,11 @@ typedef struct {
     const ph_placement *placement;
     const ph_material *material;
     ph_color base;
-    int culled_sign;  /* the placement's, or else a one-sided material's */
-    bool own_colors;  /* the base map and the vertex colours count */
-    bool painted;     /* something varies with the model's paints */
-    bool see_through; /* cut out or blended */
-} ph_surface;
+    int culled_sign;     /* the placement's, or else a one-sided material's */
+    bool own_colors;     /* the base map and the vertex colours count */
+    bool has_attributes; /* something varies with the model's attributes */
+    bool see_through;    /* cut out or blended */
+} ph_draw_batch;
 
 /* What is left of a cluster that had to be clipped: triangles in raster coordinates. */
 typedef struct {
@@ -88,8 +88,8 @@ typedef struct {
     int16_t x0, y0, x1, y1; /* the pixels that it may touch */
     float nearest;          /* it has no greater depth */
     uint32_t cluster;       /* within its model */
-    const ph_surface *surface;
-    const ph_clipped *patch; /* if set, drawn in the cluster's place */
+    const ph_draw_batch *batch;
+    const ph_clipped *clipped; /* if set, drawn in the cluster's place */
 } ph_draw;
 
 static inline ph_rect ph_draw_rect(const ph_draw *draw) {
@@ -124,9 +124,9 @@ typedef struct {
     float to_viewer[3][3]; /* unless it is curved: times (x, y, 1) in pixels, an eye direction back along the ray */
 
     ph_placement *placements;
-    ph_surface *surfaces; /* in the order of their ids */
-    size_t placement_count, surface_count;
-    bool see_through; /* some surface is */
+    ph_draw_batch *batches; /* in the order of their ids */
+    size_t placement_count, batch_count;
+    bool see_through; /* some batch is */
     ph_lighting lighting;
 
     ph_bins bins;
@@ -151,12 +151,12 @@ bool ph_frame_project(ph_frame *frame, ph_error *error);
 bool ph_frame_place(ph_frame *frame, const ph_runner *runner, ph_error *error);
 bool ph_frame_bin(ph_frame *frame, ph_worker *worker, ph_error *error);
 
-static inline const ph_surface *ph_frame_surface(const ph_frame *frame, uint32_t id) {
-    const ph_surface *surface = frame->surfaces;
-    for (size_t count = frame->surface_count; count > 1; count -= count / 2)
-        if (surface[count / 2].first_id <= id)
-            surface += count / 2;
-    return surface;
+static inline const ph_draw_batch *ph_frame_batch(const ph_frame *frame, uint32_t id) {
+    const ph_draw_batch *batch = frame->batches;
+    for (size_t count = frame->batch_count; count > 1; count -= count / 2)
+        if (batch[count / 2].first_id <= id)
+            batch += count / 2;
+    return batch;
 }
 
 /* The triangle's number in its own file. */

@@ -3,7 +3,7 @@
 
 #include "core/pipeline/tile.h"
 
-/* What culling says of a run of one surface's clusters. */
+/* What culling says of a run of one batch's clusters. */
 typedef struct {
     ph_draw *draws;    /* those that need no clipping */
     uint32_t *to_clip; /* the others that may be in view */
@@ -15,11 +15,11 @@ typedef struct {
     void *pixels;   /* at the tile's top left */
     size_t stride;  /* in pixels */
     uint32_t empty; /* the bits of a pixel that shows nothing */
-} ph_target;
+} ph_render_target;
 
 #define PH_KERNELS(X)                                                                                                  \
-    /* Adds the surface's clusters to `culled`. */                                                                     \
-    X(void, cull, (const ph_frame *frame, const ph_surface *surface, ph_culled *culled))                               \
+    /* Adds the batch's clusters to `culled`. */                                                                       \
+    X(void, cull, (const ph_frame *frame, const ph_draw_batch *batch, ph_culled *culled))                              \
     /* Draws the tile's draws into its depths and ids. */                                                              \
     X(void, rasterize, (ph_tile * tile))                                                                               \
     /* Shades what the samples show, and adds it to the colours, or replaces them. */                                  \
@@ -27,12 +27,12 @@ typedef struct {
     /* Makes the layer just shaded the ceiling. False if nothing behind it can show. */                                \
     X(bool, peel, (ph_tile * tile))                                                                                    \
     /* Lays the used colours over the background, as sRGB bytes with straight alpha. */                                \
-    X(void, resolve, (const ph_tile *tile, ph_target target))                                                          \
+    X(void, resolve, (const ph_tile *tile, ph_render_target target))                                                   \
     /* Puts each pixel's unit eye normal in place of its red, green and blue; to 16 bits if `fine`, else to 10. */     \
     X(void, find_normals, (const ph_tile *tile, bool fine))                                                            \
-    /* Ambient occlusion: copies a tile, with its normals found, into the survey; measures rows; darkens a tile. */    \
-    X(void, survey, (const ph_tile *tile, const ph_occlusion *occlusion))                                              \
-    X(void, measure_openness, (const ph_occlusion *survey, int first_row, int end_row))                                \
+    /* Ambient occlusion: copies a tile, with its normals found, into the G-buffer; measures rows; darkens a tile. */  \
+    X(void, fill_gbuffer, (const ph_tile *tile, const ph_occlusion *occlusion))                                        \
+    X(void, measure_occlusion, (const ph_occlusion *gbuffer, int first_row, int end_row))                              \
     X(void, occlude, (const ph_tile *tile))                                                                            \
     /* The ground's shadow: adds what is below a height to the map; blurs it one way; lays it under a tile. */         \
     X(void, cast_shadow, (const float *depths, float height, float darkness, float *map))                              \

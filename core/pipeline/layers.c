@@ -3,7 +3,7 @@
 #include "core/drawing/overlay.h"
 #include "core/drawing/strokes.h"
 #include "core/pipeline/lines/frame_drawing.h"
-#include "core/pipeline/lines/tile_marks.h"
+#include "core/pipeline/lines/loose_layer.h"
 
 /* Every band goes through the edges that cross it, so bands are few, but a large picture still has one for each core.
  */
@@ -11,8 +11,8 @@ enum { LEAST_BAND_ROWS = 128, BAND_PIXELS = 128 << 10 };
 
 struct ph_layers {
     ph_drawing drawing;
-    ph_tile_marks *marks; /* NULL if there are none */
-    float *farthest;      /* the overlay's backdrop, or NULL */
+    ph_loose_layer *loose; /* NULL if there are none */
+    float *farthest;       /* the overlay's backdrop, or NULL */
 };
 
 static bool has_overlay(const ph_style *style) {
@@ -24,7 +24,7 @@ static bool needs_backdrop(const ph_style *style) {
     return has_overlay(style) && (style->surface ? edges || style->grid : edges && style->hidden_edges);
 }
 
-static bool has_marks(const ph_scene *scene) {
+static bool has_loose_geometry(const ph_scene *scene) {
     for (size_t i = 0; i < scene->count; i++)
         if (scene->objects[i].model->point_count || scene->objects[i].model->line_count)
             return true;
@@ -32,13 +32,13 @@ static bool has_marks(const ph_scene *scene) {
 }
 
 bool ph_layers_begin(ph_frame *frame, const ph_runner *runner, ph_error *error) {
-    bool marked = has_marks(frame->scene);
-    if (!marked && !has_overlay(frame->style))
+    bool has_loose = has_loose_geometry(frame->scene);
+    if (!has_loose && !has_overlay(frame->style))
         return true;
     ph_arena *arena = ph_worker_arena(runner->worker);
     ph_layers *layers = frame->layers = PH_NEW_ZEROED(arena, ph_layers, 1);
     if (!layers || !ph_frame_drawing(frame, arena, &layers->drawing) ||
-        (marked && !(layers->marks = ph_tile_marks_begin(&layers->drawing, arena))) ||
+        (has_loose && !(layers->loose = ph_loose_layer_begin(&layers->drawing, arena))) ||
         (needs_backdrop(frame->style) &&
          !(layers->farthest = PH_NEW_ZEROED(arena, float, ph_area_size(layers->drawing.area)))))
         return ph_fail_memory(error);
@@ -46,7 +46,7 @@ bool ph_layers_begin(ph_frame *frame, const ph_runner *runner, ph_error *error) 
 }
 
 ph_rect ph_layers_reach(const ph_tile *tile) {
-    return tile->frame->layers->marks ? ph_tile_whole(tile) : (ph_rect){0};
+    return tile->frame->layers->loose ? ph_tile_whole(tile) : (ph_rect){0};
 }
 
 /* In blocks of a fixed size, which the compiler makes into vectors. */
@@ -82,7 +82,7 @@ bool ph_layers_draw(ph_tile *tile) {
     const ph_layers *layers = tile->frame->layers;
     if (layers->farthest)
         keep_farthest(layers, tile);
-    return !layers->marks || ph_tile_marks_draw(layers->marks, tile);
+    return !layers->loose || ph_loose_layer_draw(layers->loose, tile);
 }
 
 typedef struct {
@@ -123,6 +123,6 @@ bool ph_layers_finish(const ph_frame *frame, ph_worker *worker, const ph_image *
                                 .edge_ink = ph_edge_ink(style->background, style->surface)},
                     .picture = picture,
                     .rows = PH_MAX(BAND_PIXELS / (frame->rect.x1 - frame->rect.x0), LEAST_BAND_ROWS)};
-    ph_worker_share(worker, (size_t)((frame->rect.y1 - frame->rect.y0 + job.rows - 1) / job.rows), draw_band, &job);
+    ph_parallel_for(worker, (size_t)((frame->rect.y1 - frame->rect.y0 + job.rows - 1) / job.rows), draw_band, &job);
     return ph_deadline_check(frame->deadline, error) && (!job.failed || ph_fail_memory(error));
 }

@@ -4,18 +4,18 @@
 #include "core/pipeline/style.h"
 #include "core/view/view.h"
 
-enum { PH_RIG_LAMPS = 3 };
+enum { PH_RIG_LIGHTS = 3 };
 
 typedef struct {
-    float direction[3]; /* unit, towards the lamp */
-    float color[3];     /* a white surface that faces the lamp comes out this colour */
-} ph_lamp;
+    float direction[3]; /* unit, towards the light */
+    float color[3];     /* a white surface that faces the light comes out this colour */
+} ph_eye_light;
 
-/* Lamps, within a studio whose walls brighten from floor to ceiling. */
+/* Lights, within a studio whose walls brighten from floor to ceiling. */
 typedef struct {
-    ph_lamp lamps[PH_MOST_LIGHTS];
-    int lamp_count;
-    bool is_rig;    /* PH_RIG_LAMPS white lamps and white walls, which is less work */
+    ph_eye_light lights[PH_MOST_LIGHTS];
+    int light_count;
+    bool is_rig;    /* PH_RIG_LIGHTS white lights and white walls, which is less work */
     float walls[3]; /* their colour at eye level */
 } ph_lighting;
 

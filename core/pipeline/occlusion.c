@@ -4,19 +4,19 @@
 
 #include <string.h>
 
-/* Between these sizes the survey has half the picture's. */
-enum { SMALLEST_SURVEY = 192, LARGEST_SURVEY = 768, ROWS_A_PART = 32 };
+/* Between these sizes the G-buffer has half the picture's. */
+enum { SMALLEST_GBUFFER = 192, LARGEST_GBUFFER = 768, ROWS_AT_A_TIME = 32 };
 
 /* Of the viewport's shorter side. */
 static const double RADIUS_SHARE = 0.075;
 static const double GOLDEN_ANGLE = 137.50776405003785;
 
 /* The same view of just the frame's pixels, made smaller if they are many. */
-static ph_view survey_view(const ph_frame *frame, ph_occlusion *occlusion) {
+static ph_view gbuffer_view(const ph_frame *frame, ph_occlusion *occlusion) {
     ph_rect rect = frame->rect;
     ph_viewport port = frame->view->viewport;
     double side = PH_MAX(rect.x1 - rect.x0, rect.y1 - rect.y0);
-    double scale = fmin(1, PH_CLAMP(side / 2, SMALLEST_SURVEY, LARGEST_SURVEY) / side);
+    double scale = fmin(1, PH_CLAMP(side / 2, SMALLEST_GBUFFER, LARGEST_GBUFFER) / side);
     double top = (double)frame->view->height - port.y - port.height;
     ph_view view = *frame->view;
     view.width = (int)ceil((rect.x1 - rect.x0) * scale);
@@ -45,7 +45,7 @@ static void lay_out_taps(ph_occlusion *occlusion) {
 }
 
 static bool take_planes(ph_occlusion *occlusion, ph_arena *arena) {
-    float **planes[] = {&occlusion->depth,          &occlusion->position[2],   &occlusion->openness,
+    float **planes[] = {&occlusion->depth,          &occlusion->position[2],   &occlusion->ambient,
                         &occlusion->position[0],    &occlusion->position[1],   &occlusion->normal[0],
                         &occlusion->normal[1],      &occlusion->normal[2],     &occlusion->falloff,
                         &occlusion->depth_slope[0], &occlusion->depth_slope[1]};
@@ -73,15 +73,15 @@ static ph_mat4 eye_to_unit(const ph_frame *frame) {
     return ph_mat4_mul(ph_mat4_scaling((ph_vec3){scale, scale, scale}), ph_mat4_translation(ph_vec3_scale(centre, -1)));
 }
 
-static void survey_tile(void *context, const ph_tile *tile) {
+static void gbuffer_tile(void *context, const ph_tile *tile) {
     tile->frame->isa->find_normals(tile, false);
-    tile->frame->isa->survey(tile, context);
+    tile->frame->isa->fill_gbuffer(tile, context);
 }
 
 static void measure_rows(void *context, size_t index, ph_worker *worker) {
     const ph_frame *frame = context;
-    int first = (int)index * ROWS_A_PART;
-    frame->isa->measure_openness(frame->occlusion, first, PH_MIN(first + ROWS_A_PART, frame->occlusion->height));
+    int first = (int)index * ROWS_AT_A_TIME;
+    frame->isa->measure_occlusion(frame->occlusion, first, PH_MIN(first + ROWS_AT_A_TIME, frame->occlusion->height));
     (void)worker;
 }
 
@@ -90,19 +90,20 @@ bool ph_occlusion_begin(ph_frame *frame, const ph_runner *runner, ph_error *erro
     ph_occlusion *occlusion = PH_NEW(arena, ph_occlusion, 1);
     if (!occlusion)
         return ph_fail_memory(error);
-    ph_view view = survey_view(frame, occlusion);
+    ph_view view = gbuffer_view(frame, occlusion);
     if (!take_planes(occlusion, arena))
         return ph_fail_memory(error);
     lay_out_taps(occlusion);
     occlusion->eye_to_unit = eye_to_unit(frame);
     ph_style style = ph_style_for_depth(frame->style);
-    ph_arena mark = *arena;
-    ph_frame survey;
-    if (!ph_frame_begin(&survey, runner, &(ph_shot){frame->scene, &style, &view, 1}, &view, error) ||
-        !ph_frame_draw(&survey, runner->worker, NULL, survey_tile, occlusion, error))
+    ph_arena checkpoint = *arena;
+    ph_frame gbuffer;
+    if (!ph_frame_begin(&gbuffer, runner, &(ph_shot){frame->scene, &style, &view, 1}, &view, error) ||
+        !ph_frame_draw(&gbuffer, runner->worker, NULL, gbuffer_tile, occlusion, error))
         return false;
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     frame->occlusion = occlusion;
-    ph_worker_share(runner->worker, (size_t)(occlusion->height + ROWS_A_PART - 1) / ROWS_A_PART, measure_rows, frame);
+    ph_parallel_for(runner->worker, (size_t)(occlusion->height + ROWS_AT_A_TIME - 1) / ROWS_AT_A_TIME, measure_rows,
+                    frame);
     return true;
 }

@@ -63,11 +63,11 @@ static inline double window_z(const ph_frame *frame, sample at) {
 }
 
 static inline int32_t object_number(const ph_frame *frame, sample at) {
-    return at.id & PH_MARK_ID ? (int32_t)(at.id & ~PH_MARK_ID) : ph_frame_surface(frame, at.id)->placement->number;
+    return at.id & PH_LOOSE_ID ? (int32_t)(at.id & ~PH_LOOSE_ID) : ph_frame_batch(frame, at.id)->placement->number;
 }
 
 static inline int32_t triangle_number(const ph_frame *frame, sample at) {
-    const ph_placement *placement = at.id & PH_MARK_ID ? NULL : ph_frame_surface(frame, at.id)->placement;
+    const ph_placement *placement = at.id & PH_LOOSE_ID ? NULL : ph_frame_batch(frame, at.id)->placement;
     if (!placement || placement->first_triangle < 0)
         return -1;
     return (int32_t)(placement->first_triangle + ph_placement_triangle(placement, at.id));
@@ -82,7 +82,7 @@ static inline uint32_t word_of(const ph_frame *frame, ph_output output, sample a
     }
 }
 
-static void write_words(const ph_tile *tile, ph_target target) {
+static void write_words(const ph_tile *tile, ph_render_target target) {
     ph_output output = tile->frame->style->output;
     for (int y = tile->used.y0; y < tile->used.y1; y++) {
         uint32_t *row = (uint32_t *)target.pixels + y * target.stride;
@@ -93,7 +93,7 @@ static void write_words(const ph_tile *tile, ph_target target) {
     }
 }
 
-static void write_normals(const ph_tile *tile, ph_target target) {
+static void write_normals(const ph_tile *tile, ph_render_target target) {
     tile->frame->isa->find_normals(tile, true);
     for (int y = tile->used.y0; y < tile->used.y1; y++) {
         float *row = (float *)target.pixels + 3 * target.stride * y;
@@ -103,7 +103,7 @@ static void write_normals(const ph_tile *tile, ph_target target) {
     }
 }
 
-void ph_pass_write(const ph_tile *tile, ph_target target) {
+void ph_pass_write(const ph_tile *tile, ph_render_target target) {
     ph_output output = tile->frame->style->output;
     if (output == PH_OUTPUT_COLOR)
         tile->frame->isa->resolve(tile, target);

@@ -9,7 +9,7 @@ ph_pixel_type ph_pass_pixel_type(ph_output output);
 uint32_t ph_pass_empty(const ph_style *style, const ph_view *view);
 
 /* Writes the tile's used pixels. */
-void ph_pass_write(const ph_tile *tile, ph_target target);
+void ph_pass_write(const ph_tile *tile, ph_render_target target);
 
 /* The passes' values at one used pixel, in the tile's coordinates. Its normals must have been found. */
 ph_hit ph_pass_hit(const ph_tile *tile, int x, int y);

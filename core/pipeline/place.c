@@ -1,4 +1,4 @@
-/* Turns the scene's objects into placements, and those into surfaces. */
+/* Turns the scene's objects into placements, and those into draw batches. */
 #include "core/pipeline/caps.h"
 #include "core/pipeline/frame.h"
 
@@ -95,11 +95,11 @@ static bool has_maps(const ph_material *material) {
     return false;
 }
 
-static ph_surface make_surface(const ph_placement *placement, size_t first, size_t end) {
+static ph_draw_batch make_batch(const ph_placement *placement, size_t first, size_t end) {
     const ph_model *model = placement->model;
     const ph_object *object = placement->object;
     const ph_material *material = &model->materials[model->clusters[first].material];
-    ph_surface surface = {
+    ph_draw_batch batch = {
         .first_id = (uint32_t)(placement->first_cluster + first) << PH_SLOT_BITS,
         .end_id = (uint32_t)(placement->first_cluster + end) << PH_SLOT_BITS,
         .placement = placement,
@@ -107,15 +107,15 @@ static ph_surface make_surface(const ph_placement *placement, size_t first, size
         .base = material->neutral && !model->has_vertex_colors ? NEUTRAL : material->base,
         .culled_sign = material->one_sided && !placement->culled_sign ? placement->back_sign : placement->culled_sign,
         .own_colors = !object->has_color,
-        .painted = model->paints && (has_maps(material) || (model->has_vertex_colors && !object->has_color)),
+        .has_attributes = model->attributes && (has_maps(material) || (model->has_vertex_colors && !object->has_color)),
     };
     /* A colour that is asked for leaves cut-outs and glass as they are, and its own alpha comes on top. */
     if (object->has_color)
-        surface.base = object->color;
+        batch.base = object->color;
     else
-        surface.base.a = 1;
-    surface.see_through = surface.base.a < 1 || material->alpha_mode != PH_ALPHA_OPAQUE;
-    return surface;
+        batch.base.a = 1;
+    batch.see_through = batch.base.a < 1 || material->alpha_mode != PH_ALPHA_OPAQUE;
+    return batch;
 }
 
 /* The end of the clusters in a row that have the material of `first`. */
@@ -131,25 +131,25 @@ static size_t end_of_material(const ph_model *model, size_t first) {
     return low;
 }
 
-static bool list_surfaces(ph_frame *frame, ph_arena *arena, ph_error *error) {
+static bool list_batches(ph_frame *frame, ph_arena *arena, ph_error *error) {
     size_t most = 0, clusters = 0;
     for (size_t i = 0; i < frame->placement_count; i++) {
         const ph_model *model = frame->placements[i].model;
         frame->placements[i].first_cluster = (uint32_t)clusters;
         clusters += model->cluster_count;
-        if (clusters >= PH_MARK_ID >> PH_SLOT_BITS)
+        if (clusters >= PH_LOOSE_ID >> PH_SLOT_BITS)
             return ph_fail(error, PH_TOO_LARGE, "/scene", "has more triangles than one frame can hold");
         for (size_t first = 0; first < model->cluster_count; first = end_of_material(model, first))
             most++;
     }
-    if (!(frame->surfaces = PH_NEW(arena, ph_surface, most)))
+    if (!(frame->batches = PH_NEW(arena, ph_draw_batch, most)))
         return ph_fail_memory(error);
     for (size_t i = 0; i < frame->placement_count; i++) {
         const ph_placement *placement = &frame->placements[i];
         for (size_t first = 0, end; first < placement->model->cluster_count; first = end) {
             end = end_of_material(placement->model, first);
-            frame->surfaces[frame->surface_count] = make_surface(placement, first, end);
-            frame->see_through |= frame->surfaces[frame->surface_count++].see_through;
+            frame->batches[frame->batch_count] = make_batch(placement, first, end);
+            frame->see_through |= frame->batches[frame->batch_count++].see_through;
         }
     }
     return true;
@@ -171,7 +171,7 @@ bool ph_frame_place(ph_frame *frame, const ph_runner *runner, ph_error *error) {
     }
     for (size_t i = 0; i < cap_count; i++)
         frame->placements[frame->placement_count++] = place(frame, &caps[i].object, caps[i].number, -1);
-    return list_surfaces(frame, arena, error);
+    return list_batches(frame, arena, error);
 }
 
 static bool has_id(const ph_placement *placement, uint32_t id) {
@@ -180,7 +180,7 @@ static bool has_id(const ph_placement *placement, uint32_t id) {
 
 /* Either id may be rubbish from a tile's padding. */
 bool ph_frame_comes_first(const ph_frame *frame, uint32_t id, uint32_t other) {
-    const ph_placement *placement = ph_frame_surface(frame, id)->placement;
+    const ph_placement *placement = ph_frame_batch(frame, id)->placement;
     if (!has_id(placement, id) || !has_id(placement, other))
         return id < other;
     return ph_placement_triangle(placement, id) < ph_placement_triangle(placement, other);

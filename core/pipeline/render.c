@@ -1,7 +1,7 @@
 #include "core/pipeline/layers.h"
 #include "core/pipeline/passes.h"
 
-enum { ROWS_A_PART = 16 };
+enum { ROWS_AT_A_TIME = 16 };
 
 typedef struct {
     ph_image *image;
@@ -20,8 +20,8 @@ static void clear(const canvas *on, ph_rect rect) {
 
 static void clear_rows(void *context, size_t index, ph_worker *worker) {
     const canvas *on = context;
-    int first = (int)index * ROWS_A_PART;
-    clear(on, (ph_rect){0, first, on->image->width, PH_MIN(first + ROWS_A_PART, on->image->height)});
+    int first = (int)index * ROWS_AT_A_TIME;
+    clear(on, (ph_rect){0, first, on->image->width, PH_MIN(first + ROWS_AT_A_TIME, on->image->height)});
     (void)worker;
 }
 
@@ -37,7 +37,7 @@ static void write_tile(void *context, const ph_tile *tile) {
     clear(on, (ph_rect){all.x0, used.y0, used.x0, used.y1});
     clear(on, (ph_rect){used.x1, used.y0, all.x1, used.y1});
     clear(on, (ph_rect){all.x0, used.y1, all.x1, all.y1});
-    ph_pass_write(tile, (ph_target){pixel_at(on->image, all.x0, all.y0), (size_t)on->image->width, on->empty});
+    ph_pass_write(tile, (ph_render_target){pixel_at(on->image, all.x0, all.y0), (size_t)on->image->width, on->empty});
 }
 
 static bool fills_picture(const ph_view *view) {
@@ -56,15 +56,15 @@ bool ph_render(const ph_runner *runner, const ph_shot *shot, ph_image *image, ph
         return ph_fail_memory(error);
     canvas on = {image, ph_pass_empty(shot->style, first)};
     if (!fills_picture(first))
-        ph_worker_share(runner->worker, (size_t)(image->height + ROWS_A_PART - 1) / ROWS_A_PART, clear_rows, &on);
+        ph_parallel_for(runner->worker, (size_t)(image->height + ROWS_AT_A_TIME - 1) / ROWS_AT_A_TIME, clear_rows, &on);
     for (size_t i = 0; i < shot->view_count; i++) {
-        ph_arena mark = *arena;
+        ph_arena checkpoint = *arena;
         ph_frame frame;
         if (!ph_frame_begin(&frame, runner, shot, &shot->views[i], error) ||
             !ph_frame_draw(&frame, runner->worker, NULL, write_tile, &on, error) ||
             !ph_layers_finish(&frame, runner->worker, image, error))
             return false;
-        ph_arena_rewind(arena, mark);
+        ph_arena_rewind(arena, checkpoint);
     }
     return true;
 }

@@ -109,7 +109,7 @@ bool ph_shadow_begin(ph_frame *frame, const ph_runner *runner, ph_error *error) 
         return ph_fail_memory(error);
     if (!(under.size > 0) || !aim(shadow, frame, &under))
         return true;
-    ph_arena mark = *arena;
+    ph_arena checkpoint = *arena;
     ph_view view = view_from_below(&under);
     ph_style style = ph_style_for_depth(frame->style);
     style.cull = PH_CULL_NONE;
@@ -124,7 +124,7 @@ bool ph_shadow_begin(ph_frame *frame, const ph_runner *runner, ph_error *error) 
         frame->isa->blur_shadow(shadow->darkness, 1, levels[i].radius, spare);
         frame->isa->blur_shadow(spare, PH_SHADOW_STRIDE, levels[i].radius, shadow->darkness);
     }
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     frame->shadow = shadow;
     return true;
 }

@@ -34,11 +34,11 @@ bool ph_render_svg(const ph_runner *runner, const ph_shot *shot, ph_buffer *out,
     if (!ph_frame_check_size(shot->views, error))
         return false;
     ph_svg_open(out, shot->views->width, shot->views->height, ph_ink_from(shot->style->background));
-    ph_arena *arena = ph_worker_arena(runner->worker), mark = *arena;
+    ph_arena *arena = ph_worker_arena(runner->worker), checkpoint = *arena;
     for (size_t i = 0; i < shot->view_count; i++) {
         if (!add_view(runner, shot, &shot->views[i], out, error))
             return false;
-        ph_arena_rewind(arena, mark);
+        ph_arena_rewind(arena, checkpoint);
     }
     ph_svg_close(out);
     return !out->failed || ph_fail_memory(error);

@@ -36,7 +36,7 @@ static bool list_draws(ph_tile *tile, size_t row, bool *see_through) {
     *see_through = false;
     for (size_t i = 0; i < tile->draw_count; i++) {
         reach = ph_rect_join(reach, ph_draw_rect(tile->draws[i]));
-        *see_through |= tile->draws[i]->surface->see_through;
+        *see_through |= tile->draws[i]->batch->see_through;
     }
     if (tile->draw_count)
         use(tile, ph_tile_local(tile, reach));

@@ -65,11 +65,11 @@ const ph_answer_facts *ph_answer_about(const ph_answer *answer) {
 
 bool ph_answer_next(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     ph_answer_facts *facts = &answer->facts;
-    ph_arena *arena = ph_worker_arena(runner->worker), mark = *arena;
+    ph_arena *arena = ph_worker_arena(runner->worker), checkpoint = *arena;
     double start = ph_now(), encoded_before = facts->encode_seconds;
     bool made =
         ph_deadline_check(runner->deadline, error) && kinds[answer->request->route]->next(answer, runner, out, error);
     facts->render_seconds += fmax(0, ph_now() - start - (facts->encode_seconds - encoded_before));
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     return made && (!out->failed || ph_fail_memory(error));
 }

@@ -37,7 +37,7 @@ typedef struct {
 
 static bool plan_grid(ph_answer *answer, ph_error *error) {
     batch *self = answer->state;
-    const ph_view_wish *cell = &ph_request_frame(answer->request, 0)->wish;
+    const ph_view_spec *cell = &ph_request_frame(answer->request, 0)->spec;
     self->grid_columns = (size_t)ceil(sqrt((double)self->frame_count));
     size_t rows = (self->frame_count + self->grid_columns - 1) / self->grid_columns;
     size_t width = self->grid_columns * cell->width, height = rows * cell->height;
@@ -146,7 +146,7 @@ static bool make_run(ph_answer *answer, const ph_runner *runner, ph_buffer *out,
     batch *self = answer->state;
     frame_run run = {self, runner, .length = PH_MIN(self->run_length, self->frame_count - self->frames_done)};
     double start = ph_now();
-    ph_worker_share(runner->worker, run.length, make_frame, &run);
+    ph_parallel_for(runner->worker, run.length, make_frame, &run);
     answer->facts.encode_seconds += (ph_now() - start) * share_of_encoding(&run);
     bool made = true;
     for (frame_result *result = run.results; result < run.results + run.length; result++) {
@@ -184,8 +184,8 @@ static void fill_spare_cells(const batch *self) {
     uint8_t pixel[4];
     for (int i = 0; i < 4; i++)
         pixel[i] = color.a > 0 ? (uint8_t)lround(255 * channels[i]) : 0;
-    size_t left = ((self->frame_count - 1) % self->grid_columns + 1) * last->wish.width;
-    for (int y = self->grid.height - last->wish.height; y < self->grid.height; y++)
+    size_t left = ((self->frame_count - 1) % self->grid_columns + 1) * last->spec.width;
+    for (int y = self->grid.height - last->spec.height; y < self->grid.height; y++)
         for (size_t x = left; x < (size_t)self->grid.width; x++)
             memcpy(ph_image_row(&self->grid, y) + x * sizeof pixel, pixel, sizeof pixel);
 }

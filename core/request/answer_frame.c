@@ -19,11 +19,11 @@ static const struct {
 enum { SAMPLE_COST = 1, EFFECT_PIXEL_COST = 10, SMALL_PNG_PIXEL_COST = 60, PRIMITIVE_COST = 4, EDGE_COST = 40 };
 static const double QUICK_SECONDS = 0.006;
 
-const char *ph_format_content_type(ph_format format) {
+const char *ph_format_content_type(ph_picture_format format) {
     return formats[format].content_type;
 }
 
-const char *ph_format_extension(ph_format format) {
+const char *ph_format_extension(ph_picture_format format) {
     return formats[format].extension;
 }
 
@@ -38,7 +38,7 @@ static double count_primitives(const ph_request *frame, ph_model *const *models)
 
 ph_cost ph_frame_cost(const ph_request *frame, ph_model *const *models) {
     const ph_style *style = &frame->style;
-    double pixels = (double)frame->wish.width * frame->wish.height, primitives = count_primitives(frame, models);
+    double pixels = (double)frame->spec.width * frame->spec.height, primitives = count_primitives(frame, models);
     int effects = style->occlusion + style->shadow;
     bool edges = style->edges != PH_EDGES_NONE || style->section_count || frame->format == PH_FORMAT_SVG;
     bool small = frame->format == PH_FORMAT_PNG && frame->compression == PH_COMPRESSION_SMALL;
@@ -69,7 +69,7 @@ static bool check_numbers_fit(const ph_stage *stage, ph_error *error) {
 bool ph_frame_check(const ph_stage *stage, ph_error *error) {
     const ph_request *frame = stage->request;
     uint64_t longest_side = formats[frame->format].longest_side;
-    if ((uint64_t)PH_MAX(frame->wish.width, frame->wish.height) > longest_side)
+    if ((uint64_t)PH_MAX(frame->spec.width, frame->spec.height) > longest_side)
         return ph_fail(error, PH_INVALID, "/format", "holds at most %d pixels a side; use png", (int)longest_side);
     bool numbers = frame->style.output == PH_OUTPUT_TRIANGLE || frame->style.output == PH_OUTPUT_OBJECT;
     return !numbers || frame->format != PH_FORMAT_PNG || check_numbers_fit(stage, error);

@@ -3,8 +3,8 @@
 
 #include "core/request/stage.h"
 
-const char *ph_format_content_type(ph_format format);
-const char *ph_format_extension(ph_format format);
+const char *ph_format_content_type(ph_picture_format format);
+const char *ph_format_extension(ph_picture_format format);
 
 /* Rough, but good enough to tell a thumbnail from a poster. */
 typedef struct {

@@ -24,7 +24,7 @@ static ph_vec3 on_screen(const ph_view *view, ph_vec4 clip, ph_field field) {
     return field == PH_FIELD_WINDOW ? window : ph_view_pixel(view, window);
 }
 
-int ph_field_values(const ph_view *view, const ph_trace *point, ph_field field, double values[4]) {
+int ph_field_values(const ph_view *view, const ph_transformed_vertex *point, ph_field field, double values[4]) {
     ph_vec3 v = {0};
     switch (field) {
     case PH_FIELD_OBJECT: v = divided(point->object); break;
@@ -38,7 +38,8 @@ int ph_field_values(const ph_view *view, const ph_trace *point, ph_field field, 
     return width_of(field);
 }
 
-char *ph_write_json_field(char *out, const ph_view *view, const ph_trace *point, bool visible, ph_field field) {
+char *ph_write_json_field(char *out, const ph_view *view, const ph_transformed_vertex *point, bool visible,
+                          ph_field field) {
     if (field == PH_FIELD_VISIBLE)
         return stpcpy(out, visible ? "true" : "false");
     double values[4];
@@ -61,7 +62,7 @@ static char *write_numbers(char *out, const double *values, int count, char sepa
     return out;
 }
 
-char *ph_write_vertex_row(char *out, const ph_view *view, const ph_trace *point, bool visible,
+char *ph_write_vertex_row(char *out, const ph_view *view, const ph_transformed_vertex *point, bool visible,
                           const ph_vertices_options *options) {
     double values[4] = {0};
     if (options->format == PH_TABLE_OBJ || options->format == PH_TABLE_PLY) {
@@ -121,27 +122,27 @@ static void write_npy_header(ph_buffer *out, const ph_fields *fields, uint64_t r
     out->data[start + PREAMBLE - 1] = length >> 8 & 0xFF;
 }
 
-static void write_ply_header(ph_buffer *out, ph_field stage, const ph_listing *listing) {
+static void write_ply_header(ph_buffer *out, ph_field stage, const ph_vertex_list *list) {
     ph_buffer_printf(out, "ply\nformat ascii 1.0\ncomment %s coordinates\nelement vertex %llu\n", ph_field_names[stage],
-                     (unsigned long long)listing->vertex_count);
+                     (unsigned long long)list->vertex_count);
     for (int axis = 0; axis < width_of(stage); axis++)
         ph_buffer_printf(out, "property double %c\n", "xyzw"[axis]);
     ph_buffer_printf(out, "element face %llu\nproperty list uchar int vertex_indices\n",
-                     (unsigned long long)listing->primitive_counts[PH_TRIANGLES]);
-    if (listing->primitive_counts[PH_LINES])
+                     (unsigned long long)list->primitive_counts[PH_TRIANGLES]);
+    if (list->primitive_counts[PH_LINES])
         ph_buffer_printf(out, "element edge %llu\nproperty int vertex1\nproperty int vertex2\n",
-                         (unsigned long long)listing->primitive_counts[PH_LINES]);
+                         (unsigned long long)list->primitive_counts[PH_LINES]);
     ph_buffer_text(out, "end_header\n");
 }
 
-void ph_write_table_header(ph_buffer *out, const ph_vertices_options *options, const ph_listing *listing,
+void ph_write_table_header(ph_buffer *out, const ph_vertices_options *options, const ph_vertex_list *list,
                            uint64_t rows) {
     if (options->format == PH_TABLE_CSV)
         write_csv_header(out, &options->fields);
     else if (options->format == PH_TABLE_NPY)
         write_npy_header(out, &options->fields, rows);
     else if (options->format == PH_TABLE_PLY)
-        write_ply_header(out, options->stage, listing);
+        write_ply_header(out, options->stage, list);
     else
         ph_buffer_printf(out, "# %s coordinates\n", ph_field_names[options->stage]);
 }

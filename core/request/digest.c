@@ -30,7 +30,7 @@ static void add_typed(struct sha256_ctx *hash, const ph_family *family, ph_typed
     add_keys(hash, &family->table, typed.given, base);
 }
 
-static void add_draft(struct sha256_ctx *hash, const ph_draft *draft, const ph_draft *previous) {
+static void add_draft(struct sha256_ctx *hash, const ph_request_draft *draft, const ph_request_draft *previous) {
     const ph_request *request = &draft->request;
     bool same_objects = previous && previous->scene == draft->scene;
     const bool flags[] = {request->has_up, request->has_color, request->style.has_lights,
@@ -38,11 +38,11 @@ static void add_draft(struct sha256_ctx *hash, const ph_draft *draft, const ph_d
     add(hash, &request->route, sizeof request->route);
     add(hash, flags, sizeof flags);
     add_keys(hash, &ph_request_keys, ~PH_KEY_OF(lone.transform), draft);
-    add_typed(hash, &ph_camera_family, draft->camera, &request->wish.camera);
-    add_typed(hash, &ph_projection_family, draft->lens, &request->wish.lens);
+    add_typed(hash, &ph_camera_family, draft->camera, &request->spec.camera);
+    add_typed(hash, &ph_projection_family, draft->lens, &request->spec.lens);
     add(hash, &request->object_count, sizeof request->object_count);
     for (size_t i = 0; i < request->object_count && !same_objects; i++) {
-        const ph_placement *object = &request->objects[i];
+        const ph_object_spec *object = &request->objects[i];
         add(hash, &object->model, sizeof object->model);
         add(hash, &object->transform, sizeof object->transform);
         add_list(hash, &object->color, object->has_color, sizeof object->color);
@@ -56,7 +56,8 @@ static void add_draft(struct sha256_ctx *hash, const ph_draft *draft, const ph_d
     add_list(hash, request->vertices.fields.items, request->vertices.fields.count, sizeof(ph_field));
 }
 
-void ph_draft_digest(const ph_draft *draft, const ph_draft *views, size_t view_count, uint8_t digest[PH_DIGEST_BYTES]) {
+void ph_draft_digest(const ph_request_draft *draft, const ph_request_draft *views, size_t view_count,
+                     uint8_t digest[PH_DIGEST_BYTES]) {
     struct sha256_ctx hash;
     sha256_init(&hash);
     add_draft(&hash, draft, NULL);

@@ -22,28 +22,29 @@ const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",   
 #define SURFACES .routes = (PICTURE_ROUTES | PH_ON(PICK))
 #define FRAMING .routes = (PICTURE_ROUTES | PH_ON(PICK) | PH_ON(CAMERA))
 #define VERTICES .routes = PH_ON(VERTICES)
-#define KEY(name, type, member, ...) ROW(ph_draft, name, type, request.member, __VA_ARGS__)
+#define KEY(name, type, member, ...) ROW(ph_request_draft, name, type, request.member, __VA_ARGS__)
 
 static const ph_key request_keys[] = {
-    ROW(ph_draft, "model", name, lone.name, NULL, "The model's name; by default the first file served, else teapot"),
-    ROW(ph_draft, "transform", steps, lone.transform, NULL,
+    ROW(ph_request_draft, "model", name, lone.name, NULL,
+        "The model's name; by default the first file served, else teapot"),
+    ROW(ph_request_draft, "transform", steps, lone.transform, NULL,
         "Steps from object to world coordinates; the last acts first", .example = "[{\"rotate\":[90,0,1,0]}]"),
-    ROW(ph_draft, "scene", scene, scene, NULL, "Several models, in place of model and transform", FROM(1, INFINITY),
-        LIMIT("--max-objects", scene_objects)),
+    ROW(ph_request_draft, "scene", scene, scene, NULL, "Several models, in place of model and transform",
+        FROM(1, INFINITY), LIMIT("--max-objects", scene_objects)),
     KEY("up", choice, up, NULL, "The axis that cameras hold upright; by default the first model's", CHOICES("y", "z")),
-    KEY("camera", camera, wish.camera, NULL, "Where the eye is; by default an orbit"),
-    KEY("projection", lens, wish.lens, NULL, "By default perspective, or orthographic for a named view"),
-    KEY("fit", choice, wish.fit, "tight", "Frame the outline, or the bounding sphere, which is alike from all sides",
+    KEY("camera", camera, spec.camera, NULL, "Where the eye is; by default an orbit"),
+    KEY("projection", lens, spec.lens, NULL, "By default perspective, or orthographic for a named view"),
+    KEY("fit", choice, spec.fit, "tight", "Frame the outline, or the bounding sphere, which is alike from all sides",
         CHOICES("tight", "sphere")),
-    KEY("margin", number, wish.margin, "0.05", "The share of the picture's side left free at each edge",
+    KEY("margin", number, spec.margin, "0.05", "The share of the picture's side left free at each edge",
         .range = {PH_RANGE_BELOW, 0, 0.5}),
-    KEY("zoom", number, wish.zoom, "1", "Magnifies about the picture's centre, after fitting", FROM(1e-6, 1e6)),
-    KEY("width", integer, wish.width, "512", "In pixels; given alone, it sets the height too", FROM(1, 65535),
+    KEY("zoom", number, spec.zoom, "1", "Magnifies about the picture's centre, after fitting", FROM(1e-6, 1e6)),
+    KEY("width", integer, spec.width, "512", "In pixels; given alone, it sets the height too", FROM(1, 65535),
         LIMIT("--max-side", picture_side)),
-    KEY("height", integer, wish.height, "512", "In pixels; given alone, it sets the width too", FROM(1, 65535),
+    KEY("height", integer, spec.height, "512", "In pixels; given alone, it sets the width too", FROM(1, 65535),
         LIMIT("--max-side", picture_side)),
-    KEY("viewport", viewport, wish.viewport, NULL, "The part drawn in, from the bottom left; by default all"),
-    KEY("depth_range", depth_range, wish.depth_range, "0,1", "Window z at the near and the far plane"),
+    KEY("viewport", viewport, spec.viewport, NULL, "The part drawn in, from the bottom left; by default all"),
+    KEY("depth_range", depth_range, spec.depth_range, "0,1", "Window z at the near and the far plane"),
 
     KEY("output", choice, style.output, "color", "What each pixel holds", PICTURES,
         CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object")),
@@ -166,9 +167,9 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
 };
 
 static const ph_key object_keys[] = {
-    ROW(ph_placement, "model", name, name, NULL, "The model's name"),
-    ROW(ph_placement, "transform", steps, transform, NULL, "Steps from object to world coordinates"),
-    ROW(ph_placement, "color", color, color, NULL, "Replaces this object's own colours"),
+    ROW(ph_object_spec, "model", name, name, NULL, "The model's name"),
+    ROW(ph_object_spec, "transform", steps, transform, NULL, "Steps from object to world coordinates"),
+    ROW(ph_object_spec, "color", color, color, NULL, "Replaces this object's own colours"),
 };
 
 static const ph_key light_keys[] = {
@@ -179,10 +180,11 @@ static const ph_key light_keys[] = {
 };
 
 static const ph_key step_keys[] = {
-    [PH_STEP_TRANSLATE] = ROW(ph_step, "translate", vector, translate, NULL, "Moves by x, y and z"),
-    [PH_STEP_ROTATE] = ROW(ph_step, "rotate", turn, rotate, NULL, "Turns by degrees about an axis, as glRotate"),
-    [PH_STEP_SCALE] = ROW(ph_step, "scale", scale, scale, NULL, "Scales by one factor, or one an axis"),
-    [PH_STEP_MATRIX] = ROW(ph_step, "matrix", matrix, matrix, NULL, "Any matrix, for column vectors"),
+    [PH_STEP_TRANSLATE] = ROW(ph_transform_step, "translate", vector, translate, NULL, "Moves by x, y and z"),
+    [PH_STEP_ROTATE] =
+        ROW(ph_transform_step, "rotate", turn, rotate, NULL, "Turns by degrees about an axis, as glRotate"),
+    [PH_STEP_SCALE] = ROW(ph_transform_step, "scale", scale, scale, NULL, "Scales by one factor, or one an axis"),
+    [PH_STEP_MATRIX] = ROW(ph_transform_step, "matrix", matrix, matrix, NULL, "Any matrix, for column vectors"),
 };
 
 static const ph_kind *camera_at(size_t index) {

@@ -82,12 +82,12 @@ typedef struct {
 } ph_typed;
 
 /* A request being read. The body, the query and a batch's view are laid over it in turn. */
-struct ph_draft {
+struct ph_request_draft {
     ph_request request;
     ph_keys given;
     ph_typed camera, lens;
-    ph_placement lone; /* from `model` and `transform` */
-    ph_placement *scene;
+    ph_object_spec lone; /* from `model` and `transform` */
+    ph_object_spec *scene;
     size_t scene_count;
     cJSON *views;
 };
@@ -97,7 +97,7 @@ typedef struct {
     double rotate[4];
     ph_vec3 scale;
     ph_mat4 matrix;
-} ph_step;
+} ph_transform_step;
 
 typedef enum { PH_STEP_TRANSLATE, PH_STEP_ROTATE, PH_STEP_SCALE, PH_STEP_MATRIX } ph_step_key;
 
@@ -139,10 +139,11 @@ const ph_key *ph_key_named(const ph_key_table *table, const char *name, ph_route
 
 /* The bit of the request's key that is stored at this member of a draft. */
 ph_keys ph_key_stored_at(size_t offset);
-#define PH_KEY_OF(member) ph_key_stored_at(offsetof(ph_draft, member))
+#define PH_KEY_OF(member) ph_key_stored_at(offsetof(ph_request_draft, member))
 
 /* Settles the kinds, fills in the preset and the defaults, and refuses keys that can't work together. */
 bool ph_draft_finish(ph_reading *reading);
 
 /* Of a finished draft. `views` are a batch's finished drafts. */
-void ph_draft_digest(const ph_draft *draft, const ph_draft *views, size_t view_count, uint8_t digest[PH_DIGEST_BYTES]);
+void ph_draft_digest(const ph_request_draft *draft, const ph_request_draft *views, size_t view_count,
+                     uint8_t digest[PH_DIGEST_BYTES]);

@@ -11,7 +11,7 @@ typedef enum {
     PH_FORMAT_WEBP,
     PH_FORMAT_NPY,
     PH_FORMAT_SVG
-} ph_format;
+} ph_picture_format;
 
 typedef enum { PH_COMPRESSION_FAST, PH_COMPRESSION_SMALL } ph_compression;
 typedef enum { PH_PRESET_NONE, PH_PRESET_STUDIO, PH_PRESET_DRAWING } ph_preset;
@@ -56,7 +56,7 @@ typedef struct {
     ph_mat4 transform;
     bool has_color;
     ph_color color;
-} ph_placement;
+} ph_object_spec;
 
 typedef struct {
     const ph_vec4 *points; /* NULL: the scene's own vertices */
@@ -74,17 +74,17 @@ struct ph_request {
     ph_route route;
     ph_limits limits;
 
-    const ph_placement *objects; /* at least one */
+    const ph_object_spec *objects; /* at least one */
     size_t object_count;
     bool has_scene; /* they were given as `scene` */
     bool has_color;
     ph_color color; /* for objects with none of their own */
     bool has_up;
     ph_up up;
-    ph_view_wish wish; /* wish.width and wish.height are the picture's */
+    ph_view_spec spec; /* spec.width and spec.height are the picture's */
 
     ph_style style;
-    ph_format format;
+    ph_picture_format format;
     ph_compression compression;
     int quality;
     double depth_scale; /* 0: 65535 / far */

@@ -94,7 +94,7 @@ static bool read_rotation(const ph_value *value, const ph_key *key, void *out) {
 
 static bool read_step(const ph_value *item, size_t count, void *context) {
     (void)count;
-    ph_step step = {0};
+    ph_transform_step step = {0};
     ph_keys given = 0;
     if (!ph_read_members(item, &ph_step_keys, &step, &given))
         return false;

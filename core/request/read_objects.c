@@ -155,13 +155,13 @@ static bool read_lens(const ph_value *value, const ph_key *key, void *out) {
 }
 
 static bool read_object(const ph_value *item, size_t count, void *context) {
-    ph_draft *draft = context;
+    ph_request_draft *draft = context;
     if (!draft->scene_count)
         draft->scene = ph_reading_take(item->reading, count, sizeof *draft->scene);
     if (!draft->scene)
         return false;
-    ph_placement *object = &draft->scene[draft->scene_count++];
-    *object = (ph_placement){.model = SIZE_MAX, .transform = ph_mat4_identity(), .color.a = -1};
+    ph_object_spec *object = &draft->scene[draft->scene_count++];
+    *object = (ph_object_spec){.model = SIZE_MAX, .transform = ph_mat4_identity(), .color.a = -1};
     ph_keys given = 0;
     if (!ph_read_members(item, &ph_object_keys, object, &given))
         return false;

@@ -8,21 +8,21 @@
 #include <string.h>
 
 typedef struct {
-    ph_draft draft; /* first, and its request first in it */
+    ph_request_draft draft; /* first, and its request first in it */
     ph_arena arena;
     const char **names;
     size_t name_count, name_capacity;
 } owned_request;
 
 static int compare_models(const void *a, const void *b) {
-    const char *left = ((const ph_placement *)a)->name, *right = ((const ph_placement *)b)->name;
+    const char *left = ((const ph_object_spec *)a)->name, *right = ((const ph_object_spec *)b)->name;
     return strcmp(left ? left : "", right ? right : "");
 }
 
 /* `seen` is a tree of each model's first placement. Views that share a scene number it once. */
-static bool number_models(owned_request *owned, ph_draft *draft, void **seen, ph_error *error) {
+static bool number_models(owned_request *owned, ph_request_draft *draft, void **seen, ph_error *error) {
     for (size_t i = 0; i < draft->scene_count && draft->scene[i].model == SIZE_MAX; i++) {
-        ph_placement *object = &draft->scene[i], **first = tsearch(object, seen, compare_models);
+        ph_object_spec *object = &draft->scene[i], **first = tsearch(object, seen, compare_models);
         if (!first || !ph_grow(&owned->names, &owned->name_capacity, owned->name_count + 1, sizeof *owned->names))
             return ph_fail_memory(error);
         if (*first == object) {
@@ -38,7 +38,7 @@ static void keep(void *placement) {
     (void)placement;
 }
 
-static bool number_all_models(owned_request *owned, ph_draft *drafts, size_t count, ph_error *error) {
+static bool number_all_models(owned_request *owned, ph_request_draft *drafts, size_t count, ph_error *error) {
     void *seen = NULL;
     bool sound = true;
     for (size_t i = 0; i < count && sound; i++)
@@ -49,7 +49,7 @@ static bool number_all_models(owned_request *owned, ph_draft *drafts, size_t cou
 
 /* A layer's `model` replaces an earlier `scene`, and the other way round. */
 static bool read_layer(const ph_value *layer) {
-    ph_draft *draft = layer->reading->draft;
+    ph_request_draft *draft = layer->reading->draft;
     ph_keys given = 0;
     if (!layer->node || !ph_read_members(layer, &ph_request_keys, draft, &given))
         return false;
@@ -67,11 +67,11 @@ void ph_blame_view(size_t index, ph_error *error) {
     snprintf(error->pointer, sizeof error->pointer, "/views/%zu%.96s", index, cause.pointer);
 }
 
-static bool finish_view(ph_reading *reading, const ph_draft *first, size_t index) {
+static bool finish_view(ph_reading *reading, const ph_request_draft *first, size_t index) {
     const ph_request *view = &reading->draft->request;
     if (ph_draft_finish(reading) &&
         (view->pack == PH_PACK_ZIP ||
-         (view->wish.width == first->request.wish.width && view->wish.height == first->request.wish.height) ||
+         (view->spec.width == first->request.spec.width && view->spec.height == first->request.spec.height) ||
          ph_fail(reading->error, PH_INVALID, "/pack", "must be zip unless every frame has the same size")))
         return true;
     ph_blame_view(index, reading->error);
@@ -79,10 +79,10 @@ static bool finish_view(ph_reading *reading, const ph_draft *first, size_t index
 }
 
 static bool read_views(owned_request *owned, ph_reading *reading) {
-    ph_draft *batch = &owned->draft;
+    ph_request_draft *batch = &owned->draft;
     ph_value top = {.reading = reading}, list = {reading, batch->views, &top, "views", 0};
     size_t count = (size_t)cJSON_GetArraySize(batch->views);
-    ph_draft *drafts = ph_reading_take(reading, count, sizeof *drafts);
+    ph_request_draft *drafts = ph_reading_take(reading, count, sizeof *drafts);
     ph_request *views = ph_reading_take(reading, count, sizeof *views);
     if (!drafts || !views)
         return false;
@@ -106,7 +106,7 @@ static bool read_views(owned_request *owned, ph_reading *reading) {
 }
 
 static bool read_request(owned_request *owned, ph_reading *reading, const ph_request_text *text) {
-    ph_draft *draft = &owned->draft;
+    ph_request_draft *draft = &owned->draft;
     if (text->body.size > text->limits->json_bytes)
         return ph_fail(reading->error, PH_TOO_LARGE, NULL,
                        "the body has %zu bytes, past the limit of %llu (--max-body)", text->body.size,

@@ -43,7 +43,7 @@ static bool settle_kind(ph_reading *reading, const ph_family *family, ph_typed *
     return ph_read_fallbacks(reading, &family->table, typed->kind->keys & ~typed->given, base);
 }
 
-static bool check_sheet(const ph_draft *draft, ph_error *error) {
+static bool check_sheet(const ph_request_draft *draft, ph_error *error) {
     const ph_kind *lens = draft->lens.kind;
     if (draft->camera.kind || draft->camera.given)
         return ph_fail(error, PH_INVALID, "/camera", "does not apply to a sheet, which has its own four views");
@@ -53,47 +53,47 @@ static bool check_sheet(const ph_draft *draft, ph_error *error) {
 }
 
 static bool settle_view(ph_reading *reading) {
-    ph_draft *draft = reading->draft;
-    ph_view_wish *wish = &draft->request.wish;
+    ph_request_draft *draft = reading->draft;
+    ph_view_spec *spec = &draft->request.spec;
     if (draft->request.sheet && !check_sheet(draft, reading->error))
         return false;
     const char *camera = draft->lens.kind ? ((const ph_lens_kind *)draft->lens.kind)->camera : NULL;
     if (!settle_kind(reading, &ph_camera_family, &draft->camera, camera ? &ph_camera_kind_named(camera)->about : NULL,
-                     &wish->camera))
+                     &spec->camera))
         return false;
-    wish->camera.kind = (const ph_camera_kind *)draft->camera.kind;
-    wish->camera.given = draft->camera.given;
-    const char *lens = wish->camera.kind->named ? "orthographic" : ph_presets[draft->request.preset].projection;
+    spec->camera.kind = (const ph_camera_kind *)draft->camera.kind;
+    spec->camera.given = draft->camera.given;
+    const char *lens = spec->camera.kind->named ? "orthographic" : ph_presets[draft->request.preset].projection;
     if (!settle_kind(reading, &ph_projection_family, &draft->lens, lens ? &ph_lens_kind_named(lens)->about : NULL,
-                     &wish->lens))
+                     &spec->lens))
         return false;
-    wish->lens.kind = (const ph_lens_kind *)draft->lens.kind;
-    wish->lens.given = draft->lens.given;
-    if (draft->request.turntable && !GIVEN(wish.fit))
-        wish->fit = PH_FIT_SPHERE;
+    spec->lens.kind = (const ph_lens_kind *)draft->lens.kind;
+    spec->lens.given = draft->lens.given;
+    if (draft->request.turntable && !GIVEN(spec.fit))
+        spec->fit = PH_FIT_SPHERE;
     return true;
 }
 
-static bool settle_size(ph_draft *draft, ph_error *error) {
-    ph_view_wish *wish = &draft->request.wish;
-    int usual = (int)PH_MIN((uint64_t)wish->width, draft->request.limits.picture_side);
-    if (!GIVEN(wish.width))
-        wish->width = GIVEN(wish.height) ? wish->height : usual;
-    if (!GIVEN(wish.height))
-        wish->height = wish->width;
-    if (!GIVEN(wish.viewport))
-        wish->viewport = (ph_viewport){0, 0, wish->width, wish->height};
-    ph_viewport port = wish->viewport;
+static bool settle_size(ph_request_draft *draft, ph_error *error) {
+    ph_view_spec *spec = &draft->request.spec;
+    int usual = (int)PH_MIN((uint64_t)spec->width, draft->request.limits.picture_side);
+    if (!GIVEN(spec.width))
+        spec->width = GIVEN(spec.height) ? spec->height : usual;
+    if (!GIVEN(spec.height))
+        spec->height = spec->width;
+    if (!GIVEN(spec.viewport))
+        spec->viewport = (ph_viewport){0, 0, spec->width, spec->height};
+    ph_viewport port = spec->viewport;
     bool drawn = draft->request.route != PH_ROUTE_VERTICES && draft->request.route != PH_ROUTE_CAMERA;
     if (drawn &&
-        (port.x >= wish->width || port.y >= wish->height || port.x + port.width <= 0 || port.y + port.height <= 0))
-        return ph_fail(error, PH_INVALID, "/viewport", "lies wholly outside the picture of %d by %d", wish->width,
-                       wish->height);
+        (port.x >= spec->width || port.y >= spec->height || port.x + port.width <= 0 || port.y + port.height <= 0))
+        return ph_fail(error, PH_INVALID, "/viewport", "lies wholly outside the picture of %d by %d", spec->width,
+                       spec->height);
     return true;
 }
 
 static bool settle_objects(ph_reading *reading) {
-    ph_draft *draft = reading->draft;
+    ph_request_draft *draft = reading->draft;
     if (draft->given & PH_KEY_OF(scene)) {
         draft->request.has_scene = true;
         draft->request.objects = draft->scene;
@@ -112,7 +112,7 @@ static bool settle_objects(ph_reading *reading) {
 }
 
 static bool apply_preset(ph_reading *reading) {
-    ph_draft *draft = reading->draft;
+    ph_request_draft *draft = reading->draft;
     ph_keys set = draft->given;
     for (const ph_pair *pair = ph_presets[draft->request.preset].keys; pair->key; pair++) {
         const ph_key *key = ph_key_named(&ph_request_keys, pair->key, PH_ROUTE_RENDER);
@@ -132,7 +132,7 @@ static bool only_with(bool clashes, const char *pointer, const char *needs, ph_e
     return !clashes || ph_fail(error, PH_INVALID, pointer, "applies only with %s", needs);
 }
 
-static bool check_format(const ph_draft *draft, ph_error *error) {
+static bool check_format(const ph_request_draft *draft, ph_error *error) {
     const ph_request *request = &draft->request;
     bool png = request->format == PH_FORMAT_PNG,
          lossy = request->format == PH_FORMAT_JPEG || request->format == PH_FORMAT_WEBP;
@@ -146,7 +146,7 @@ static bool check_format(const ph_draft *draft, ph_error *error) {
                      "output=depth and format=png", error);
 }
 
-static bool settle_style(ph_draft *draft, ph_error *error) {
+static bool settle_style(ph_request_draft *draft, ph_error *error) {
     ph_style *style = &draft->request.style;
     if (draft->request.format == PH_FORMAT_SVG) {
         const char *shaded = GIVEN(style.occlusion) && style->occlusion ? "/occlusion"
@@ -166,7 +166,7 @@ static bool settle_style(ph_draft *draft, ph_error *error) {
             ph_fail(error, PH_INVALID, "/surface", "is false, which leaves nothing to draw; add edges=feature or all"));
 }
 
-static bool settle_vertices(ph_draft *draft, ph_error *error) {
+static bool settle_vertices(ph_request_draft *draft, ph_error *error) {
     ph_vertices_options *options = &draft->request.vertices;
     bool mesh = options->format == PH_TABLE_OBJ || options->format == PH_TABLE_PLY;
     bool faces =
@@ -183,7 +183,7 @@ static bool settle_vertices(ph_draft *draft, ph_error *error) {
                        options->points ? "without points" : "with format=json; or use obj or ply");
     if (options->points && draft->request.object_count > 1)
         return ph_fail(error, PH_INVALID, "/points", "need one transform, so they don't apply to a scene of several");
-    if (options->clip && draft->request.wish.lens.kind->family == PH_LENS_CURVED)
+    if (options->clip && draft->request.spec.lens.kind->family == PH_LENS_CURVED)
         return ph_fail(error, PH_INVALID, "/clip", "needs flat sides to cut along, which the %s projection lacks",
                        draft->lens.kind->name);
     for (ph_field field = PH_FIELD_TRIANGLES; field <= PH_FIELD_SOURCE; field++)
@@ -199,12 +199,12 @@ static bool check_pixels(const ph_request *request, ph_error *error) {
         return ph_fail(error, PH_INVALID, "/pixels", "is needed: a list of [column, row]");
     for (size_t i = 0; i < request->pixel_count; i++) {
         ph_pixel pixel = request->pixels[i];
-        if (pixel.column < 0 || pixel.row < 0 || pixel.column >= request->wish.width ||
-            pixel.row >= request->wish.height) {
+        if (pixel.column < 0 || pixel.row < 0 || pixel.column >= request->spec.width ||
+            pixel.row >= request->spec.height) {
             char pointer[40];
             snprintf(pointer, sizeof pointer, "/pixels/%zu", i);
             return ph_fail(error, PH_INVALID, pointer, "is %d, %d, outside the picture of %d by %d", pixel.column,
-                           pixel.row, request->wish.width, request->wish.height);
+                           pixel.row, request->spec.width, request->spec.height);
         }
     }
     return true;
@@ -217,7 +217,7 @@ static bool check_pack(const ph_request *request, ph_error *error) {
 }
 
 bool ph_draft_finish(ph_reading *reading) {
-    ph_draft *draft = reading->draft;
+    ph_request_draft *draft = reading->draft;
     ph_error *error = reading->error;
     if (!apply_preset(reading) || !settle_objects(reading) || !settle_size(draft, error) || !settle_view(reading))
         return false;

@@ -46,7 +46,7 @@ static bool place_models(ph_stage *stage, ph_model *const *models, ph_error *err
     stage->scene = (ph_scene){objects, request->object_count, up};
     uint64_t triangles = 0;
     for (size_t i = 0; i < request->object_count; i++) {
-        const ph_placement *placed = &request->objects[i];
+        const ph_object_spec *placed = &request->objects[i];
         objects[i] = (ph_object){models[placed->model], placed->transform, placed->has_color || request->has_color,
                                  placed->has_color ? placed->color : request->color};
         triangles += objects[i].model->triangle_count;
@@ -68,12 +68,12 @@ static bool needs_depth(const ph_request *request) {
 static bool fit_views(ph_stage *stage, ph_turn turn, ph_error *error) {
     const ph_request *request = stage->request;
     stage->view_count = request->sheet ? PH_SHEET_VIEWS : 1;
-    if (request->sheet ? !ph_sheet_resolve(&request->wish, request->sheet, &stage->scene, stage->resolved, error)
-                       : !ph_view_resolve(&request->wish, &stage->scene, turn, stage->resolved, error))
+    if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, &stage->scene, stage->resolved, error)
+                       : !ph_view_resolve(&request->spec, &stage->scene, turn, stage->resolved, error))
         return false;
     for (size_t i = 0; i < stage->view_count; i++)
         stage->views[i] = stage->resolved[i].view;
-    if (ph_lens_takes(&request->wish.lens, PH_LENS_MATRIX) && needs_depth(request) &&
+    if (ph_lens_takes(&request->spec.lens, PH_LENS_MATRIX) && needs_depth(request) &&
         ph_matrix_is_flat(stage->views[0].projection, 4))
         return ph_fail(error, PH_INVALID, "/projection/matrix",
                        "is singular: it flattens depth, which is needed to tell what hides what. It works for the "

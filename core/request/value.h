@@ -6,16 +6,16 @@
 #include "core/request/json.h"
 #include "core/request/request.h"
 
-typedef struct ph_draft ph_draft;
+typedef struct ph_request_draft ph_request_draft;
 
 /* What one parse shares. */
 typedef struct {
     ph_arena *arena; /* the request's own */
     const ph_limits *limits;
     ph_error *error;
-    ph_draft *draft;     /* being filled */
-    cJSON *trees;        /* all that cJSON has made, linked by `next` */
-    ph_json_list points; /* set aside from the body */
+    ph_request_draft *draft; /* being filled */
+    cJSON *trees;            /* all that cJSON has made, linked by `next` */
+    ph_json_list points;     /* set aside from the body */
 } ph_reading;
 
 typedef struct ph_value {

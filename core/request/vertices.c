@@ -5,12 +5,12 @@
 #include "core/base/number_text.h"
 #include "core/request/columns.h"
 #include "core/request/keys.h"
-#include "core/view/sight.h"
+#include "core/view/visibility.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE_BYTES = 192 << 10, BATCH = 1024, SIGHT_PART = 64, QUICK_VERTICES = 4096, BETWEEN_PAUSES = 16384 };
+enum { PIECE_BYTES = 192 << 10, BATCH = 1024, POINTS_AT_A_TIME = 64, QUICK_VERTICES = 4096, BETWEEN_PAUSES = 16384 };
 
 typedef struct {
     enum { ROWS, FIELD, PRIMITIVES } kind;
@@ -21,8 +21,8 @@ typedef struct {
 struct ph_vertices {
     const ph_vertices_options *options;
     const ph_view *view;
-    ph_listing listing;
-    ph_sight *sight;
+    ph_vertex_list list;
+    ph_visibility *visibility;
     bool begun;
     uint64_t first, count; /* of the page */
     section sections[PH_FIELD_COUNT];
@@ -59,7 +59,7 @@ ph_vertices *ph_vertices_create(const ph_stage *stage, ph_error *error) {
     vertices->options = &stage->request->vertices;
     vertices->view = &stage->views[0];
     plan_sections(vertices);
-    if (ph_listing_begin(&vertices->listing, stage, error))
+    if (ph_vertex_list_begin(&vertices->list, stage, error))
         return vertices;
     ph_vertices_release(vertices);
     return NULL;
@@ -67,7 +67,7 @@ ph_vertices *ph_vertices_create(const ph_stage *stage, ph_error *error) {
 
 void ph_vertices_release(ph_vertices *vertices) {
     if (vertices)
-        ph_listing_release(&vertices->listing);
+        ph_vertex_list_release(&vertices->list);
     free(vertices);
 }
 
@@ -79,20 +79,20 @@ const char *ph_vertices_content_type(const ph_vertices *vertices) {
 ph_lane ph_vertices_lane(const ph_vertices *vertices) {
     const ph_vertices_options *options = vertices->options;
     bool whole = options->clip || ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES);
-    uint64_t count = PH_MIN(vertices->listing.vertex_count, whole ? UINT64_MAX : options->limit);
+    uint64_t count = PH_MIN(vertices->list.vertex_count, whole ? UINT64_MAX : options->limit);
     bool sighted = ph_fields_hold(&options->fields, PH_FIELD_VISIBLE);
-    return count > (sighted ? SIGHT_PART : QUICK_VERTICES) ? PH_LANE_LONG : PH_LANE_QUICK;
+    return count > (sighted ? POINTS_AT_A_TIME : QUICK_VERTICES) ? PH_LANE_LONG : PH_LANE_QUICK;
 }
 
 size_t ph_vertices_memory(const ph_vertices *vertices) {
-    size_t numbering = vertices->options->clip ? vertices->listing.vertex_count * 2 * sizeof(uint32_t) : 0;
+    size_t numbering = vertices->options->clip ? vertices->list.vertex_count * 2 * sizeof(uint32_t) : 0;
     return PIECE_BYTES + BATCH * PH_VERTEX_TEXT_BYTES + numbering;
 }
 
 /* A mesh file can't say null. */
 static bool check_mesh(const ph_vertices *vertices, const ph_runner *runner, ph_error *error) {
     for (uint64_t i = 0; i < vertices->count && vertices->options->stage >= PH_FIELD_NDC; i++) {
-        if (ph_listing_vertex(&vertices->listing, i).clip.w <= 0 && !vertices->options->clip)
+        if (ph_vertex_list_vertex(&vertices->list, i).clip.w <= 0 && !vertices->options->clip)
             return ph_fail(error, PH_INVALID, "/stage",
                            "%s has no place for vertex %llu, which is not in front of the eye; add clip=true",
                            ph_field_names[vertices->options->stage], (unsigned long long)i);
@@ -107,40 +107,41 @@ static bool check_mesh(const ph_vertices *vertices, const ph_runner *runner, ph_
 
 static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     const ph_vertices_options *options = vertices->options;
-    ph_listing *listing = &vertices->listing;
-    if (options->clip && !ph_listing_cut(listing, runner, error))
+    ph_vertex_list *list = &vertices->list;
+    if (options->clip && !ph_vertex_list_cut(list, runner, error))
         return false;
-    vertices->first = PH_MIN(options->offset, listing->vertex_count);
-    vertices->count = PH_MIN(options->limit, listing->vertex_count - vertices->first);
+    vertices->first = PH_MIN(options->offset, list->vertex_count);
+    vertices->count = PH_MIN(options->limit, list->vertex_count - vertices->first);
     if (is_mesh(options) && !check_mesh(vertices, runner, error))
         return false;
     /* A file's vertices were rounded to floats; a user's points may come from a picture, snapped to 1/256 pixel. */
     double tolerance = options->points ? 5e-5 : 2e-6;
     if (ph_fields_hold(&options->fields, PH_FIELD_VISIBLE) &&
-        !(vertices->sight = ph_sight_create(&listing->stage->scene, vertices->view, tolerance, &listing->arena)))
+        !(vertices->visibility = ph_visibility_create(&list->stage->scene, vertices->view, tolerance, &list->arena)))
         return ph_fail_memory(error);
     if (options->format == PH_TABLE_JSON)
         ph_buffer_printf(out, "{\"count\":%llu,\"total\":%llu", (unsigned long long)vertices->count,
-                         (unsigned long long)listing->vertex_count);
+                         (unsigned long long)list->vertex_count);
     else
-        ph_write_table_header(out, options, listing, vertices->count);
+        ph_write_table_header(out, options, list, vertices->count);
     vertices->begun = true;
     return true;
 }
 
-static bool is_visible(const ph_vertices *vertices, const ph_trace *point) {
+static bool is_visible(const ph_vertices *vertices, const ph_transformed_vertex *point) {
     const ph_view *view = vertices->view;
     ph_vec3 eye = ph_vec3_scale(ph_vec4_xyz(point->eye), 1 / point->eye.w), ray;
     return !ph_outcode(point->clip) && point->clip.w > 0 && isfinite(eye.x + eye.y + eye.z) &&
            (view->curve != PH_CURVE_FISHEYE || ph_view_curved_ray(view, point->clip.x, point->clip.y, &ray)) &&
-           !ph_sight_is_blocked(vertices->sight, eye);
+           !ph_visibility_is_blocked(vertices->visibility, eye);
 }
 
 static void look(void *context, size_t part, ph_worker *worker) {
     (void)worker;
     ph_vertices *vertices = context;
-    for (size_t i = part * SIGHT_PART; i < (part + 1) * SIGHT_PART && vertices->written + i < vertices->count; i++) {
-        ph_trace point = ph_listing_vertex(&vertices->listing, vertices->first + vertices->written + i);
+    for (size_t i = part * POINTS_AT_A_TIME;
+         i < (part + 1) * POINTS_AT_A_TIME && vertices->written + i < vertices->count; i++) {
+        ph_transformed_vertex point = ph_vertex_list_vertex(&vertices->list, vertices->first + vertices->written + i);
         vertices->visible[i] = is_visible(vertices, &point);
     }
 }
@@ -148,13 +149,13 @@ static void look(void *context, size_t part, ph_worker *worker) {
 /* Each writes one batch, and returns whether the section has ended. */
 static bool write_vertices(ph_vertices *vertices, section part, ph_worker *worker, ph_buffer *out) {
     size_t count = PH_MIN(vertices->count - vertices->written, BATCH);
-    if (vertices->sight && (part.kind == ROWS || part.field == PH_FIELD_VISIBLE))
-        ph_worker_share(worker, (count + SIGHT_PART - 1) / SIGHT_PART, look, vertices);
+    if (vertices->visibility && (part.kind == ROWS || part.field == PH_FIELD_VISIBLE))
+        ph_parallel_for(worker, (count + POINTS_AT_A_TIME - 1) / POINTS_AT_A_TIME, look, vertices);
     for (size_t i = 0; i < count; i++, vertices->written++) {
         char *start = (char *)ph_buffer_reserve(out, PH_VERTEX_TEXT_BYTES), *end = start;
         if (!start)
             return true;
-        ph_trace point = ph_listing_vertex(&vertices->listing, vertices->first + vertices->written);
+        ph_transformed_vertex point = ph_vertex_list_vertex(&vertices->list, vertices->first + vertices->written);
         if (part.kind == ROWS)
             end = ph_write_vertex_row(end, vertices->view, &point, vertices->visible[i], vertices->options);
         else
@@ -183,11 +184,11 @@ static char *write_primitive(char *out, const ph_vertices *vertices, section par
 static bool write_primitives(ph_vertices *vertices, section part, ph_buffer *out) {
     if (!vertices->written)
         vertices->cursor = (ph_primitive_cursor){.shape = part.shape};
-    uint64_t total = vertices->listing.primitive_counts[part.shape];
+    uint64_t total = vertices->list.primitive_counts[part.shape];
     for (size_t i = 0; i < BATCH && vertices->written < total; i++, vertices->written++) {
         char *start = (char *)ph_buffer_reserve(out, PH_VERTEX_TEXT_BYTES);
         ph_primitive primitive;
-        if (!start || !ph_listing_next(&vertices->listing, &vertices->cursor, &primitive))
+        if (!start || !ph_vertex_list_next(&vertices->list, &vertices->cursor, &primitive))
             return true;
         out->size += (size_t)(write_primitive(start, vertices, part, &primitive) - start);
     }
@@ -205,7 +206,7 @@ static void write_batch(ph_vertices *vertices, ph_worker *worker, ph_buffer *out
     vertices->written = 0;
     vertices->section++;
     while (!json && vertices->section < vertices->section_count &&
-           !vertices->listing.primitive_counts[vertices->sections[vertices->section].shape])
+           !vertices->list.primitive_counts[vertices->sections[vertices->section].shape])
         vertices->section++;
     ph_buffer_text(out, !json ? "" : vertices->section < vertices->section_count ? "]" : "]}\n");
 }

@@ -150,35 +150,35 @@ static bool check_result(const ph_resolved_view *resolved, ph_error *error) {
            ph_fail(error, PH_INVALID, "/projection", "has numbers too large or too small to work with; rescale them");
 }
 
-bool ph_view_resolve(const ph_view_wish *wish, const ph_scene *scene, ph_turn turn, ph_resolved_view *resolved,
+bool ph_view_resolve(const ph_view_spec *spec, const ph_scene *scene, ph_turn turn, ph_resolved_view *resolved,
                      ph_error *error) {
-    if (!check_lens(&wish->lens, error))
+    if (!check_lens(&spec->lens, error))
         return false;
-    bool pivots = wish->camera.given & PH_KEY(PH_CAMERA_AT) &&
-                  (turn.count || (wish->fit == PH_FIT_SPHERE && ph_camera_orbits(&wish->camera)));
+    bool pivots = spec->camera.given & PH_KEY(PH_CAMERA_AT) &&
+                  (turn.count || (spec->fit == PH_FIT_SPHERE && ph_camera_orbits(&spec->camera)));
     ph_fitting fitting = {
-        .subject = ph_subject_of(scene, wish->fit, pivots ? &wish->camera.at : NULL, turn),
-        .fill = 1 - 2 * wish->margin,
-        .camera = wish->camera,
-        .lens = wish->lens,
+        .subject = ph_subject_of(scene, spec->fit, pivots ? &spec->camera.at : NULL, turn),
+        .fill = 1 - 2 * spec->margin,
+        .camera = spec->camera,
+        .lens = spec->lens,
         .level = ph_mat4_identity(),
-        .view = {.width = wish->width,
-                 .height = wish->height,
-                 .viewport = wish->viewport,
-                 .depth_range = {wish->depth_range[0], wish->depth_range[1]}},
+        .view = {.width = spec->width,
+                 .height = spec->height,
+                 .viewport = spec->viewport,
+                 .depth_range = {spec->depth_range[0], spec->depth_range[1]}},
     };
     if (!isfinite(fitting.subject.radius * fitting.subject.radius))
         return ph_fail(error, PH_INVALID, NULL, "the scene is too large to work with; scale its transform down");
     fitting.framed = fitting.subject;
-    if (pivots && wish->fit == PH_FIT_SPHERE) /* moving `at` pans, and leaves the size alone */
-        fitting.framed.radius = ph_subject_of(scene, wish->fit, NULL, turn).radius;
+    if (pivots && spec->fit == PH_FIT_SPHERE) /* moving `at` pans, and leaves the size alone */
+        fitting.framed.radius = ph_subject_of(scene, spec->fit, NULL, turn).radius;
     fill_lens(&fitting.lens, &fitting.view);
-    bool levels = wish->lens.keep_vertical && ph_lens_takes(&wish->lens, PH_LENS_KEEP_VERTICAL);
+    bool levels = spec->lens.keep_vertical && ph_lens_takes(&spec->lens, PH_LENS_KEEP_VERTICAL);
     if (!place_camera(&fitting, turn, error) || (levels && !keep_vertical(&fitting, error)))
         return false;
     ph_fit_view(&fitting);
-    if (wish->zoom != 1)
-        fold_zoom(&fitting.lens, &fitting.view, wish->zoom);
+    if (spec->zoom != 1)
+        fold_zoom(&fitting.lens, &fitting.view, spec->zoom);
 
     /* Built afresh from the keys, so that sending them back gives the very same bits. */
     *resolved = (ph_resolved_view){.view = fitting.view, .camera = fitting.camera, .lens = fitting.lens};

@@ -17,7 +17,7 @@ typedef struct {
     int width, height;
     ph_viewport viewport;
     double depth_range[2];
-} ph_view_wish;
+} ph_view_spec;
 
 /* Frame `index` of `count` equal steps round the up axis. Zero stands still. */
 typedef struct {
@@ -33,9 +33,9 @@ typedef struct {
 } ph_resolved_view;
 
 /* An impossible view is PH_INVALID. */
-bool ph_view_resolve(const ph_view_wish *wish, const ph_scene *scene, ph_turn turn, ph_resolved_view *resolved,
+bool ph_view_resolve(const ph_view_spec *spec, const ph_scene *scene, ph_turn turn, ph_resolved_view *resolved,
                      ph_error *error);
 
 /* Front, top, side and isometric, in that order. */
-bool ph_sheet_resolve(const ph_view_wish *wish, ph_sheet sheet, const ph_scene *scene,
+bool ph_sheet_resolve(const ph_view_spec *spec, ph_sheet sheet, const ph_scene *scene,
                       ph_resolved_view resolved[PH_SHEET_VIEWS], ph_error *error);

@@ -13,30 +13,30 @@ static const sheet_cell layouts[][PH_SHEET_VIEWS] = {
 };
 
 /* All share one distance, near and far, so that depths mean the same across the sheet. */
-static ph_view_wish cell_wish(const ph_view_wish *sheet, sheet_cell cell, double radius) {
-    ph_view_wish wish = *sheet;
+static ph_view_spec cell_spec(const ph_view_spec *sheet, sheet_cell cell, double radius) {
+    ph_view_spec spec = *sheet;
     ph_viewport whole = sheet->viewport;
     int width = whole.width / 2, height = whole.height / 2;
-    wish.viewport = (ph_viewport){whole.x + cell.column * (whole.width - width),
+    spec.viewport = (ph_viewport){whole.x + cell.column * (whole.width - width),
                                   whole.y + cell.row * (whole.height - height), width, height};
-    wish.camera = (ph_camera){
+    spec.camera = (ph_camera){
         .kind = ph_camera_kind_named(cell.camera), .given = PH_KEY(PH_CAMERA_DISTANCE), .distance = 3 * radius};
-    wish.lens = (ph_lens){.kind = ph_lens_kind_named("orthographic"),
+    spec.lens = (ph_lens){.kind = ph_lens_kind_named("orthographic"),
                           .given = PH_KEY(PH_LENS_NEAR) | PH_KEY(PH_LENS_FAR),
                           .near = 1.95 * radius,
                           .far = 4.05 * radius};
-    wish.margin = fmin(2 * sheet->margin, (sheet->margin + 0.5) / 2); /* a share of the sheet, not of the quarter */
-    return wish;
+    spec.margin = fmin(2 * sheet->margin, (sheet->margin + 0.5) / 2); /* a share of the sheet, not of the quarter */
+    return spec;
 }
 
-bool ph_sheet_resolve(const ph_view_wish *wish, ph_sheet sheet, const ph_scene *scene,
+bool ph_sheet_resolve(const ph_view_spec *spec, ph_sheet sheet, const ph_scene *scene,
                       ph_resolved_view resolved[PH_SHEET_VIEWS], ph_error *error) {
-    if (wish->viewport.width < 2 || wish->viewport.height < 2)
+    if (spec->viewport.width < 2 || spec->viewport.height < 2)
         return ph_fail(error, PH_INVALID, "/sheet", "needs a picture of at least 2 by 2 pixels");
-    double radius = ph_subject_of(scene, wish->fit, NULL, (ph_turn){0}).radius, shared = 0;
-    ph_view_wish cells[PH_SHEET_VIEWS];
+    double radius = ph_subject_of(scene, spec->fit, NULL, (ph_turn){0}).radius, shared = 0;
+    ph_view_spec cells[PH_SHEET_VIEWS];
     for (int i = 0; i < PH_SHEET_VIEWS; i++) {
-        cells[i] = cell_wish(wish, layouts[sheet][i], radius);
+        cells[i] = cell_spec(spec, layouts[sheet][i], radius);
         cells[i].zoom = 1;
         if (!ph_view_resolve(&cells[i], scene, (ph_turn){0}, &resolved[i], error))
             return false;
@@ -49,7 +49,7 @@ bool ph_sheet_resolve(const ph_view_wish *wish, ph_sheet sheet, const ph_scene *
         cells[i].lens.window[0] = ph_span_about(0, half * ph_viewport_aspect(cells[i].viewport));
         cells[i].lens.window[1] = ph_span_about(0, half);
         cells[i].lens.given |= PH_WINDOW_KEYS;
-        cells[i].zoom = wish->zoom;
+        cells[i].zoom = spec->zoom;
         if (!ph_view_resolve(&cells[i], scene, (ph_turn){0}, &resolved[i], error))
             return false;
     }

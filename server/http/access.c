@@ -122,34 +122,34 @@ static bool has_cookie(const ph_access *access, const char *cookie) {
     return cookie && strlen(cookie) == HEX_BYTES && memeql_sec(cookie, access->cookie_value, HEX_BYTES);
 }
 
-static bool is_signed(const ph_words *keys, const ph_target *target) {
-    if (strlen(target->signature) != HEX_BYTES)
+static bool is_signed(const ph_words *keys, const ph_url *url) {
+    if (strlen(url->signature) != HEX_BYTES)
         return false;
     char given[HEX_BYTES], expected[HEX_BYTES + 1];
     for (size_t i = 0; i < HEX_BYTES; i++)
-        given[i] = (char)tolower((unsigned char)target->signature[i]);
+        given[i] = (char)tolower((unsigned char)url->signature[i]);
     bool matched = false;
     for (size_t i = 0; i < keys->count; i++) {
-        size_t length = (size_t)(target->signature - target->raw) - strlen(PH_SIGNATURE_MARK);
-        sign(keys->items[i], target->raw, length, expected);
+        size_t length = (size_t)(url->signature - url->raw) - strlen(PH_SIGNATURE_MARK);
+        sign(keys->items[i], url->raw, length, expected);
         matched |= memeql_sec(given, expected, HEX_BYTES);
     }
     return matched;
 }
 
 static bool check_signature(const ph_access *access, const ph_caller *caller, ph_error *error) {
-    const ph_target *target = caller->target;
-    if (!is_signed(&access->options->sign_keys, target))
+    const ph_url *url = caller->url;
+    if (!is_signed(&access->options->sign_keys, url))
         return ph_fail(error, PH_FORBIDDEN, NULL,
                        "the signature is wrong: it must be the HMAC-SHA256, in hex and "
                        "under a --sign-key, of the path and query before its &");
     if (caller->has_body)
         return ph_fail(error, PH_FORBIDDEN, NULL, "a signature covers no body; put all keys in the query");
-    if (!target->expires)
+    if (!url->expires)
         return true;
     char *end;
-    double expires = strtod(target->expires, &end);
-    if (*end || end == target->expires)
+    double expires = strtod(url->expires, &end);
+    if (*end || end == url->expires)
         return ph_fail(error, PH_FORBIDDEN, "/expires", "must be a Unix time in seconds");
     return (double)time(NULL) <= expires ||
            ph_fail(error, PH_FORBIDDEN, NULL, "this signed URL has expired; ask for a new one");
@@ -164,7 +164,7 @@ bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need n
     if (need == PH_NEEDS_READER && caller->reads_only) {
         if (has_cookie(access, caller->cookie))
             return true;
-        if (caller->target->signature)
+        if (caller->url->signature)
             return check_signature(access, caller, error);
     }
     return ph_fail(error, PH_UNAUTHORIZED, NULL, "%s; send the daemon's token as Authorization: Bearer TOKEN",

@@ -1,7 +1,7 @@
 /* Who may ask for what: tokens, the sign-in cookie, signed URLs, and the checks on Host and Origin. */
 #pragma once
 
-#include "server/http/target.h"
+#include "server/http/url.h"
 #include "server/options.h"
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef enum {
 /* Headers that are missing are NULL. */
 typedef struct {
     const char *host, *origin, *authorization, *cookie;
-    const ph_target *target;
+    const ph_url *url;
     bool reads_only; /* GET, HEAD or OPTIONS */
     bool has_body;
 } ph_caller;

@@ -30,13 +30,13 @@ static void run_step(ph_task *task, ph_worker *worker) {
     exchange->step(exchange, worker);
 }
 
-void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step) {
+void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_exchange_step *step) {
     exchange->step = step;
     exchange->task.run = run_step;
     ph_pool_submit(pool, &exchange->task, lane);
 }
 
-void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step) {
+void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_exchange_step *step) {
     exchange->home->awaited++;
     exchange->peer->away = true;
     exchange->peer->away_since = ph_now();
@@ -81,8 +81,8 @@ void ph_exchange_begin(ph_exchange *exchange, const char *target) {
                               .phase = PH_PHASE_HEAD,
                               .started = ph_now(),
                               .reply = {.code = MHD_HTTP_OK, .content_type = "application/json"}};
-    if (!ph_target_parse(&exchange->target, target))
-        exchange->target = (ph_target){.raw = "", .path = ""};
+    if (!ph_url_parse(&exchange->url, target))
+        exchange->url = (ph_url){.raw = "", .path = ""};
 }
 
 static bool check_body_size(ph_exchange *exchange, uint64_t bytes) {
@@ -101,7 +101,7 @@ static bool is_chunked(const ph_exchange *exchange) {
 static bool check_head(ph_exchange *exchange) {
     const ph_service *service = exchange->service;
     ph_error *error = &exchange->error;
-    if (!exchange->target.memory)
+    if (!exchange->url.memory)
         return ph_fail_memory(error);
     if (service->stopping)
         return ph_fail(error, PH_BUSY, NULL, "the daemon is stopping; try again shortly");
@@ -110,13 +110,13 @@ static bool check_head(ph_exchange *exchange) {
         .origin = ph_exchange_header(exchange, MHD_HTTP_HEADER_ORIGIN),
         .authorization = ph_exchange_header(exchange, MHD_HTTP_HEADER_AUTHORIZATION),
         .cookie = MHD_lookup_connection_value(exchange->connection, MHD_COOKIE_KIND, service->access.cookie_name),
-        .target = &exchange->target,
+        .url = &exchange->url,
         .reads_only = exchange->method & (PH_GET | PH_HEAD | PH_OPTIONS),
         .has_body = exchange->declared_bytes || is_chunked(exchange),
     };
     if (!ph_access_check(&service->access, &caller, exchange->endpoint->need, error))
         return false;
-    if (exchange->target.has_zero_byte)
+    if (exchange->url.has_zero_byte)
         return ph_fail(error, PH_INVALID, NULL, "the URL holds %%00, which no name or value may");
     if (exchange->endpoint == &ph_endpoints[0])
         exchange->endpoint->answer(exchange);
@@ -136,7 +136,7 @@ static bool plan_upload(ph_exchange *exchange) {
     const char *up = NULL;
     ph_error *error = &exchange->error;
     if (!fits_in_queue(exchange, exchange->service->admitted) ||
-        (exchange->method == PH_PUT && !ph_target_read_keys(&exchange->target, keys, &up, error)))
+        (exchange->method == PH_PUT && !ph_url_read_keys(&exchange->url, keys, &up, error)))
         return false;
     ph_upload *upload = exchange->upload = ph_upload_create(&exchange->service->store);
     if (!upload)
@@ -249,7 +249,7 @@ static void record(const ph_exchange *exchange, bool completed) {
     ph_logged_request line = {
         .client = exchange->peer->client,
         .method = exchange->method_name,
-        .target = exchange->target.raw,
+        .target = exchange->url.raw,
         .status = answered ? exchange->reply.code : PH_CODE_CLIENT_LEFT,
         .bytes = exchange->reply.bytes,
         .seconds = ph_now() - exchange->started,
@@ -271,6 +271,6 @@ void ph_exchange_end(ph_exchange *exchange, bool completed) {
         record(exchange, completed);
     release_body(exchange);
     ph_buffer_release(&exchange->reply.body);
-    ph_target_release(&exchange->target);
+    ph_url_release(&exchange->url);
     exchange->phase = PH_PHASE_IDLE;
 }

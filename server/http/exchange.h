@@ -19,7 +19,7 @@ typedef enum {
 } ph_phase;
 
 /* A step on a thread of one of the pools. It ends by handing the exchange back, or on to another step. */
-typedef void ph_step(ph_exchange *exchange, ph_worker *worker);
+typedef void ph_exchange_step(ph_exchange *exchange, ph_worker *worker);
 
 /* The HTTP thread's own view of a connection, which no other thread touches. */
 typedef struct {
@@ -42,10 +42,10 @@ struct ph_exchange {
     ph_mailbox *home;
 
     ph_phase phase;
-    ph_step *step;
+    ph_exchange_step *step;
     double started;
 
-    ph_target target;
+    ph_url url;
     ph_method method;
     char method_name[16];
     const ph_endpoint *endpoint;
@@ -78,9 +78,9 @@ const char *ph_exchange_header(const ph_exchange *exchange, const char *name);
 /* On the HTTP thread: takes a place in the queue, or sets the error. */
 bool ph_exchange_admit(ph_exchange *exchange);
 /* On the HTTP thread. The caller must not touch the exchange after it. */
-void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step);
+void ph_exchange_hand_over(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_exchange_step *step);
 /* On another thread; likewise. */
-void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_step *step);
+void ph_exchange_hand_on(ph_exchange *exchange, ph_pool *pool, ph_lane lane, ph_exchange_step *step);
 void ph_exchange_hand_back(ph_exchange *exchange);
 /* On the HTTP thread, for each exchange that its mailbox holds. */
 void ph_exchange_resume(ph_exchange *exchange);

@@ -34,7 +34,7 @@ static void finish(ph_exchange *exchange) {
     ph_exchange_hand_back(exchange);
 }
 
-static void queue_step(ph_exchange *exchange, ph_lane lane, ph_step *step) {
+static void queue_step(ph_exchange *exchange, ph_lane lane, ph_exchange_step *step) {
     exchange->job.lane = lane;
     ph_exchange_hand_on(exchange, exchange->service->workers, lane, step);
 }
@@ -107,10 +107,10 @@ static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
     }
 }
 
-static bool take_wished_model(ph_job *job) {
-    if (job->wish.model)
-        job->models[job->models_found++] = job->wish.model;
-    return job->wish.model;
+static bool take_awaited_model(ph_job *job) {
+    if (job->waiter.model)
+        job->models[job->models_found++] = job->waiter.model;
+    return job->waiter.model;
 }
 
 static void find_models(ph_exchange *exchange, ph_worker *worker) {
@@ -119,10 +119,10 @@ static void find_models(ph_exchange *exchange, ph_worker *worker) {
     while (job->models_found < ph_request_model_count(job->request)) {
         const char *name = ph_request_model_name(job->request, job->models_found);
         if (!name && job->sent_model)
-            job->wish.model = ph_model_retain(job->sent_model);
-        else if (!ph_store_find(&exchange->service->store, name, &job->wish))
+            job->waiter.model = ph_model_retain(job->sent_model);
+        else if (!ph_store_find(&exchange->service->store, name, &job->waiter))
             return;
-        if (!take_wished_model(job)) {
+        if (!take_awaited_model(job)) {
             finish(exchange);
             return;
         }
@@ -132,7 +132,7 @@ static void find_models(ph_exchange *exchange, ph_worker *worker) {
 
 static void after_load(ph_exchange *exchange, ph_worker *worker) {
     end_wait(&exchange->job, PH_TIME_LOAD);
-    if (exchange->error.status == PH_OK && (!exchange->job.wish.model || take_wished_model(&exchange->job)))
+    if (exchange->error.status == PH_OK && (!exchange->job.waiter.model || take_awaited_model(&exchange->job)))
         find_models(exchange, worker);
     else
         finish(exchange);
@@ -159,8 +159,8 @@ static bool draws_sent_model(const ph_request *request, ph_error *error) {
 static bool parse(ph_exchange *exchange) {
     ph_job *job = &exchange->job;
     ph_request_text text = {.route = exchange->endpoint->route,
-                            .query = exchange->target.query,
-                            .query_count = exchange->target.query_count,
+                            .query = exchange->url.query,
+                            .query_count = exchange->url.query_count,
                             .limits = &exchange->service->options->limits};
     if (!exchange->upload)
         text.body = (ph_bytes){exchange->body.data, exchange->body.size};
@@ -188,8 +188,8 @@ void ph_job_start(ph_exchange *exchange) {
     ph_job *job = &exchange->job;
     job->begun = true;
     job->lane = !exchange->upload && exchange->body.size > QUICK_BODY_BYTES ? PH_LANE_LONG : PH_LANE_QUICK;
-    job->wish =
-        (ph_wish){.error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
+    job->waiter = (ph_model_waiter){
+        .error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
     job->waiting_since = ph_now();
     ph_exchange_hand_over(exchange, exchange->service->workers, job->lane, begin);
 }

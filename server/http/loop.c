@@ -113,9 +113,9 @@ static void ask_for_short_slices(void) {
         int32_t nice;
         uint32_t priority;
         uint64_t slice_nanoseconds, deadline, period;
-    } wish = {.size = sizeof wish, .nice = getpriority(PRIO_PROCESS, 0), .slice_nanoseconds = 200000};
+    } waiter = {.size = sizeof waiter, .nice = getpriority(PRIO_PROCESS, 0), .slice_nanoseconds = 200000};
     if (sched_getscheduler(0) == SCHED_OTHER)
-        (void)syscall(SYS_sched_setattr, 0, &wish, 0);
+        (void)syscall(SYS_sched_setattr, 0, &waiter, 0);
 }
 
 static void *serve(void *argument) {

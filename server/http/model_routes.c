@@ -6,10 +6,10 @@
 
 enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 10000 };
 
-static bool read_page(const ph_target *target, ph_page *page, ph_error *error) {
+static bool read_page(const ph_url *url, ph_page *page, ph_error *error) {
     static const char *const keys[] = {"limit", "after", "search", NULL};
     const char *values[PH_COUNT(keys)];
-    if (!ph_target_read_keys(target, keys, values, error))
+    if (!ph_url_read_keys(url, keys, values, error))
         return false;
     *page = (ph_page){.after = values[1] ? values[1] : "", .search = values[2] ? values[2] : "", .limit = DEFAULT_PAGE};
     if (!values[0])
@@ -24,15 +24,14 @@ static bool read_page(const ph_target *target, ph_page *page, ph_error *error) {
 static bool takes_no_keys(ph_exchange *exchange) {
     static const char *const keys[] = {NULL};
     const char *values[1];
-    return ph_target_read_keys(&exchange->target, keys, values, &exchange->error);
+    return ph_url_read_keys(&exchange->url, keys, values, &exchange->error);
 }
 
 static void list_models(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
     ph_store *store = &exchange->service->store;
     ph_page page;
-    if (ph_deadline_check(&exchange->deadline, &exchange->error) &&
-        read_page(&exchange->target, &page, &exchange->error))
+    if (ph_deadline_check(&exchange->deadline, &exchange->error) && read_page(&exchange->url, &page, &exchange->error))
         (void)ph_list_models(&store->catalog, &store->upload_names, &page, &exchange->reply.body, &exchange->error);
     ph_exchange_hand_back(exchange);
 }
@@ -46,15 +45,15 @@ static void describe(ph_exchange *exchange, ph_model *model) {
 
 static void describe_found(void *context) {
     ph_exchange *exchange = context;
-    describe(exchange, exchange->job.wish.model);
+    describe(exchange, exchange->job.waiter.model);
 }
 
 static void get_model(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    ph_wish *wish = &exchange->job.wish;
-    *wish = (ph_wish){
+    ph_model_waiter *waiter = &exchange->job.waiter;
+    *waiter = (ph_model_waiter){
         .error = &exchange->error, .deadline = &exchange->deadline, .wake = describe_found, .context = exchange};
-    if (ph_store_find(&exchange->service->store, exchange->name, wish))
+    if (ph_store_find(&exchange->service->store, exchange->name, waiter))
         describe_found(exchange);
 }
 
@@ -73,7 +72,7 @@ static void delete_model(ph_exchange *exchange, ph_worker *worker) {
     ph_exchange_hand_back(exchange);
 }
 
-static void start(ph_exchange *exchange, ph_pool *pool, ph_step *step) {
+static void start(ph_exchange *exchange, ph_pool *pool, ph_exchange_step *step) {
     if (ph_exchange_admit(exchange))
         ph_exchange_hand_over(exchange, pool, PH_LANE_QUICK, step);
 }

@@ -25,11 +25,11 @@ static void answer_unmatched(ph_exchange *exchange) {
     char methods[64];
     ph_spell_methods(exchange->allowed_methods, methods);
     if (exchange->allowed_methods)
-        ph_error_set(&exchange->error, PH_WRONG_METHOD, NULL, "%.200s takes %s, not %s", exchange->target.path, methods,
+        ph_error_set(&exchange->error, PH_WRONG_METHOD, NULL, "%.200s takes %s, not %s", exchange->url.path, methods,
                      exchange->method_name);
     else
         ph_error_set(&exchange->error, PH_NOT_FOUND, NULL, "there is no route %.200s; /openapi.json lists them",
-                     exchange->target.path);
+                     exchange->url.path);
 }
 
 static void answer_options(ph_exchange *exchange) {
@@ -37,7 +37,7 @@ static void answer_options(ph_exchange *exchange) {
 }
 
 static void answer_asset(ph_exchange *exchange) {
-    (void)ph_web_asset(exchange->target.path, &exchange->reply.constant, &exchange->reply.content_type);
+    (void)ph_web_asset(exchange->url.path, &exchange->reply.constant, &exchange->reply.content_type);
     exchange->reply.is_client_file = true;
 }
 
@@ -98,7 +98,7 @@ static const char *match(const ph_endpoint *endpoint, const char *path) {
 }
 
 void ph_route_exchange(ph_exchange *exchange) {
-    const char *path = exchange->target.path;
+    const char *path = exchange->url.path;
     for (size_t i = FIRST_WITH_PATH; i < PH_COUNT(ph_endpoints); i++) {
         const char *rest = match(&ph_endpoints[i], path);
         if (rest && ph_endpoints[i].methods & exchange->method) {

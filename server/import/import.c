@@ -149,8 +149,8 @@ static bool read_report(ph_importer *importer, const child *process, int ending,
     }
 }
 
-ph_model *ph_import(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
-                    ph_error *error) {
+ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                          ph_error *error) {
     child process = {.socket = -1};
     bool ok = ph_deadline_check(source->deadline, error) && start(importer->options, source, output, &process, error);
     if (ok) {

@@ -25,5 +25,5 @@ typedef struct {
 
 /* Blocks until the prepared model is in the empty file `output`, and maps it. Even on failure, `dependencies` may list
  * files. */
-ph_model *ph_import(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
-                    ph_error *error);
+ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                          ph_error *error);

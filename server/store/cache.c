@@ -22,9 +22,10 @@ static file_pair pair_of_key(const char *key) {
 }
 
 /* An upload's name has no slash, so it can't be taken for a path. */
-static file_pair pair_of(const char *name, const ph_place *place) {
+static file_pair pair_of(const char *name, const ph_location *location) {
     char whole[PATH_MAX];
-    ph_file_key key = ph_file_key_of(place->folder && ph_join_path(whole, place->folder, place->path) ? whole : name);
+    ph_file_key key =
+        ph_file_key_of(location->folder && ph_join_path(whole, location->folder, location->path) ? whole : name);
     return pair_of_key(key.text);
 }
 
@@ -33,16 +34,16 @@ static void remove_pair(const ph_cache *cache, const file_pair *pair) {
     unlinkat(cache->data->cache, pair->model, 0);
 }
 
-static void make_seal(const ph_cache *cache, const ph_place *place, const ph_model *model, ph_bytes dependencies,
+static void make_seal(const ph_cache *cache, const ph_location *location, const ph_model *model, ph_bytes dependencies,
                       uint8_t seal[SEAL_BYTES]) {
     const ph_limits *limits = &cache->options->limits;
     const uint64_t settings[] = {limits->unpacked_bytes, limits->triangles, limits->texture_side, cache->program.size,
                                  (uint64_t)cache->program.modified.tv_sec};
-    const char *folder = place->folder ? place->folder : "";
+    const char *folder = location->folder ? location->folder : "";
     struct sha256_ctx hash;
     sha256_init(&hash);
     sha256_update(&hash, sizeof settings, (const uint8_t *)settings);
-    sha256_update(&hash, sizeof place->stamp, (const uint8_t *)&place->stamp);
+    sha256_update(&hash, sizeof location->stamp, (const uint8_t *)&location->stamp);
     sha256_update(&hash, strlen(folder) + 1, (const uint8_t *)folder);
     sha256_update(&hash, sizeof model->identity, model->identity);
     if (dependencies.size)
@@ -57,7 +58,7 @@ void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options
     *cache = (ph_cache){.data = data, .options = options, .program = ph_stamp_of(&facts), .unweighed = options->cache};
 }
 
-static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_place *place, const uint8_t *seal,
+static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_location *location, const uint8_t *seal,
                              ph_bytes dependencies) {
     int file = openat(cache->data->cache, pair->model, O_RDONLY | O_CLOEXEC);
     ph_error ignored;
@@ -66,7 +67,7 @@ static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_pl
     if (!model)
         return NULL;
     uint8_t expected[SEAL_BYTES];
-    make_seal(cache, place, model, dependencies, expected);
+    make_seal(cache, location, model, dependencies, expected);
     if (memcmp(seal, expected, SEAL_BYTES) != 0) {
         ph_model_release(model);
         return NULL;
@@ -76,15 +77,15 @@ static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_pl
     return model;
 }
 
-ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_place *place, ph_buffer *dependencies) {
-    file_pair pair = pair_of(name, place);
+ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies) {
+    file_pair pair = pair_of(name, location);
     ph_buffer record = {0};
     ph_model *model = NULL;
     if (ph_read_at_most(cache->data->cache, pair.record, SEAL_BYTES + PH_MOST_DEPENDENCY_BYTES, &record) &&
         record.size >= SEAL_BYTES) {
         ph_bytes list = {record.data + SEAL_BYTES, record.size - SEAL_BYTES};
-        if (ph_dependencies_hold(list, place->folder) && ph_buffer_reserve(dependencies, list.size))
-            model = open_sealed(cache, &pair, place, record.data, list);
+        if (ph_dependencies_hold(list, location->folder) && ph_buffer_reserve(dependencies, list.size))
+            model = open_sealed(cache, &pair, location, record.data, list);
         if (model)
             ph_buffer_append(dependencies, list.data, list.size);
     }
@@ -138,27 +139,27 @@ static void trim(const ph_cache *cache) {
     free(pairs);
 }
 
-void ph_cache_save(ph_cache *cache, const char *name, const ph_place *place, const ph_model *model, ph_draft *prepared,
-                   ph_bytes dependencies) {
+void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,
+                   ph_temp_file *prepared, ph_bytes dependencies) {
     const ph_data_folder *data = cache->data;
-    file_pair pair = pair_of(name, place);
+    file_pair pair = pair_of(name, location);
     uint8_t seal[SEAL_BYTES];
-    make_seal(cache, place, model, dependencies, seal);
-    ph_draft record;
-    if (ph_draft_open(data, &record) && ph_write_all(record.file, seal, sizeof seal) &&
+    make_seal(cache, location, model, dependencies, seal);
+    ph_temp_file record;
+    if (ph_temp_file_open(data, &record) && ph_write_all(record.file, seal, sizeof seal) &&
         ph_write_all(record.file, dependencies.data, dependencies.size) &&
-        ph_draft_publish(data, prepared, data->cache, pair.model))
-        (void)ph_draft_publish(data, &record, data->cache, pair.record);
-    ph_draft_close(data, &record);
+        ph_temp_file_publish(data, prepared, data->cache, pair.model))
+        (void)ph_temp_file_publish(data, &record, data->cache, pair.record);
+    ph_temp_file_close(data, &record);
     cache->unweighed += weight(model->block.size);
     if (cache->unweighed >= cache->options->cache / TRIM_SHARE) {
         cache->unweighed = 0;
         trim(cache);
-        ph_clear_dead_drafts(data);
+        ph_clear_dead_temp_files(data);
     }
 }
 
-void ph_cache_remove(ph_cache *cache, const char *name, const ph_place *place) {
-    file_pair pair = pair_of(name, place);
+void ph_cache_remove(ph_cache *cache, const char *name, const ph_location *location) {
+    file_pair pair = pair_of(name, location);
     remove_pair(cache, &pair);
 }

@@ -18,8 +18,8 @@ typedef struct {
 void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options *options);
 
 /* NULL unless it was prepared from just the files that are there now. */
-ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_place *place, ph_buffer *dependencies);
+ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies);
 /* `prepared` holds the model's block. */
-void ph_cache_save(ph_cache *cache, const char *name, const ph_place *place, const ph_model *model, ph_draft *prepared,
-                   ph_bytes dependencies);
-void ph_cache_remove(ph_cache *cache, const char *name, const ph_place *place);
+void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,
+                   ph_temp_file *prepared, ph_bytes dependencies);
+void ph_cache_remove(ph_cache *cache, const char *name, const ph_location *location);

@@ -67,12 +67,12 @@ void ph_catalog_close(ph_catalog *catalog) {
     free(catalog->folders);
 }
 
-static bool stamp_place(ph_place *place) {
+static bool stamp_place(ph_location *location) {
     char whole[PATH_MAX];
     struct stat facts;
-    if (!ph_join_path(whole, place->folder, place->path) || stat(whole, &facts) || !S_ISREG(facts.st_mode))
+    if (!ph_join_path(whole, location->folder, location->path) || stat(whole, &facts) || !S_ISREG(facts.st_mode))
         return false;
-    place->stamp = ph_stamp_of(&facts);
+    location->stamp = ph_stamp_of(&facts);
     return true;
 }
 
@@ -91,28 +91,28 @@ void ph_error_no_model(ph_error *error, const char *name) {
     ph_error_set(error, PH_NOT_FOUND, NULL, "there is no model named \"%.300s\"; GET /v1/models lists them", name);
 }
 
-bool ph_catalog_locate(const ph_catalog *catalog, const char *name, ph_place *place, ph_error *error) {
+bool ph_catalog_locate(const ph_catalog *catalog, const char *name, ph_location *location, ph_error *error) {
     const ph_given_file *file =
         bsearch(&(ph_given_file){.name = name}, catalog->files, catalog->file_count, sizeof *file, compare_files);
     if (file) {
-        *place = (ph_place){.origin = PH_FROM_FILE, .folder = file->folder, .path = file->path};
-        (void)stamp_place(place);
+        *location = (ph_location){.origin = PH_FROM_FILE, .folder = file->folder, .path = file->path};
+        (void)stamp_place(location);
         return true;
     }
     for (size_t i = 0; ph_builtin_names[i]; i++) {
-        *place = (ph_place){.origin = PH_FROM_BUILTIN, .builtin = i};
+        *location = (ph_location){.origin = PH_FROM_BUILTIN, .builtin = i};
         if (!strcmp(name, ph_builtin_names[i]))
             return true;
     }
     for (size_t i = 0; i < catalog->folder_count && may_be_in_folder(name); i++) {
-        *place = (ph_place){.origin = PH_FROM_FOLDER, .folder = catalog->folders[i], .path = name};
-        if (stamp_place(place))
+        *location = (ph_location){.origin = PH_FROM_FOLDER, .folder = catalog->folders[i], .path = name};
+        if (stamp_place(location))
             return true;
     }
     struct stat facts;
     ph_file_key key = ph_file_key_of(name);
     if (!fstatat(catalog->uploads, key.text, &facts, 0)) {
-        *place = (ph_place){.origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
+        *location = (ph_location){.origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
         return true;
     }
     if (errno != ENOENT)

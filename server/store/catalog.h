@@ -13,7 +13,7 @@ typedef struct {
     const char *folder, *path; /* of a file that was given or found; `path` may be the name that was asked for */
     size_t builtin;            /* its place in ph_builtin_names */
     ph_stamp stamp;            /* zero for a built-in model, and for a FILE that has gone */
-} ph_place;
+} ph_location;
 
 typedef struct {
     const char *name;
@@ -33,7 +33,7 @@ bool ph_catalog_open(ph_catalog *catalog, const ph_words *paths, int uploads, ph
 void ph_catalog_close(ph_catalog *catalog);
 
 /* It asks the file system each time, so it sees what other programs and replicas have done. */
-bool ph_catalog_locate(const ph_catalog *catalog, const char *name, ph_place *place, ph_error *error);
+bool ph_catalog_locate(const ph_catalog *catalog, const char *name, ph_location *location, ph_error *error);
 
 /* An upload's stamp leaves out the time of change, which publishing it moves. */
 ph_stamp ph_upload_stamp(const struct stat *facts);

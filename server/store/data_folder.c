@@ -10,55 +10,53 @@
 
 static const char VERSION_LINE[] = "pinhole data 1\n";
 
-static bool name_draft(ph_draft *draft) {
-    return ph_random_hex(draft->name, sizeof draft->name / 2);
+static bool name_temp(ph_temp_file *temp) {
+    return ph_random_hex(temp->name, sizeof temp->name / 2);
 }
 
-/* Where it can, a draft starts with no name, so that a killed daemon leaves nothing at all. */
-bool ph_draft_open(const ph_data_folder *data, ph_draft *draft) {
+/* Where it can, a temporary file starts with no name, so that a killed daemon leaves nothing at all. */
+bool ph_temp_file_open(const ph_data_folder *data, ph_temp_file *temp) {
     for (;;) {
-        *draft = (ph_draft){.file = openat(data->drafts, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)};
-        if (draft->file < 0 && name_draft(draft))
-            draft->file = openat(data->drafts, draft->name, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
-        if (draft->file < 0)
+        *temp = (ph_temp_file){.file = openat(data->temps, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)};
+        if (temp->file < 0 && name_temp(temp))
+            temp->file = openat(data->temps, temp->name, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+        if (temp->file < 0)
             return false;
-        flock(draft->file, LOCK_EX);
-        bool cleared_before_the_lock =
-            draft->name[0] && faccessat(data->drafts, draft->name, F_OK, 0) && errno == ENOENT;
+        flock(temp->file, LOCK_EX);
+        bool cleared_before_the_lock = temp->name[0] && faccessat(data->temps, temp->name, F_OK, 0) && errno == ENOENT;
         if (!cleared_before_the_lock)
             return true;
-        close(draft->file);
+        close(temp->file);
     }
 }
 
-bool ph_draft_publish(const ph_data_folder *data, ph_draft *draft, int folder, const char *name) {
-    ph_descriptor_path link = ph_path_of_descriptor(draft->file);
-    if (!draft->name[0] &&
-        (!name_draft(draft) || linkat(AT_FDCWD, link.text, data->drafts, draft->name, AT_SYMLINK_FOLLOW)))
+bool ph_temp_file_publish(const ph_data_folder *data, ph_temp_file *temp, int folder, const char *name) {
+    ph_descriptor_path link = ph_path_of_descriptor(temp->file);
+    if (!temp->name[0] && (!name_temp(temp) || linkat(AT_FDCWD, link.text, data->temps, temp->name, AT_SYMLINK_FOLLOW)))
         return false;
-    if (renameat(data->drafts, draft->name, folder, name))
+    if (renameat(data->temps, temp->name, folder, name))
         return false;
-    draft->name[0] = '\0';
-    flock(draft->file, LOCK_UN);
+    temp->name[0] = '\0';
+    flock(temp->file, LOCK_UN);
     return true;
 }
 
-void ph_draft_close(const ph_data_folder *data, ph_draft *draft) {
+void ph_temp_file_close(const ph_data_folder *data, ph_temp_file *temp) {
     int cause = errno;
-    if (draft->file >= 0 && draft->name[0])
-        unlinkat(data->drafts, draft->name, 0);
-    ph_close(&draft->file);
+    if (temp->file >= 0 && temp->name[0])
+        unlinkat(data->temps, temp->name, 0);
+    ph_close(&temp->file);
     errno = cause;
 }
 
-void ph_clear_dead_drafts(const ph_data_folder *data) {
-    DIR *entries = ph_open_entries(data->drafts, ".");
+void ph_clear_dead_temp_files(const ph_data_folder *data) {
+    DIR *entries = ph_open_entries(data->temps, ".");
     if (!entries)
         return;
     for (const struct dirent *entry; (entry = readdir(entries));) {
-        int file = openat(data->drafts, entry->d_name, O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
+        int file = openat(data->temps, entry->d_name, O_RDWR | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
         if (file >= 0 && !flock(file, LOCK_EX | LOCK_NB))
-            unlinkat(data->drafts, entry->d_name, 0);
+            unlinkat(data->temps, entry->d_name, 0);
         ph_close(&file);
     }
     closedir(entries);
@@ -135,7 +133,7 @@ static bool check_version(int root, const char *path, ph_error *error) {
 }
 
 static bool open_folders(ph_data_folder *data, int root) {
-    int *const folders[] = {&data->models, &data->cache, &data->drafts};
+    int *const folders[] = {&data->models, &data->cache, &data->temps};
     static const char *const names[] = {"models", "cache", "tmp"};
     for (size_t i = 0; i < PH_COUNT(names); i++) {
         *folders[i] = enter_to_read(root, names[i]);
@@ -154,12 +152,12 @@ bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error
     bool ok = check_version(root, path, error) && (open_folders(data, root) || fail_to_write(path, error));
     close(root);
     if (ok)
-        ph_clear_dead_drafts(data);
+        ph_clear_dead_temp_files(data);
     return ok;
 }
 
 void ph_data_folder_close(ph_data_folder *data) {
     ph_close(&data->models);
     ph_close(&data->cache);
-    ph_close(&data->drafts);
+    ph_close(&data->temps);
 }

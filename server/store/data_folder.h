@@ -4,7 +4,7 @@
 #include "server/files.h"
 
 typedef struct {
-    int models, cache, drafts; /* its folders */
+    int models, cache, temps; /* its folders */
 } ph_data_folder;
 
 /* Makes it if need be. Close it even after a failure. */
@@ -15,16 +15,16 @@ void ph_data_folder_close(ph_data_folder *data);
  */
 typedef struct {
     int file;      /* −1 for none */
-    char name[33]; /* in the folder of drafts; empty while it has none */
-} ph_draft;
+    char name[33]; /* in the folder of temporary files; empty while it has none */
+} ph_temp_file;
 
-#define PH_NO_DRAFT ((ph_draft){.file = -1})
+#define PH_NO_TEMP_FILE ((ph_temp_file){.file = -1})
 
 /* These leave the cause in errno. Publishing replaces any file of that name at a stroke, and syncs nothing. */
-bool ph_draft_open(const ph_data_folder *data, ph_draft *draft);
-bool ph_draft_publish(const ph_data_folder *data, ph_draft *draft, int folder, const char *name);
+bool ph_temp_file_open(const ph_data_folder *data, ph_temp_file *temp);
+bool ph_temp_file_publish(const ph_data_folder *data, ph_temp_file *temp, int folder, const char *name);
 /* One that wasn't published is gone. */
-void ph_draft_close(const ph_data_folder *data, ph_draft *draft);
+void ph_temp_file_close(const ph_data_folder *data, ph_temp_file *temp);
 
-/* Removes the drafts of daemons that have died. */
-void ph_clear_dead_drafts(const ph_data_folder *data);
+/* Removes the temporary files of daemons that have died. */
+void ph_clear_dead_temp_files(const ph_data_folder *data);

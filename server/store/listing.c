@@ -167,25 +167,25 @@ static void gather_given(gathering *found, const ph_catalog *catalog) {
         walk(found, catalog->folders[i], ph_open_entries(AT_FDCWD, catalog->folders[i]), path, 0, 0);
 }
 
-static void write_entry(const ph_catalog *catalog, const char *name, const ph_place *place, ph_buffer *out) {
+static void write_entry(const ph_catalog *catalog, const char *name, const ph_location *location, ph_buffer *out) {
     static const char *const origins[] = {[PH_FROM_FILE] = "file",
                                           [PH_FROM_BUILTIN] = "builtin",
                                           [PH_FROM_FOLDER] = "folder",
                                           [PH_FROM_UPLOAD] = "upload"};
     ph_buffer_text(out, "{\"name\":");
     ph_json_string(out, name);
-    ph_buffer_printf(out, ",\"source\":\"%s\"", origins[place->origin]);
+    ph_buffer_printf(out, ",\"source\":\"%s\"", origins[location->origin]);
     struct tm parts;
-    if (place->stamp.inode && gmtime_r(&place->stamp.modified.tv_sec, &parts)) {
-        uint64_t bytes = place->stamp.size;
+    if (location->stamp.inode && gmtime_r(&location->stamp.modified.tv_sec, &parts)) {
+        uint64_t bytes = location->stamp.size;
         ph_file_key key = ph_file_key_of(name);
         ph_label label;
-        if (place->origin == PH_FROM_UPLOAD && read_label(catalog->uploads, key.text, &label))
+        if (location->origin == PH_FROM_UPLOAD && read_label(catalog->uploads, key.text, &label))
             bytes -= PH_MIN(label.size, bytes);
         char time[48];
         strftime(time, sizeof time, "%FT%T", &parts);
         ph_buffer_printf(out, ",\"bytes\":%llu,\"modified\":\"%s.%03ldZ\"", (unsigned long long)bytes, time,
-                         place->stamp.modified.tv_nsec / 1000000);
+                         location->stamp.modified.tv_nsec / 1000000);
     }
     ph_buffer_text(out, "}");
 }
@@ -201,15 +201,15 @@ static void write_page(const ph_catalog *catalog, gathering *found, ph_buffer *o
     size_t written = 0, at = 0;
     ph_buffer_text(out, "{\"models\":[");
     for (; at < found->count; at++) {
-        ph_place place;
+        ph_location location;
         ph_error gone;
-        if (!strcmp(found->names[at], last) || !ph_catalog_locate(catalog, found->names[at], &place, &gone))
+        if (!strcmp(found->names[at], last) || !ph_catalog_locate(catalog, found->names[at], &location, &gone))
             continue;
         if (written == found->page->limit)
             break;
         last = found->names[at];
         ph_buffer_text(out, written++ ? "," : "");
-        write_entry(catalog, last, &place, out);
+        write_entry(catalog, last, &location, out);
     }
     ph_buffer_text(out, "],\"next\":");
     if (at < found->count)

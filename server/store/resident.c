@@ -63,46 +63,48 @@ static void forget(ph_residents *table, const char *name) {
 }
 
 /* In place of any other of that name. It has the table's reference and the caller's. */
-static ph_resident *list_new(ph_residents *table, const char *name, const ph_place *place) {
+static ph_resident *list_new(ph_residents *table, const char *name, const ph_location *location) {
     forget(table, name);
     size_t size = strlen(name) + 1;
     ph_resident *entry = malloc(sizeof *entry + size);
     if (!entry)
         return NULL;
-    *entry = (ph_resident){.name = memcpy(entry + 1, name, size), .place = *place, .listed = true, .references = 2};
-    if (place->origin == PH_FROM_FOLDER)
-        entry->place.path = entry->name;
+    *entry =
+        (ph_resident){.name = memcpy(entry + 1, name, size), .location = *location, .listed = true, .references = 2};
+    if (location->origin == PH_FROM_FOLDER)
+        entry->location.path = entry->name;
     if (tsearch(entry, &table->by_name, compare_names))
         return entry;
     free(entry);
     return NULL;
 }
 
-static void fulfil(ph_wish *wish, const ph_resident *entry) {
+static void fulfil(ph_model_waiter *waiter, const ph_resident *entry) {
     if (entry->model)
-        wish->model = ph_model_retain(entry->model);
+        waiter->model = ph_model_retain(entry->model);
     else
-        *wish->error = entry->error;
+        *waiter->error = entry->error;
 }
 
 /* A FILE that has been removed goes on being served from memory. */
-static bool is_version(const ph_resident *entry, const ph_place *place) {
-    bool file_gone = place->origin == PH_FROM_FILE && !place->stamp.inode;
-    return entry->place.origin == place->origin && entry->place.folder == place->folder &&
-           (file_gone || ph_same_stamp(&entry->place.stamp, &place->stamp));
+static bool is_version(const ph_resident *entry, const ph_location *location) {
+    bool file_gone = location->origin == PH_FROM_FILE && !location->stamp.inode;
+    return entry->location.origin == location->origin && entry->location.folder == location->folder &&
+           (file_gone || ph_same_stamp(&entry->location.stamp, &location->stamp));
 }
 
 /* The entry of the current version, or NULL. It lets go of the lock while it asks the file system. */
-static ph_resident *find_current(ph_residents *table, const char *name, const ph_place *place) {
+static ph_resident *find_current(ph_residents *table, const char *name, const ph_location *location) {
     for (;;) {
         ph_resident *entry = look_up(table, name);
-        if (!entry || !is_version(entry, place) || (entry->settled && !entry->model && ph_now() > entry->retry_at))
+        if (!entry || !is_version(entry, location) || (entry->settled && !entry->model && ph_now() > entry->retry_at))
             return NULL;
-        if (!entry->settled || !entry->dependencies.size || !place->stamp.inode)
+        if (!entry->settled || !entry->dependencies.size || !location->stamp.inode)
             return entry;
         entry->references++;
         pthread_mutex_unlock(&table->lock);
-        bool hold = ph_dependencies_hold((ph_bytes){entry->dependencies.data, entry->dependencies.size}, place->folder);
+        bool hold =
+            ph_dependencies_hold((ph_bytes){entry->dependencies.data, entry->dependencies.size}, location->folder);
         pthread_mutex_lock(&table->lock);
         if (entry->listed) {
             entry->references--;
@@ -112,42 +114,42 @@ static ph_resident *find_current(ph_residents *table, const char *name, const ph
     }
 }
 
-bool ph_residents_find(ph_residents *table, const char *name, const ph_place *place, ph_wish *wish,
+bool ph_residents_find(ph_residents *table, const char *name, const ph_location *location, ph_model_waiter *waiter,
                        ph_resident **to_load) {
     pthread_mutex_lock(&table->lock);
-    ph_resident *entry = find_current(table, name, place);
+    ph_resident *entry = find_current(table, name, location);
     if (!entry)
-        entry = *to_load = list_new(table, name, place);
+        entry = *to_load = list_new(table, name, location);
     bool over = !entry || entry->settled;
     if (!entry) {
-        (void)ph_fail_memory(wish->error);
+        (void)ph_fail_memory(waiter->error);
     } else if (entry->settled) {
         leave_order(table, entry);
         enter_order(table, entry);
-        fulfil(wish, entry);
+        fulfil(waiter, entry);
     } else {
-        wish->awaited = entry;
-        wish->next = table->wishes;
-        table->wishes = wish;
+        waiter->awaited = entry;
+        waiter->next = table->waiters;
+        table->waiters = waiter;
     }
     pthread_mutex_unlock(&table->lock);
     return over;
 }
 
 /* Wakes those who wait for `entry`, if there is one, and those whose time is up. */
-static void wake_wishes(ph_residents *table, const ph_resident *entry) {
-    for (ph_wish **link = &table->wishes, *wish; (wish = *link);) {
-        if (entry && wish->awaited == entry) {
-            fulfil(wish, entry);
-        } else if (ph_deadline_passed(wish->deadline)) {
-            ph_error_set(wish->error, PH_TIMEOUT, NULL,
+static void wake_waiters(ph_residents *table, const ph_resident *entry) {
+    for (ph_model_waiter **link = &table->waiters, *waiter; (waiter = *link);) {
+        if (entry && waiter->awaited == entry) {
+            fulfil(waiter, entry);
+        } else if (ph_deadline_passed(waiter->deadline)) {
+            ph_error_set(waiter->error, PH_TIMEOUT, NULL,
                          "the model was still loading when --timeout had passed; try again shortly, or raise it");
         } else {
-            link = &wish->next;
+            link = &waiter->next;
             continue;
         }
-        *link = wish->next;
-        wish->wake(wish->context);
+        *link = waiter->next;
+        waiter->wake(waiter->context);
     }
 }
 
@@ -176,7 +178,7 @@ static void settle(ph_residents *table, ph_resident *entry) {
         table->count++;
         evict(table);
     }
-    wake_wishes(table, entry);
+    wake_waiters(table, entry);
     if (lasting)
         release(entry);
     else
@@ -191,18 +193,18 @@ void ph_residents_settle(ph_residents *table, ph_resident *entry) {
 
 bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry) {
     pthread_mutex_lock(&table->lock);
-    const ph_wish *wish = table->wishes;
-    while (wish && wish->awaited != entry)
-        wish = wish->next;
-    if (!wish)
+    const ph_model_waiter *waiter = table->waiters;
+    while (waiter && waiter->awaited != entry)
+        waiter = waiter->next;
+    if (!waiter)
         give_up(table, entry);
     pthread_mutex_unlock(&table->lock);
-    return !wish;
+    return !waiter;
 }
 
-void ph_residents_add(ph_residents *table, const char *name, const ph_place *place, ph_model *model) {
+void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model) {
     pthread_mutex_lock(&table->lock);
-    ph_resident *entry = list_new(table, name, place);
+    ph_resident *entry = list_new(table, name, location);
     if (entry) {
         entry->model = ph_model_retain(model);
         settle(table, entry);
@@ -219,7 +221,7 @@ void ph_residents_forget(ph_residents *table, const char *name) {
 void ph_residents_expire(ph_residents *table) {
     if (pthread_mutex_trylock(&table->lock))
         return;
-    wake_wishes(table, NULL);
+    wake_waiters(table, NULL);
     pthread_mutex_unlock(&table->lock);
 }
 

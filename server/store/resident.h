@@ -13,7 +13,7 @@ typedef struct ph_resident {
     ph_task task; /* for whoever loads it */
     struct ph_store *store;
     const char *name;
-    ph_place place;
+    ph_location location;
     ph_model *model; /* or else `error` */
     ph_error error;
     ph_buffer dependencies;
@@ -25,21 +25,21 @@ typedef struct ph_resident {
     struct ph_resident *newer, *older;
 } ph_resident;
 
-typedef struct ph_wish {
-    ph_model *model; /* the result, with a reference for the wisher; or NULL, and then `*error` says why */
+typedef struct ph_model_waiter {
+    ph_model *model; /* the result, with a reference for the waiter; or NULL, and then `*error` says why */
     ph_error *error;
     const ph_deadline *deadline;
     void (*wake)(void *context); /* it must be brief, and not call the table */
     void *context;
     const ph_resident *awaited;
-    struct ph_wish *next;
-} ph_wish;
+    struct ph_model_waiter *next;
+} ph_model_waiter;
 
 typedef struct {
     pthread_mutex_t lock;
     void *by_name; /* a tsearch tree */
     ph_resident *newest, *oldest;
-    ph_wish *wishes;
+    ph_model_waiter *waiters;
     uint64_t budget;
     atomic_uint_fast64_t bytes, count, evictions;
 } ph_residents;
@@ -48,7 +48,7 @@ void ph_residents_init(ph_residents *table, uint64_t budget);
 void ph_residents_release(ph_residents *table);
 
 /* As ph_store_find. If nobody is loading that version yet, `*to_load` is a new entry, which the caller must settle. */
-bool ph_residents_find(ph_residents *table, const char *name, const ph_place *place, ph_wish *wish,
+bool ph_residents_find(ph_residents *table, const char *name, const ph_location *location, ph_model_waiter *waiter,
                        ph_resident **to_load);
 /* Hands the entry's model or error to those who wait, and gives the entry up. */
 void ph_residents_settle(ph_residents *table, ph_resident *entry);
@@ -56,7 +56,7 @@ void ph_residents_settle(ph_residents *table, ph_resident *entry);
 bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry);
 
 /* Adds a model that is already loaded, with a reference of the table's own. */
-void ph_residents_add(ph_residents *table, const char *name, const ph_place *place, ph_model *model);
+void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model);
 void ph_residents_forget(ph_residents *table, const char *name);
-/* Fails the wishes whose deadlines have passed. It never waits for the lock. */
+/* Fails the waiters whose deadlines have passed. It never waits for the lock. */
 void ph_residents_expire(ph_residents *table);

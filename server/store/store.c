@@ -42,7 +42,7 @@ void ph_store_close(ph_store *store) {
 }
 
 /* The file may be newer than the entry's stamp, so `opened` gets the stamp of what is really read. */
-static bool open_source(ph_resident *entry, ph_import_source *source, ph_label *label, ph_place *opened) {
+static bool open_source(ph_resident *entry, ph_import_source *source, ph_label *label, ph_location *opened) {
     bool is_upload = opened->origin == PH_FROM_UPLOAD;
     ph_file_key key = ph_file_key_of(entry->name);
     source->file = is_upload ? openat(entry->store->data.models, key.text, O_RDONLY | O_CLOEXEC)
@@ -71,17 +71,17 @@ static bool open_source(ph_resident *entry, ph_import_source *source, ph_label *
     return true;
 }
 
-static void import_into_cache(ph_resident *entry, const ph_import_source *source, const ph_place *opened) {
+static void import_into_cache(ph_resident *entry, const ph_import_source *source, const ph_location *opened) {
     ph_store *store = entry->store;
-    ph_draft prepared;
-    if (ph_draft_open(&store->data, &prepared))
-        entry->model = ph_import(&store->importer, source, prepared.file, &entry->dependencies, &entry->error);
+    ph_temp_file prepared;
+    if (ph_temp_file_open(&store->data, &prepared))
+        entry->model = ph_run_importer(&store->importer, source, prepared.file, &entry->dependencies, &entry->error);
     else
         entry->error.status = PH_DISK_FULL;
     if (entry->model)
         ph_cache_save(&store->cache, entry->name, opened, entry->model, &prepared,
                       (ph_bytes){entry->dependencies.data, entry->dependencies.size});
-    ph_draft_close(&store->data, &prepared);
+    ph_temp_file_close(&store->data, &prepared);
 }
 
 /* A full disk must not stop the daemon from serving what it has. */
@@ -91,7 +91,7 @@ static void import_into_memory(ph_resident *entry, const ph_import_source *sourc
     if (file < 0)
         ph_error_from_errno(&entry->error, "make room for the model");
     else
-        entry->model = ph_import(&entry->store->importer, source, file, &entry->dependencies, &entry->error);
+        entry->model = ph_run_importer(&entry->store->importer, source, file, &entry->dependencies, &entry->error);
     ph_close(&file);
 }
 
@@ -101,7 +101,7 @@ static void load_by_import(ph_task *task, ph_worker *worker) {
     ph_store *store = entry->store;
     if (ph_residents_drop_unwanted(&store->residents, entry))
         return;
-    ph_place opened = entry->place;
+    ph_location opened = entry->location;
     ph_import_source source = {.folder = opened.folder, .name = opened.path, .deadline = &store->closing};
     ph_label label;
     if (open_source(entry, &source, &label, &opened)) {
@@ -117,7 +117,7 @@ static void load_from_cache(ph_task *task, ph_worker *worker) {
     (void)worker;
     ph_resident *entry = (ph_resident *)task;
     ph_store *store = entry->store;
-    entry->model = ph_cache_open(&store->cache, entry->name, &entry->place, &entry->dependencies);
+    entry->model = ph_cache_open(&store->cache, entry->name, &entry->location, &entry->dependencies);
     if (entry->model) {
         ph_residents_settle(&store->residents, entry);
         return;
@@ -127,20 +127,20 @@ static void load_from_cache(ph_task *task, ph_worker *worker) {
     ph_pool_submit(store->import_threads, task, PH_LANE_QUICK);
 }
 
-bool ph_store_find(ph_store *store, const char *name, ph_wish *wish) {
+bool ph_store_find(ph_store *store, const char *name, ph_model_waiter *waiter) {
     name = name ? name : store->catalog.default_name;
-    wish->model = NULL;
-    ph_place place;
-    if (!ph_catalog_locate(&store->catalog, name, &place, wish->error)) {
+    waiter->model = NULL;
+    ph_location location;
+    if (!ph_catalog_locate(&store->catalog, name, &location, waiter->error)) {
         ph_residents_forget(&store->residents, name);
         return true;
     }
-    if (place.origin == PH_FROM_BUILTIN) {
-        wish->model = ph_model_retain(store->builtins[place.builtin]);
+    if (location.origin == PH_FROM_BUILTIN) {
+        waiter->model = ph_model_retain(store->builtins[location.builtin]);
         return true;
     }
     ph_resident *to_load = NULL;
-    bool over = ph_residents_find(&store->residents, name, &place, wish, &to_load);
+    bool over = ph_residents_find(&store->residents, name, &location, waiter, &to_load);
     if (to_load) {
         to_load->store = store;
         to_load->task.run = load_from_cache;
@@ -150,7 +150,7 @@ bool ph_store_find(ph_store *store, const char *name, ph_wish *wish) {
 }
 
 typedef struct {
-    ph_wish wish;
+    ph_model_waiter waiter;
     ph_error error;
     sem_t over;
 } file_load;
@@ -168,29 +168,29 @@ bool ph_store_load_files(ph_store *store, ph_error *error) {
         if (ok && begun < catalog->file_count && begun - ended < AT_ONCE) {
             file_load *load = &loads[begun % AT_ONCE];
             sem_init(&load->over, 0, 0);
-            load->wish = (ph_wish){.error = &load->error, .wake = post, .context = &load->over};
-            if (ph_store_find(store, catalog->files[begun++].name, &load->wish))
+            load->waiter = (ph_model_waiter){.error = &load->error, .wake = post, .context = &load->over};
+            if (ph_store_find(store, catalog->files[begun++].name, &load->waiter))
                 post(&load->over);
             continue;
         }
         file_load *load = &loads[ended % AT_ONCE];
         while (sem_wait(&load->over))
             continue;
-        if (ok && !load->wish.model)
+        if (ok && !load->waiter.model)
             ok = ph_fail(error, load->error.status, NULL, "%s: %s", catalog->files[ended].name, load->error.detail);
-        ph_model_release(load->wish.model);
+        ph_model_release(load->waiter.model);
         ended++;
     }
     return ok;
 }
 
 bool ph_store_may_change(const ph_store *store, const char *name, ph_error *error) {
-    ph_place place;
+    ph_location location;
     ph_error missing;
-    if (!ph_catalog_locate(&store->catalog, name, &place, &missing) || place.origin == PH_FROM_UPLOAD)
+    if (!ph_catalog_locate(&store->catalog, name, &location, &missing) || location.origin == PH_FROM_UPLOAD)
         return true;
     return ph_fail(error, PH_CONFLICT, NULL, "\"%.300s\" is %s; only uploads can be replaced or deleted", name,
-                   place.origin == PH_FROM_BUILTIN ? "built in" : "a file that the daemon was given to serve");
+                   location.origin == PH_FROM_BUILTIN ? "built in" : "a file that the daemon was given to serve");
 }
 
 bool ph_store_delete(ph_store *store, const char *name, ph_error *error) {
@@ -203,7 +203,7 @@ bool ph_store_delete(ph_store *store, const char *name, ph_error *error) {
         ph_error_no_model(error, name);
         return false;
     }
-    ph_cache_remove(&store->cache, name, &(ph_place){.origin = PH_FROM_UPLOAD});
+    ph_cache_remove(&store->cache, name, &(ph_location){.origin = PH_FROM_UPLOAD});
     ph_residents_forget(&store->residents, name);
     return !fsync(store->data.models) || ph_fail_errno(error, "delete the model");
 }

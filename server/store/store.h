@@ -28,8 +28,8 @@ void ph_store_close(ph_store *store);
 /* Loads every FILE, and blocks until then. */
 bool ph_store_load_files(ph_store *store, ph_error *error);
 
-/* True if the wish was met, or failed, at once. If not, its `wake` will be called. NULL names the default model. */
-bool ph_store_find(ph_store *store, const char *name, ph_wish *wish);
+/* True if the waiter was met, or failed, at once. If not, its `wake` will be called. NULL names the default model. */
+bool ph_store_find(ph_store *store, const char *name, ph_model_waiter *waiter);
 
 /* Blocks on the disk. */
 bool ph_store_delete(ph_store *store, const char *name, ph_error *error);

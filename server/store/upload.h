@@ -9,7 +9,7 @@ typedef struct {
     ph_store *store;
     ph_label label; /* one with no name is imported, but not kept */
     char boundary[PH_MOST_BOUNDARY_BYTES + 1];
-    ph_draft draft;
+    ph_temp_file temp;
 } ph_upload;
 
 /* NULL if memory runs out. */

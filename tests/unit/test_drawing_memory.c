@@ -42,8 +42,8 @@ static void *copy_of(const void *items, size_t size) {
 static ph_mesh small_mesh(void) {
     return (ph_mesh){.positions = COPY(ph_vec3, {-1, -1, -1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}, {0, 1.5, 0}),
                      .triangles = COPY(uint32_t, 0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2, 1, 3, 4),
-                     .lines = COPY(ph_mark, {.vertex = 0}, {.vertex = 4}),
-                     .points = COPY(ph_mark, {.vertex = 4}),
+                     .lines = COPY(ph_loose_corner, {.vertex = 0}, {.vertex = 4}),
+                     .points = COPY(ph_loose_corner, {.vertex = 4}),
                      .triangle_materials = COPY(uint32_t, 0, 0, 0, 0, 1),
                      .materials = COPY(ph_material, ph_plain_material(), ph_plain_material()),
                      .textures = COPY(ph_bitmap, {1, 1, COPY(uint8_t, 1, 2, 3, 4)}),

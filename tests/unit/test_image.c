@@ -26,7 +26,7 @@ static ph_image noise(ph_worker *worker, ph_pixel_type type) {
 
 /* Returns the file's size. libpng checks every checksum. */
 static size_t assert_round_trip(ph_worker *worker, ph_image image) {
-    ph_arena *arena = ph_worker_arena(worker), mark = *arena;
+    ph_arena *arena = ph_worker_arena(worker), checkpoint = *arena;
     ph_buffer file = {0};
     ph_error error;
     assert_true(ph_encode_png_fast(&(ph_encoder){worker, NULL}, &image, &file, &error));
@@ -38,7 +38,7 @@ static size_t assert_round_trip(ph_worker *worker, ph_image image) {
     assert_int_equal(reader.warning_or_error, 0);
     assert_memory_equal(decoded, image.pixels, image_size);
     ph_buffer_release(&file);
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     return file_size;
 }
 
@@ -86,11 +86,11 @@ static void stale_scratch_does_not_spoil_compression(void **state) {
     for (uint8_t *next = (uint8_t *)image.pixels + 1000; next < (uint8_t *)image.pixels + size; next++)
         *next = next[-1000];
     ph_worker *worker = ph_worker_create();
-    ph_arena *arena = ph_worker_arena(worker), mark = *arena;
+    ph_arena *arena = ph_worker_arena(worker), checkpoint = *arena;
     uint16_t *stale = PH_NEW(arena, uint16_t, 8 * size);
     for (size_t i = 0; i < 8 * size; i++)
         stale[i] = 1;
-    ph_arena_rewind(arena, mark);
+    ph_arena_rewind(arena, checkpoint);
     assert_in_range(assert_round_trip(worker, image), 1, size / 4);
     ph_worker_destroy(worker);
 }

@@ -326,8 +326,8 @@ static ph_mesh mixed_mesh(size_t marks, double scale, double offset) {
     free(mesh.positions);
     mesh.positions = positions;
     mesh.vertex_count += marks + 1;
-    mesh.points = zeroes(mesh.point_count = marks / 2, sizeof(ph_mark));
-    mesh.lines = zeroes(mesh.line_count = marks / 4, 2 * sizeof(ph_mark));
+    mesh.points = zeroes(mesh.point_count = marks / 2, sizeof(ph_loose_corner));
+    mesh.lines = zeroes(mesh.line_count = marks / 4, 2 * sizeof(ph_loose_corner));
     uint64_t seed = 3;
     for (size_t i = 0; i < marks; i++) {
         positions[first + i] = ph_vec3_scale(ph_vec3_unit(random_point(&seed)), 2.5);

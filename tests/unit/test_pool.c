@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-enum { TASKS = 200, OUTER_PARTS = 7, INNER_PARTS = 13, SCRATCH_BYTES = 3000, PATIENCE_SECONDS = 120 };
+enum { TASKS = 200, OUTER_ITERATIONS = 7, INNER_ITERATIONS = 13, SCRATCH_BYTES = 3000, PATIENCE_SECONDS = 120 };
 
 static ph_pool *start_pool(int threads) {
     ph_error error;
@@ -22,7 +22,7 @@ static ph_pool *start_pool(int threads) {
 /* The counts are plain, so that ThreadSanitizer judges the pool's own ordering. */
 typedef struct {
     ph_task task;
-    int runs[OUTER_PARTS][INNER_PARTS];
+    int runs[OUTER_ITERATIONS][INNER_ITERATIONS];
     int total_on_return;
 } nested_job;
 
@@ -31,23 +31,23 @@ static void count_run(void *context, size_t index, ph_worker *worker) {
     ((int *)context)[index]++;
 }
 
-/* Its own scratch must outlast the parts, and whatever quick tasks run in the pauses between them. */
+/* Its own scratch must outlast the iterations, and whatever quick tasks run in the pauses between them. */
 static void share_again(void *context, size_t index, ph_worker *worker) {
-    int *counts = PH_NEW_ZEROED(ph_worker_arena(worker), int, INNER_PARTS);
-    ph_worker_share(worker, INNER_PARTS, count_run, counts);
-    for (size_t i = 0; i < INNER_PARTS; i++)
+    int *counts = PH_NEW_ZEROED(ph_worker_arena(worker), int, INNER_ITERATIONS);
+    ph_parallel_for(worker, INNER_ITERATIONS, count_run, counts);
+    for (size_t i = 0; i < INNER_ITERATIONS; i++)
         ((nested_job *)context)->runs[index][i] += counts[i];
 }
 
 static void run_nested(ph_task *task, ph_worker *worker) {
     nested_job *job = (nested_job *)task;
-    ph_worker_share(worker, OUTER_PARTS, share_again, job);
-    for (size_t outer = 0; outer < OUTER_PARTS; outer++)
-        for (size_t inner = 0; inner < INNER_PARTS; inner++)
+    ph_parallel_for(worker, OUTER_ITERATIONS, share_again, job);
+    for (size_t outer = 0; outer < OUTER_ITERATIONS; outer++)
+        for (size_t inner = 0; inner < INNER_ITERATIONS; inner++)
             job->total_on_return += job->runs[outer][inner] == 1;
 }
 
-static void every_part_of_every_task_runs_once(void **state) {
+static void every_iteration_of_every_task_runs_once(void **state) {
     (void)state;
     for (int threads = 1; threads <= 8; threads *= 2) {
         nested_job jobs[TASKS];
@@ -58,17 +58,17 @@ static void every_part_of_every_task_runs_once(void **state) {
         }
         ph_pool_destroy(pool);
         for (size_t i = 0; i < TASKS; i++)
-            assert_int_equal(jobs[i].total_on_return, OUTER_PARTS * INNER_PARTS);
+            assert_int_equal(jobs[i].total_on_return, OUTER_ITERATIONS * INNER_ITERATIONS);
     }
 }
 
-static void a_worker_with_no_pool_does_every_part(void **state) {
+static void a_worker_with_no_pool_does_every_iteration(void **state) {
     (void)state;
     ph_worker *worker = ph_worker_create();
     nested_job job = {0};
     run_nested(&job.task, worker);
     ph_worker_destroy(worker);
-    assert_int_equal(job.total_on_return, OUTER_PARTS * INNER_PARTS);
+    assert_int_equal(job.total_on_return, OUTER_ITERATIONS * INNER_ITERATIONS);
 }
 
 typedef struct {
@@ -77,7 +77,7 @@ typedef struct {
     ph_worker *workers[2];
 } meeting;
 
-static void meet_the_other_part(void *context, size_t index, ph_worker *worker) {
+static void meet_the_other_iteration(void *context, size_t index, ph_worker *worker) {
     meeting *self = context;
     self->workers[index] = worker;
     sem_post(&self->arrived[index]);
@@ -85,7 +85,7 @@ static void meet_the_other_part(void *context, size_t index, ph_worker *worker) 
 }
 
 static void hold_meeting(ph_task *task, ph_worker *worker) {
-    ph_worker_share(worker, 2, meet_the_other_part, task);
+    ph_parallel_for(worker, 2, meet_the_other_iteration, task);
     sem_post(&((meeting *)task)->ended);
 }
 
@@ -146,8 +146,8 @@ static void only_quick_tasks_run_in_the_pauses_of_only_long_ones(void **state) {
 int main(void) {
     alarm(PATIENCE_SECONDS);
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_part_of_every_task_runs_once),
-        cmocka_unit_test(a_worker_with_no_pool_does_every_part),
+        cmocka_unit_test(every_iteration_of_every_task_runs_once),
+        cmocka_unit_test(a_worker_with_no_pool_does_every_iteration),
         cmocka_unit_test(an_idle_thread_helps),
         cmocka_unit_test(only_quick_tasks_run_in_the_pauses_of_only_long_ones),
     };

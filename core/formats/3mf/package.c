@@ -31,12 +31,12 @@ static ph_archive_entry *first_model_part(const ph_archive *zip) {
     return entry;
 }
 
-bool ph_is_3mf(const ph_place *place) {
-    if (first_model_part(place->zip))
+bool ph_is_3mf(const ph_container *container) {
+    if (first_model_part(container->zip))
         return true;
-    for (size_t i = 0; i < place->zip->count; i++)
-        if (strncasecmp(place->zip->entries[i].path, "3D/", 3) == 0)
-            return ph_archive_find(place->zip, "_rels/.rels");
+    for (size_t i = 0; i < container->zip->count; i++)
+        if (strncasecmp(container->zip->entries[i].path, "3D/", 3) == 0)
+            return ph_archive_find(container->zip, "_rels/.rels");
     return false;
 }
 
@@ -131,15 +131,16 @@ static bool measure_use(void *context, ph_node *tree) {
 
 static bool place_triangle(ph_3mf *package, const ph_3mf_triangle *triangle, uint32_t first, uint32_t extruder,
                            bool is_mirrored) {
-    const ph_3mf_finish *finish = &triangle->finish;
+    const ph_3mf_appearance *appearance = &triangle->appearance;
     ph_corner corners[3];
     for (int i = 0; i < 3; i++) {
         int from = is_mirrored ? (3 - i) % 3 : i;
         corners[i] = ph_plain_corner(first + triangle->vertices[from]);
-        corners[i].values[finish->channel] = finish->values[from];
+        corners[i].values[appearance->channel] = appearance->values[from];
     }
-    uint32_t filament = package->filaments[finish->extruder ? finish->extruder : extruder];
-    return ph_build_polygon(package->import->builder, corners, 3, finish->material ? finish->material : filament);
+    uint32_t filament = package->filaments[appearance->extruder ? appearance->extruder : extruder];
+    return ph_build_polygon(package->import->builder, corners, 3,
+                            appearance->material ? appearance->material : filament);
 }
 
 static bool place_use(void *context, const ph_node *tree, const ph_mat4 *world) {
@@ -207,7 +208,7 @@ static bool read_package(package_reader *reader) {
 }
 
 bool ph_read_3mf(ph_import *import) {
-    ph_archive *zip = import->place->zip;
+    ph_archive *zip = import->container->zip;
     package_reader reader = {.package = {.import = import, .zip = zip}, .root_entry = first_model_part(zip)};
     bool ok = read_package(&reader);
     free(reader.package.vertices.items);

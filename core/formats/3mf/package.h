@@ -10,11 +10,11 @@ typedef struct {
     uint32_t values[3];
     uint8_t channel;  /* a ph_channel */
     uint8_t extruder; /* painted on in a slicer, from 1; or 0 */
-} ph_3mf_finish;
+} ph_3mf_appearance;
 
 typedef struct {
     uint32_t vertices[3];
-    ph_3mf_finish finish;
+    ph_3mf_appearance appearance;
 } ph_3mf_triangle;
 
 typedef struct ph_3mf_part ph_3mf_part;
@@ -80,7 +80,8 @@ bool ph_3mf_read_part(ph_3mf *package, ph_3mf_part *part);
 typedef struct ph_3mf_group ph_3mf_group;
 bool ph_3mf_read_property(ph_3mf *package, ph_3mf_part *part, ph_3mf_group **group, const char *name,
                           const char **attributes);
-ph_3mf_finish ph_3mf_finish_of(ph_3mf *package, const ph_3mf_part *part, uint32_t group, const uint32_t indices[3]);
+ph_3mf_appearance ph_3mf_appearance_of(ph_3mf *package, const ph_3mf_part *part, uint32_t group,
+                                       const uint32_t indices[3]);
 /* #RRGGBB or #RRGGBBAA. */
 bool ph_3mf_color(ph_bytes text, ph_color *color);
 

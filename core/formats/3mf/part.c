@@ -26,24 +26,24 @@ static bool read_vertex(part_reader *reader, const char **attributes) {
            PH_APPEND(package->import, &package->vertices, (&(ph_vec3){xyz[0], xyz[1], xyz[2]}));
 }
 
-static ph_3mf_finish read_finish(part_reader *reader, const char **attributes) {
+static ph_3mf_appearance read_finish(part_reader *reader, const char **attributes) {
     uint32_t group = ph_xml_index(attributes, "pid"), first = ph_xml_index(attributes, "p1");
     if (group == PH_NONE || first == PH_NONE)
         group = reader->group_id;
     first = first == PH_NONE ? reader->group_index : first;
     uint32_t second = ph_xml_index(attributes, "p2"), third = ph_xml_index(attributes, "p3");
     const uint32_t indices[3] = {first, second == PH_NONE ? first : second, third == PH_NONE ? first : third};
-    ph_3mf_finish finish = ph_3mf_finish_of(reader->package, reader->part, group, indices);
+    ph_3mf_appearance appearance = ph_3mf_appearance_of(reader->package, reader->part, group, indices);
     const char *paint = ph_xml_attribute(attributes, "paint_color");
     paint = *paint ? paint : ph_xml_attribute(attributes, "mmu_segmentation");
-    finish.extruder = *paint ? ph_3mf_painted_extruder(paint) : 0;
-    return finish;
+    appearance.extruder = *paint ? ph_3mf_painted_extruder(paint) : 0;
+    return appearance;
 }
 
 static bool read_triangle(part_reader *reader, const char **attributes) {
     static const char *const names[] = {"v1", "v2", "v3"};
     ph_3mf *package = reader->package;
-    ph_3mf_triangle triangle = {.finish = read_finish(reader, attributes)};
+    ph_3mf_triangle triangle = {.appearance = read_finish(reader, attributes)};
     for (int i = 0; i < 3; i++)
         if ((triangle.vertices[i] = ph_xml_index(attributes, names[i])) >= reader->object->vertex_count)
             return ph_damaged(package->import, "a triangle's %s is \"%.40s\", but its mesh has %zu vertices", names[i],

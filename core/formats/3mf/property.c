@@ -70,7 +70,7 @@ static bool add_textured_material(ph_import *import, ph_map map, ph_color under,
     uint64_t packed =
         (uint64_t)(lround(255 * ph_linear_to_srgb(under.r)) | lround(255 * ph_linear_to_srgb(under.g)) << 8 |
                    lround(255 * ph_linear_to_srgb(under.b)) << 16);
-    if (ph_texture_survey(import, map.texture).alpha != PH_ALPHA_OPAQUE &&
+    if (ph_texture_inspect(import, map.texture).alpha != PH_ALPHA_OPAQUE &&
         !ph_texture_mix(import, (ph_recipe){lay_over, map.texture, PH_NONE, packed}, &map.texture))
         return false;
     ph_material material = ph_plain_material();
@@ -215,21 +215,22 @@ bool ph_3mf_read_property(ph_3mf *package, ph_3mf_part *part, ph_3mf_group **gro
     return true;
 }
 
-ph_3mf_finish ph_3mf_finish_of(ph_3mf *package, const ph_3mf_part *part, uint32_t id, const uint32_t indices[3]) {
-    const ph_3mf_finish none = {PH_NO_MATERIAL, {PH_NONE, PH_NONE, PH_NONE}, PH_COLORS, 0};
+ph_3mf_appearance ph_3mf_appearance_of(ph_3mf *package, const ph_3mf_part *part, uint32_t id,
+                                       const uint32_t indices[3]) {
+    const ph_3mf_appearance none = {PH_NO_MATERIAL, {PH_NONE, PH_NONE, PH_NONE}, PH_COLORS, 0};
     if (id == PH_NONE)
         return none;
     const ph_3mf_group *group = group_of(part, id);
-    ph_3mf_finish finish = none;
+    ph_3mf_appearance appearance = none;
     for (int i = 2; i >= 0; i--) {
         const ph_3mf_property *property = property_of(package, group, indices[i]);
         if (!property) {
             ph_warn(package->import->builder, "some triangles name colours or materials that the file lacks");
             return none;
         }
-        finish.material = property->material;
-        finish.values[i] = property->value;
-        finish.channel = (uint8_t)group->channel;
+        appearance.material = property->material;
+        appearance.values[i] = property->value;
+        appearance.channel = (uint8_t)group->channel;
     }
-    return finish;
+    return appearance;
 }

@@ -126,8 +126,8 @@ bool ph_gltf_view(ph_gltf *gltf, const cJSON *reference, ph_bytes *bytes) {
         return false;
     ph_bytes *known = gltf->views.resolved[number];
     if (!known) {
-        const cJSON *view = gltf->views.items[number], *meshopt = ph_extension(view, "EXT_meshopt_compression");
-        meshopt = meshopt ? meshopt : ph_extension(view, "KHR_meshopt_compression");
+        const cJSON *view = gltf->views.items[number], *meshopt = ph_gltf_extension(view, "EXT_meshopt_compression");
+        meshopt = meshopt ? meshopt : ph_gltf_extension(view, "KHR_meshopt_compression");
         if (!(known = PH_TAKE(gltf->import, ph_bytes, 1)) ||
             !(meshopt ? read_compressed(gltf, meshopt, number, known) : read_range(gltf, view, number, known)))
             return false;

@@ -28,7 +28,7 @@ static inline const cJSON *ph_member(const cJSON *object, const char *name) {
     return cJSON_IsObject(object) ? cJSON_GetObjectItemCaseSensitive(object, name) : NULL;
 }
 
-static inline const cJSON *ph_extension(const cJSON *object, const char *name) {
+static inline const cJSON *ph_gltf_extension(const cJSON *object, const char *name) {
     return ph_member(ph_member(object, "extensions"), name);
 }
 

@@ -59,7 +59,7 @@ static bool read_texture(ph_gltf *gltf, const cJSON *reference, ph_map *map) {
         map->wrap_v = wrap_of(gltf->samplers.items[number], "wrapT");
         map->nearest = ph_member_size(gltf->samplers.items[number], "magFilter", 0) == NEAREST;
     }
-    const cJSON *source = ph_member(ph_extension(texture, "EXT_texture_webp"), "source");
+    const cJSON *source = ph_member(ph_gltf_extension(texture, "EXT_texture_webp"), "source");
     source = source ? source : ph_member(texture, "source");
     return source ? read_image(gltf, source, &map->texture)
                   : ph_damaged(gltf->import, "it has no image in PNG, JPEG or WebP");
@@ -81,7 +81,7 @@ static bool read_map(material_reader *reader, const cJSON *info, ph_map_kind kin
     ph_map *map = &reader->own.maps[kind];
     if (!read_texture(reader->gltf, ph_member(info, "index"), map))
         return ph_import_forgive(reader->gltf->import, "a texture");
-    const cJSON *transform = ph_extension(info, "KHR_texture_transform");
+    const cJSON *transform = ph_gltf_extension(info, "KHR_texture_transform");
     read_transform(transform, map);
     size_t set = ph_member_size(transform, "texCoord", ph_member_size(info, "texCoord", 0));
     ph_gltf_material *result = reader->result;
@@ -160,7 +160,8 @@ static void read_alpha(const cJSON *json, ph_material *own) {
                                                        : PH_ALPHA_OPAQUE;
     own->alpha_cutoff = (float)ph_member_number(json, "alphaCutoff", 0.5);
     /* Glass is drawn as a blended surface. Metal lets nothing through. */
-    double transmission = ph_member_number(ph_extension(json, "KHR_materials_transmission"), "transmissionFactor", 0);
+    double transmission =
+        ph_member_number(ph_gltf_extension(json, "KHR_materials_transmission"), "transmissionFactor", 0);
     if (own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
         transmission *= 1 - own->metallic;
     if (transmission > 0 && !own->unlit && own->alpha_mode != PH_ALPHA_MASK) {
@@ -201,7 +202,8 @@ static bool read_lit_maps(material_reader *reader, const cJSON *json) {
     double emissive[3] = {0, 0, 0};
     if (!glow || own->maps[PH_MAP_EMISSIVE].texture != PH_NONE)
         ph_member_numbers(json, "emissiveFactor", emissive, 3);
-    double strength = ph_member_number(ph_extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
+    double strength =
+        ph_member_number(ph_gltf_extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
     for (int i = 0; i < 3; i++)
         own->emissive[i] = (float)(emissive[i] * strength);
     return true;
@@ -210,15 +212,15 @@ static bool read_lit_maps(material_reader *reader, const cJSON *json) {
 static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) {
     material_reader reader = {gltf, ph_plain_material(), result};
     const cJSON *metal_rough = ph_member(json, "pbrMetallicRoughness");
-    const cJSON *specular_gloss = ph_extension(json, "KHR_materials_pbrSpecularGlossiness");
-    reader.own.unlit = ph_extension(json, "KHR_materials_unlit") != NULL;
+    const cJSON *specular_gloss = ph_gltf_extension(json, "KHR_materials_pbrSpecularGlossiness");
+    reader.own.unlit = ph_gltf_extension(json, "KHR_materials_unlit") != NULL;
     /* Where a file has both, the former is its author's own conversion, unless it is a bare stand-in. */
     bool is_specular = specular_gloss && !ph_member(metal_rough, "baseColorTexture");
     if (!(is_specular ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
         (!reader.own.unlit && !read_lit_maps(&reader, json)))
         return false;
-    read_sheen(ph_extension(json, "KHR_materials_sheen"), &reader.own);
-    read_coat(ph_extension(json, "KHR_materials_clearcoat"), &reader.own);
+    read_sheen(ph_gltf_extension(json, "KHR_materials_sheen"), &reader.own);
+    read_coat(ph_gltf_extension(json, "KHR_materials_clearcoat"), &reader.own);
     read_alpha(json, &reader.own);
     reader.own.one_sided = !cJSON_IsTrue(ph_member(json, "doubleSided"));
     gltf->has_two_sided |= !reader.own.one_sided;

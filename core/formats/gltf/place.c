@@ -129,7 +129,7 @@ static bool add_triangles(ph_builder *builder, const ph_gltf_primitive *primitiv
     return out;
 }
 
-static bool add_marks(ph_builder *builder, const ph_gltf_primitive *primitive, uint32_t first) {
+static bool add_loose_geometry(ph_builder *builder, const ph_gltf_primitive *primitive, uint32_t first) {
     bool ok = true;
     for (size_t i = 0; ok && i < primitive->count; i++) {
         size_t from = primitive->mode == PH_LINES ? 2 * i : i;
@@ -149,5 +149,5 @@ bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, 
         return false;
     bool is_mirrored = move(&own, pose);
     return primitive->mode >= PH_TRIANGLES ? add_triangles(builder, primitive, first, is_mirrored)
-                                           : add_marks(builder, primitive, first);
+                                           : add_loose_geometry(builder, primitive, first);
 }

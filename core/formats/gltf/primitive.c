@@ -169,7 +169,7 @@ bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive 
         return ph_damaged(gltf->import, "a primitive's mode is unknown");
     *primitive = (ph_gltf_primitive){.json = json, .mode = (ph_gltf_mode)mode};
     primitive_reader reader = {.gltf = gltf, .primitive = primitive, .attributes = ph_member(json, "attributes")};
-    const cJSON *draco = ph_extension(json, "KHR_draco_mesh_compression");
+    const cJSON *draco = ph_gltf_extension(json, "KHR_draco_mesh_compression");
     bool ok = (draco ? read_draco(&reader, draco) : read_indices(&reader)) && read_attributes(&reader);
     ph_draco_release(&reader.draco);
     return ok && settle(gltf->import, primitive);

@@ -83,7 +83,7 @@ static bool link_children(scene_reader *reader, const cJSON *numbers, ph_node *t
             return false;
         node *child = &reader->nodes[number];
         child->parent = parent ? parent : child->parent;
-        if (!cJSON_IsFalse(ph_member(ph_extension(child->json, "KHR_node_visibility"), "visible")))
+        if (!cJSON_IsFalse(ph_member(ph_gltf_extension(child->json, "KHR_node_visibility"), "visible")))
             tree->children[tree->child_count++] = &child->tree;
     }
     return true;
@@ -128,7 +128,7 @@ static bool measure_node(void *context, ph_node *tree) {
     if (!own->mesh &&
         (!ph_gltf_number(gltf, &gltf->meshes, ph_member(own->json, "mesh"), &number) || !read_mesh(gltf, number, own)))
         return false;
-    const cJSON *instances = ph_member(ph_extension(own->json, "EXT_mesh_gpu_instancing"), "attributes");
+    const cJSON *instances = ph_member(ph_gltf_extension(own->json, "EXT_mesh_gpu_instancing"), "attributes");
     if (!ph_gltf_accessor(gltf, ph_member(instances, "TRANSLATION"), &own->translations) ||
         !ph_gltf_accessor(gltf, ph_member(instances, "ROTATION"), &own->rotations) ||
         !ph_gltf_accessor(gltf, ph_member(instances, "SCALE"), &own->scales))

@@ -83,13 +83,12 @@ INLINE vmask find_extents(const ph_frame *frame, const float rows[4][4], const b
     return vi_less(x0, x1) & vi_less(y0, y1);
 }
 
-void PH_KERNEL(cull)(const ph_frame *frame, const ph_surface *surface, ph_culled *culled) {
-    const ph_placement *placement = surface->placement;
-    int end = (int)((surface->end_id >> PH_SLOT_BITS) - placement->first_cluster);
+void PH_KERNEL(cull)(const ph_frame *frame, const ph_draw_batch *batch, ph_culled *culled) {
+    const ph_placement *placement = batch->placement;
+    int end = (int)((batch->end_id >> PH_SLOT_BITS) - placement->first_cluster);
     float planes[PH_MOST_PLANES][4];
     int plane_count = list_cutting_planes(placement, planes);
-    for (int first = (int)((surface->first_id >> PH_SLOT_BITS) - placement->first_cluster); first < end;
-         first += LANES) {
+    for (int first = (int)((batch->first_id >> PH_SLOT_BITS) - placement->first_cluster); first < end; first += LANES) {
         vi index = vi_min(vi_lanes() + first, vi_all(end - 1));
         boxes box = load_boxes(placement->model->clusters, index);
         vf least_w = range_of(placement->rows[PH_ROW_W], &box).least, nearest;
@@ -113,8 +112,8 @@ void PH_KERNEL(cull)(const ph_frame *frame, const ph_surface *surface, ph_culled
         for (unsigned bits = unclipped; bits; bits &= bits - 1) {
             ph_draw *draw = &culled->draws[culled->draw_count++];
             memcpy(draw, fields[__builtin_ctz(bits)], sizeof fields[0]);
-            draw->surface = surface;
-            draw->patch = NULL;
+            draw->batch = batch;
+            draw->clipped = NULL;
         }
         for (unsigned bits = mask_bits(alive) & ~unclipped; bits; bits &= bits - 1)
             culled->to_clip[culled->clip_count++] = (uint32_t)(first + __builtin_ctz(bits));

@@ -7,9 +7,9 @@
 typedef struct {
     vf x, y;       /* in pixels from the picture's top left corner */
     vf3 to_viewer; /* in eye coordinates, of any length; set only for a curved projection */
-} sight;
+} view_ray;
 
-/* Where lines of sight meet triangles of one surface. */
+/* Where lines of sight meet triangles of one batch. */
 typedef struct {
     vi vertices[3]; /* slots in the model's arrays */
     vf3 corners[3];
@@ -33,8 +33,8 @@ INLINE vf3 linear_to_viewer(const ph_frame *frame, vf x, vf y) {
     return vf3_turn(frame->to_viewer, (vf3){x, y, vf_all(1)});
 }
 
-INLINE sight look(const ph_frame *frame, vf x, vf y, bool curved) {
-    sight line = {.x = x, .y = y};
+INLINE view_ray look(const ph_frame *frame, vf x, vf y, bool curved) {
+    view_ray line = {.x = x, .y = y};
     if (curved)
         trace_curved(frame, &x, &y, &line.to_viewer);
     else
@@ -60,7 +60,7 @@ INLINE plane eye_plane(const float rows[4][4], vf3 normal) {
     return (plane){slope, normal.x * rows[0][3] + normal.y * rows[1][3] + normal.z * rows[2][3]};
 }
 
-INLINE void find_planes(const ph_placement *placement, const sight *line, bool curved, plane *across, plane *down) {
+INLINE void find_planes(const ph_placement *placement, const view_ray *line, bool curved, plane *across, plane *down) {
     if (!curved) {
         *across = raster_plane(placement->rows[PH_ROW_X], placement->rows[PH_ROW_W], line->x);
         *down = raster_plane(placement->rows[PH_ROW_Y], placement->rows[PH_ROW_W], line->y);
@@ -105,7 +105,7 @@ INLINE void weigh_corners(hit *at) {
         at->weights[i] *= scale;
 }
 
-INLINE void intersect(const ph_placement *placement, vi ids, const sight *line, bool curved, hit *at) {
+INLINE void intersect(const ph_placement *placement, vi ids, const view_ray *line, bool curved, hit *at) {
     plane across, down;
     find_planes(placement, line, curved, &across, &down);
     find_vertices(placement, ids, at->vertices);
@@ -147,15 +147,14 @@ INLINE vf3 normal_as_seen(const ph_placement *placement, const hit *at, vf3 norm
     return (vf3){vf_times_sign(normal.x, side), vf_times_sign(normal.y, side), vf_times_sign(normal.z, side)};
 }
 
-/* Takes the lanes of one surface out of `left`. `ids` keeps theirs, and repeats one of them in the other lanes. */
-INLINE const ph_surface *next_surface(const ph_frame *frame, vmask *left, vi *ids, vmask *lanes) {
+/* Takes the lanes of one batch out of `left`. `ids` keeps theirs, and repeats one of them in the other lanes. */
+INLINE const ph_draw_batch *next_batch(const ph_frame *frame, vmask *left, vi *ids, vmask *lanes) {
     int32_t leader = (*ids)[__builtin_ctz(mask_bits(*left))];
-    const ph_surface *surface = ph_frame_surface(frame, (uint32_t)leader);
-    *lanes =
-        *left & ~vi_less(*ids, vi_all((int32_t)surface->first_id)) & vi_less(*ids, vi_all((int32_t)surface->end_id));
+    const ph_draw_batch *batch = ph_frame_batch(frame, (uint32_t)leader);
+    *lanes = *left & ~vi_less(*ids, vi_all((int32_t)batch->first_id)) & vi_less(*ids, vi_all((int32_t)batch->end_id));
     *left &= ~*lanes;
     *ids = vi_select(*lanes, *ids, vi_all(leader));
-    return surface;
+    return batch;
 }
 
 /* The two halves of each word. */

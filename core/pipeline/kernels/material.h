@@ -9,7 +9,7 @@ typedef struct {
     vf3 base, emissive;
     vf alpha, metallic, roughness, occlusion;
     vf lit; /* 1 or 0 */
-} finish;
+} material_sample;
 
 /* Texture coordinates at the three corners, and the weights' change from pixel to pixel. */
 typedef struct {
@@ -17,10 +17,10 @@ typedef struct {
     vf per_x[3], per_y[3];
 } mapping;
 
-INLINE finish bare_finish(const ph_frame *frame, const ph_surface *surface) {
-    const ph_material *material = surface->material;
-    return (finish){
-        .base = {vf_all(surface->base.r), vf_all(surface->base.g), vf_all(surface->base.b)},
+INLINE material_sample constant_sample(const ph_frame *frame, const ph_draw_batch *batch) {
+    const ph_material *material = batch->material;
+    return (material_sample){
+        .base = {vf_all(batch->base.r), vf_all(batch->base.g), vf_all(batch->base.b)},
         .emissive = vf3_all(material->emissive),
         .alpha = vf_all(material->base.a),
         .metallic = vf_all(material->metallic),
@@ -31,7 +31,7 @@ INLINE finish bare_finish(const ph_frame *frame, const ph_surface *surface) {
 }
 
 /* A step of one pixel takes w times that step off each corner's offset. */
-INLINE void differentiate(const ph_tile *tile, const ph_placement *placement, const sight *line, const hit *at,
+INLINE void differentiate(const ph_tile *tile, const ph_placement *placement, const view_ray *line, const hit *at,
                           mapping *map) {
     const ph_frame *frame = tile->frame;
     float pixel = __builtin_sqrtf(tile->pattern.share) * PH_SUBPIXELS;
@@ -61,8 +61,8 @@ INLINE uv blend_offsets(const vf weights[3], const uv corners[3]) {
                 (corners[1].v - corners[0].v) * weights[1] + (corners[2].v - corners[0].v) * weights[2]};
 }
 
-INLINE bool read_map(const ph_surface *surface, ph_map_kind kind, const hit *at, const mapping *mapped, texel *out) {
-    const ph_map *map = &surface->material->maps[kind];
+INLINE bool read_map(const ph_draw_batch *batch, ph_map_kind kind, const hit *at, const mapping *mapped, texel *out) {
+    const ph_map *map = &batch->material->maps[kind];
     if (map->texture == PH_NONE)
         return false;
     const uv *corners = mapped->corners[map->uv_set != 0];
@@ -70,7 +70,7 @@ INLINE bool read_map(const ph_surface *surface, ph_map_kind kind, const hit *at,
     footprint place = {{corners[0].u + offset.u, corners[0].v + offset.v},
                        blend_offsets(mapped->per_x, corners),
                        blend_offsets(mapped->per_y, corners)};
-    sample_map(surface->placement->model, map, &place, kind == PH_MAP_BASE || kind == PH_MAP_EMISSIVE, out);
+    sample_map(batch->placement->model, map, &place, kind == PH_MAP_BASE || kind == PH_MAP_EMISSIVE, out);
     return true;
 }
 
@@ -78,18 +78,18 @@ INLINE vf3 rgb_of(const texel *value) {
     return (vf3){value->channels[0], value->channels[1], value->channels[2]};
 }
 
-INLINE void read_paints(const ph_surface *surface, const hit *at, mapping *map, finish *out) {
-    const ph_model *model = surface->placement->model;
+INLINE void read_attributes(const ph_draw_batch *batch, const hit *at, mapping *map, material_sample *out) {
+    const ph_model *model = batch->placement->model;
     vf3 colors[3];
     vf alphas[3];
     for (int i = 0; i < 3; i++) {
         vi words[4];
-        quads_gather(model->paints, at->vertices[i], words);
+        quads_gather(model->attributes, at->vertices[i], words);
         map->corners[0][i] = map->corners[1][i] = (uv){(vf)words[0], (vf)words[1]};
         colors[i] = (vf3){vf_from(words[2] & 0xFFFF), vf_from(words[2] >> 16 & 0xFFFF), vf_from(words[3] & 0xFFFF)};
         alphas[i] = vf_from(words[3] >> 16 & 0xFFFF);
     }
-    if (!model->has_vertex_colors || !surface->own_colors)
+    if (!model->has_vertex_colors || !batch->own_colors)
         return;
     out->base = vf3_mul(out->base, vf3_scale(blend3(at->weights, colors), vf_all(1.0F / 0xFFFF)));
     out->alpha *= blend(at->weights, alphas[0], alphas[1], alphas[2]) * (1.0F / 0xFFFF);
@@ -100,11 +100,11 @@ typedef struct {
     vf handedness;
 } tangent;
 
-INLINE tangent read_details(const ph_model *model, const hit *at, mapping *map) {
+INLINE tangent read_extra_attributes(const ph_model *model, const hit *at, mapping *map) {
     vf3 directions[3];
     vi words[4];
     for (int i = 0; i < 3; i++) {
-        quads_gather(model->details, at->vertices[i], words);
+        quads_gather(model->extra_attributes, at->vertices[i], words);
         map->corners[1][i] = (uv){(vf)words[0], (vf)words[1]};
         directions[i] = (vf3){low_signed(words[2]), high_signed(words[2]), low_signed(words[3])};
     }
@@ -138,63 +138,64 @@ INLINE vf3 bend_normal(const ph_material *material, const hit *at, const mapping
 }
 
 /* `out->normal` is still in local coordinates here. */
-INLINE void apply_paint(const ph_tile *tile, const ph_surface *surface, const sight *line, const hit *at, finish *out) {
-    const ph_material *material = surface->material;
-    const ph_model *model = surface->placement->model;
+INLINE void apply_attributes(const ph_tile *tile, const ph_draw_batch *batch, const view_ray *line, const hit *at,
+                             material_sample *out) {
+    const ph_material *material = batch->material;
+    const ph_model *model = batch->placement->model;
     mapping mapped;
-    read_paints(surface, at, &mapped, out);
+    read_attributes(batch, at, &mapped, out);
     if (!model->texture_count)
         return;
-    tangent given = model->details ? read_details(model, at, &mapped) : (tangent){0};
-    differentiate(tile, surface->placement, line, at, &mapped);
+    tangent given = model->extra_attributes ? read_extra_attributes(model, at, &mapped) : (tangent){0};
+    differentiate(tile, batch->placement, line, at, &mapped);
     texel value;
-    if ((surface->own_colors || surface->see_through) && read_map(surface, PH_MAP_BASE, at, &mapped, &value)) {
-        out->base = surface->own_colors ? vf3_mul(out->base, rgb_of(&value)) : out->base;
+    if ((batch->own_colors || batch->see_through) && read_map(batch, PH_MAP_BASE, at, &mapped, &value)) {
+        out->base = batch->own_colors ? vf3_mul(out->base, rgb_of(&value)) : out->base;
         out->alpha *= value.channels[3];
     }
     if (!out->lit[0])
         return;
-    if (read_map(surface, PH_MAP_METAL_ROUGH, at, &mapped, &value)) {
+    if (read_map(batch, PH_MAP_METAL_ROUGH, at, &mapped, &value)) {
         out->roughness *= value.channels[1];
         out->metallic *= value.channels[2];
     }
-    if (read_map(surface, PH_MAP_OCCLUSION, at, &mapped, &value))
+    if (read_map(batch, PH_MAP_OCCLUSION, at, &mapped, &value))
         out->occlusion = 1 + (value.channels[0] - 1) * material->occlusion_strength;
-    if (read_map(surface, PH_MAP_EMISSIVE, at, &mapped, &value))
+    if (read_map(batch, PH_MAP_EMISSIVE, at, &mapped, &value))
         out->emissive = vf3_mul(out->emissive, rgb_of(&value));
-    if (tile->frame->style->shading == PH_SHADING_SMOOTH && read_map(surface, PH_MAP_NORMAL, at, &mapped, &value))
+    if (tile->frame->style->shading == PH_SHADING_SMOOTH && read_map(batch, PH_MAP_NORMAL, at, &mapped, &value))
         out->normal = bend_normal(material, at, &mapped, given, out->normal, &value);
 }
 
-INLINE vf final_alpha(const ph_surface *surface, vf alpha) {
-    const ph_material *material = surface->material;
+INLINE vf final_alpha(const ph_draw_batch *batch, vf alpha) {
+    const ph_material *material = batch->material;
     if (material->alpha_mode == PH_ALPHA_BLEND)
-        return vf_clamp(alpha, 0, 1) * surface->base.a;
+        return vf_clamp(alpha, 0, 1) * batch->base.a;
     if (material->alpha_mode == PH_ALPHA_MASK)
-        return vf_keep(~vf_less(alpha, vf_all(material->alpha_cutoff)), vf_all(surface->base.a));
-    return vf_all(surface->base.a);
+        return vf_keep(~vf_less(alpha, vf_all(material->alpha_cutoff)), vf_all(batch->base.a));
+    return vf_all(batch->base.a);
 }
 
-INLINE finish finish_of_surface(const ph_tile *tile, const ph_surface *surface, vi ids, const sight *line) {
+INLINE material_sample sample_batch(const ph_tile *tile, const ph_draw_batch *batch, vi ids, const view_ray *line) {
     const ph_frame *frame = tile->frame;
     hit at;
-    intersect(surface->placement, ids, line, frame->view->curve, &at);
-    finish out = bare_finish(frame, surface);
+    intersect(batch->placement, ids, line, frame->view->curve, &at);
+    material_sample out = constant_sample(frame, batch);
     out.normal = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at) : smooth_normal(&at);
-    if (surface->painted)
-        apply_paint(tile, surface, line, &at, &out);
-    out.normal = normal_as_seen(surface->placement, &at, out.normal);
-    out.alpha = final_alpha(surface, out.alpha);
+    if (batch->has_attributes)
+        apply_attributes(tile, batch, line, &at, &out);
+    out.normal = normal_as_seen(batch->placement, &at, out.normal);
+    out.alpha = final_alpha(batch, out.alpha);
     return out;
 }
 
-/* Lanes may be of any surfaces; each of those is taken in turn. */
-INLINE void find_finish(const ph_tile *tile, vi ids, const sight *line, finish *out) {
+/* Lanes may be of any batches; each of those is taken in turn. */
+INLINE void sample_materials(const ph_tile *tile, vi ids, const view_ray *line, material_sample *out) {
     bool first = true;
     for (vmask left = mask_first(LANES), lanes; mask_any(left); first = false) {
         vi own = ids;
-        const ph_surface *surface = next_surface(tile->frame, &left, &own, &lanes);
-        finish found = finish_of_surface(tile, surface, own, line);
+        const ph_draw_batch *batch = next_batch(tile->frame, &left, &own, &lanes);
+        material_sample found = sample_batch(tile, batch, own, line);
         if (first)
             *out = found;
         for (size_t offset = 0; offset < sizeof found && !first; offset += sizeof(vf))

@@ -13,11 +13,11 @@ INLINE vf3 fine_normal(const ph_model *model, const hit *at) {
 
 /* Lines, points and normals that cancel out face the viewer. Near an outline a smooth normal may point a little away
  * from the viewer; it is brought just round. */
-INLINE vf3 normals_at(const ph_frame *frame, const sight *line, vi ids, vmask covered, bool fine) {
+INLINE vf3 normals_at(const ph_frame *frame, const view_ray *line, vi ids, vmask covered, bool fine) {
     vf3 to_viewer = vf3_unit(line->to_viewer), normal = to_viewer;
     for (vmask left = covered & vi_less(vi_all(-1), ids), lanes; mask_any(left);) {
         vi own = ids;
-        const ph_placement *placement = next_surface(frame, &left, &own, &lanes)->placement;
+        const ph_placement *placement = next_batch(frame, &left, &own, &lanes)->placement;
         hit at;
         intersect(placement, own, line, frame->view->curve, &at);
         vf3 local = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at)
@@ -35,8 +35,8 @@ void PH_KERNEL(find_normals)(const ph_tile *tile, bool fine) {
             vmask covered = mask_first(tile->used.x1 - x) & vf_less(vf_all(0), vf_load(tile->depth + index));
             vf3 normal = {0};
             if (mask_any(covered)) {
-                sight line = look(tile->frame, pixel_centres(tile->rect.x0 + x),
-                                  vf_all((float)(tile->rect.y0 + y) + 0.5F), tile->frame->view->curve);
+                view_ray line = look(tile->frame, pixel_centres(tile->rect.x0 + x),
+                                     vf_all((float)(tile->rect.y0 + y) + 0.5F), tile->frame->view->curve);
                 normal = normals_at(tile->frame, &line, vi_load(tile->ids + index), covered, fine);
             }
             vf_store(tile->color[0] + pixel, vf_keep(covered, normal.x));

@@ -40,7 +40,7 @@ INLINE vf tangent_coefficient(const unprojection *plan, int column, vf3 position
     return vf3_dot(normal, vf3_step(step, position, vf_all(-plan->rows[3][column])));
 }
 
-INLINE void survey_pixels(const ph_tile *tile, const unprojection *plan, const ph_occlusion *out, int x, int y) {
+INLINE void gbuffer_pixels(const ph_tile *tile, const unprojection *plan, const ph_occlusion *out, int x, int y) {
     bool curved = tile->frame->view->curve;
     vf depth = vf_load(tile->depth + ph_sample_index(tile, x, y));
     vmask covered = vf_less(vf_all(0), depth);
@@ -75,20 +75,20 @@ INLINE void survey_pixels(const ph_tile *tile, const unprojection *plan, const p
         store_first(results[i].plane + index, (vi)results[i].value, tile->used.x1 - x);
 }
 
-void PH_KERNEL(survey)(const ph_tile *tile, const ph_occlusion *occlusion) {
+void PH_KERNEL(fill_gbuffer)(const ph_tile *tile, const ph_occlusion *occlusion) {
     unprojection plan = plan_unprojection(tile->frame, occlusion);
     for (int y = tile->used.y0; y < tile->used.y1; y++)
         for (int x = tile->used.x0; x < tile->used.x1; x += LANES)
-            survey_pixels(tile, &plan, occlusion, x, y);
+            gbuffer_pixels(tile, &plan, occlusion, x, y);
 }
 
 /* A tap blocks by the squared sine of its height over the surface, as a cosine-weighted horizon does.
  * An empty one gives NaN, which counts as 0. */
-INLINE vf openness_at(const ph_occlusion *survey, int index) {
-    vf3 position = load3(survey->position, index), normal = load3(survey->normal, index);
-    vf falloff = vf_load(survey->falloff + index), blocked = vf_all(0);
+INLINE vf ambient_at(const ph_occlusion *gbuffer, int index) {
+    vf3 position = load3(gbuffer->position, index), normal = load3(gbuffer->normal, index);
+    vf falloff = vf_load(gbuffer->falloff + index), blocked = vf_all(0);
     for (int i = 0; i < PH_OCCLUSION_TAPS; i++) {
-        vf3 toward = vf3_sub(load3(survey->position, index + survey->taps[i]), position);
+        vf3 toward = vf3_sub(load3(gbuffer->position, index + gbuffer->taps[i]), position);
         vf squared = vf3_dot(toward, toward), height = vf3_dot(toward, normal);
         blocked += vf_positive(height * vf_abs(height) / (squared * (1 + squared * falloff)));
     }
@@ -96,44 +96,44 @@ INLINE vf openness_at(const ph_occlusion *survey, int index) {
     return open * open;
 }
 
-void PH_KERNEL(measure_openness)(const ph_occlusion *survey, int first_row, int end_row) {
+void PH_KERNEL(measure_occlusion)(const ph_occlusion *gbuffer, int first_row, int end_row) {
     for (int y = first_row; y < end_row; y++) {
-        for (int index = y * survey->stride, end = index + survey->width; index < end; index += LANES) {
-            vmask covered = vf_less(vf_all(0), vf_load(survey->depth + index));
+        for (int index = y * gbuffer->stride, end = index + gbuffer->width; index < end; index += LANES) {
+            vmask covered = vf_less(vf_all(0), vf_load(gbuffer->depth + index));
             if (mask_any(covered))
-                vf_store(survey->openness + index, vf_select(covered, openness_at(survey, index), vf_all(1)));
+                vf_store(gbuffer->ambient + index, vf_select(covered, ambient_at(gbuffer, index), vf_all(1)));
         }
     }
 }
 
-/* One of the four pixels of the survey round a pixel of the picture. */
+/* One of the four pixels of the G-buffer round a pixel of the picture. */
 typedef struct {
-    vf openness, weight;
+    vf ambient, weight;
     vf depth, per_x, per_y; /* its tangent plane's, at the picture's pixel, and for a step of 1/256 of that */
 } neighbour;
 
-INLINE void find_neighbours(const ph_tile *tile, const ph_occlusion *survey, int x, int y, neighbour found[4]) {
+INLINE void find_neighbours(const ph_tile *tile, const ph_occlusion *gbuffer, int x, int y, neighbour found[4]) {
     /* One more, so that truncating rounds down. */
-    vf column = pixel_centres(tile->rect.x0 + x) * survey->scale[0] + (survey->offset[0] + 0.5F);
-    float row = ((float)(tile->rect.y0 + y) + 0.5F) * survey->scale[1] + (survey->offset[1] + 0.5F);
-    column = vf_clamp(column, 0, (float)survey->width + 0.5F);
-    row = PH_CLAMP(row, 0, (float)survey->height + 0.5F);
+    vf column = pixel_centres(tile->rect.x0 + x) * gbuffer->scale[0] + (gbuffer->offset[0] + 0.5F);
+    float row = ((float)(tile->rect.y0 + y) + 0.5F) * gbuffer->scale[1] + (gbuffer->offset[1] + 0.5F);
+    column = vf_clamp(column, 0, (float)gbuffer->width + 0.5F);
+    row = PH_CLAMP(row, 0, (float)gbuffer->height + 0.5F);
     vi after = vi_truncate(column), spread = vi_min(after - after[0], vi_all(LANES - 1));
     for (int i = 0; i < 4; i++) {
-        int right = i % 2, lower = i / 2, index = ((int)row - 1 + lower) * survey->stride + after[0] - 1 + right;
-        vf across = column - vf_from(after + right), depth = vf_pick(survey->depth + index, spread);
+        int right = i % 2, lower = i / 2, index = ((int)row - 1 + lower) * gbuffer->stride + after[0] - 1 + right;
+        vf across = column - vf_from(after + right), depth = vf_pick(gbuffer->depth + index, spread);
         float down = row - (float)((int)row + lower);
         vmask covered = vf_less(vf_all(0), depth);
-        vf per_x = vf_keep(covered, vf_pick(survey->depth_slope[0] + index, spread));
-        vf per_y = vf_keep(covered, vf_pick(survey->depth_slope[1] + index, spread));
-        found[i] = (neighbour){vf_pick(survey->openness + index, spread),
+        vf per_x = vf_keep(covered, vf_pick(gbuffer->depth_slope[0] + index, spread));
+        vf per_y = vf_keep(covered, vf_pick(gbuffer->depth_slope[1] + index, spread));
+        found[i] = (neighbour){vf_pick(gbuffer->ambient + index, spread),
                                (1.02F - vf_abs(across)) * (1.02F - fabsf(down)), depth + per_x * across + per_y * down,
-                               per_x * (survey->scale[0] / PH_SUBPIXELS), per_y * (survey->scale[1] / PH_SUBPIXELS)};
+                               per_x * (gbuffer->scale[0] / PH_SUBPIXELS), per_y * (gbuffer->scale[1] / PH_SUBPIXELS)};
     }
 }
 
 /* Bilinear, but each sample heeds the neighbours whose planes it lies in, so outlines and creases stay sharp. */
-INLINE vf openness_of_samples(const ph_pattern *pattern, const neighbour around[4], const vi depths[4]) {
+INLINE vf ambient_of_samples(const ph_pattern *pattern, const neighbour around[4], const vi depths[4]) {
     vf sum = vf_all(0), count = vf_all(0);
     for (int s = 0; s < pattern->count; s++) {
         float right = (float)pattern->x[s] - PH_SUBPIXELS / 2.0F;
@@ -142,7 +142,7 @@ INLINE vf openness_of_samples(const ph_pattern *pattern, const neighbour around[
         for (int i = 0; i < 4; i++) {
             vf gap = vf_abs(around[i].depth + around[i].per_x * right + around[i].per_y * down - depth) + depth * 1e-4F;
             vf weight = vf_positive(around[i].weight / (gap * gap));
-            weighted += weight * around[i].openness;
+            weighted += weight * around[i].ambient;
             total += weight;
         }
         vmask covered = vf_less(vf_all(0), depth);
@@ -162,7 +162,7 @@ void PH_KERNEL(occlude)(const ph_tile *tile) {
             neighbour around[4];
             load_samples(tile->depth + ph_sample_index(tile, x, y), tile->pattern.count, depths);
             find_neighbours(tile, tile->frame->occlusion, x, y, around);
-            vf open = openness_of_samples(&tile->pattern, around, depths);
+            vf open = ambient_of_samples(&tile->pattern, around, depths);
             for (int channel = 0; channel < 3; channel++)
                 vf_store(tile->color[channel] + pixel, vf_load(tile->color[channel] + pixel) * open);
         }

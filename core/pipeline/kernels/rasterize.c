@@ -56,7 +56,7 @@ INLINE void draw_triangles(rasterizer *raster, int samples, const triangles *t, 
 }
 
 INLINE void transform(const rasterizer *raster, const ph_draw *draw, vertex_table *table) {
-    const ph_placement *placement = draw->surface->placement;
+    const ph_placement *placement = draw->batch->placement;
     const ph_vertex *vertices = placement->model->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
     const int left = PH_SNAP_OFFSET + raster->tile->rect.x0 * PH_SUBPIXELS;
     const int top = PH_SNAP_OFFSET + raster->tile->rect.y0 * PH_SUBPIXELS;
@@ -82,29 +82,29 @@ INLINE triangles look_up_triangles(const vertex_table *table, const uint32_t *pa
     return t;
 }
 
-INLINE triangles load_triangles(const ph_tile *tile, const ph_clipped *patch, int first) {
-    triangles t = {.slots = vi_load(patch->slots + first), .first = first};
+INLINE triangles load_triangles(const ph_tile *tile, const ph_clipped *clipped, int first) {
+    triangles t = {.slots = vi_load(clipped->slots + first), .first = first};
     for (int i = 0; i < 3; i++) {
-        t.x[i] = vi_load(patch->x[i] + first) - tile->rect.x0 * PH_SUBPIXELS;
-        t.y[i] = vi_load(patch->y[i] + first) - tile->rect.y0 * PH_SUBPIXELS;
-        t.depth[i] = vf_load(patch->depth[i] + first);
+        t.x[i] = vi_load(clipped->x[i] + first) - tile->rect.x0 * PH_SUBPIXELS;
+        t.y[i] = vi_load(clipped->y[i] + first) - tile->rect.y0 * PH_SUBPIXELS;
+        t.depth[i] = vf_load(clipped->depth[i] + first);
     }
     return t;
 }
 
 INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
-    const ph_placement *placement = draw->surface->placement;
+    const ph_placement *placement = draw->batch->placement;
     const uint32_t *packed = placement->model->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
-    const ph_clipped *patch = draw->patch;
-    int count = patch ? patch->count : placement->model->clusters[draw->cluster].triangle_count;
+    const ph_clipped *clipped = draw->clipped;
+    int count = clipped ? clipped->count : placement->model->clusters[draw->cluster].triangle_count;
     raster->first_id = (placement->first_cluster + draw->cluster) << PH_SLOT_BITS;
-    raster->culled_sign = draw->surface->culled_sign;
+    raster->culled_sign = draw->batch->culled_sign;
     vertex_table table;
     large_list large;
     large.count = 0;
     transform(raster, draw, &table);
     for (int first = 0; first < count; first += LANES) {
-        triangles t = patch ? load_triangles(raster->tile, patch, first) : look_up_triangles(&table, packed, first);
+        triangles t = clipped ? load_triangles(raster->tile, clipped, first) : look_up_triangles(&table, packed, first);
         draw_triangles(raster, samples, &t, mask_first(count - first), &large);
     }
     if (raster->queued)
@@ -115,7 +115,7 @@ INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
 }
 
 INLINE void prefetch_cluster(const ph_draw *draw) {
-    const ph_model *model = draw->surface->placement->model;
+    const ph_model *model = draw->batch->placement->model;
     const ph_vertex *vertices = model->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
     const uint32_t *packed = model->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
     __builtin_prefetch(&model->clusters[draw->cluster]);

@@ -20,7 +20,7 @@ INLINE vi resolve_pixels(const ph_tile *tile, int pixel, vf alpha, const float b
     return bytes;
 }
 
-void PH_KERNEL(resolve)(const ph_tile *tile, ph_target target) {
+void PH_KERNEL(resolve)(const ph_tile *tile, ph_render_target target) {
     ph_color behind = tile->frame->style->background;
     const float background[4] = {behind.r, behind.g, behind.b, behind.a};
     const vi empty = vi_all((int32_t)target.empty);

@@ -3,7 +3,7 @@
 #include "core/pipeline/kernels/light.h"
 
 /* Small enough to stay in the first-level cache. A block of pixels adds up to four vectors of fragments. */
-enum { BATCH_VECTORS = 256 / LANES, BATCH_ROOM = (BATCH_VECTORS + 6) * LANES, BATCH_BLOCKS = 32 };
+enum { LIST_VECTORS = 256 / LANES, LIST_ROOM = (LIST_VECTORS + 6) * LANES, LIST_BLOCKS = 32 };
 
 /* As many pixels of a row as there are lanes. */
 typedef struct {
@@ -13,12 +13,12 @@ typedef struct {
 } block;
 
 typedef struct {
-    _Alignas(64) int32_t ids[BATCH_ROOM];
-    int32_t places[BATCH_ROOM]; /* in 1/256 pixel from the tile's corner: y, then x in the low half */
-    float shaded[4][BATCH_ROOM];
-    block blocks[BATCH_BLOCKS];
+    _Alignas(64) int32_t ids[LIST_ROOM];
+    int32_t places[LIST_ROOM]; /* in 1/256 pixel from the tile's corner: y, then x in the low half */
+    float shaded[4][LIST_ROOM];
+    block blocks[LIST_BLOCKS];
     int count, block_count;
-} batch;
+} fragment_list;
 
 /* A compile-time constant in each copy of the loops. */
 typedef struct {
@@ -34,7 +34,7 @@ INLINE bool is_empty(const float *depths, int samples) {
 }
 
 /* False if the block is empty. */
-INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batch *list) {
+INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, fragment_list *list) {
     int index = at->y * ph_sample_stride(mode.samples) + at->x * mode.samples;
     if (is_empty(tile->depth + index, mode.samples))
         return false;
@@ -73,13 +73,13 @@ INLINE bool list_fragments(const ph_tile *tile, shade_mode mode, block *at, batc
     return any;
 }
 
-INLINE sight sight_of(const ph_tile *tile, const batch *list, int first, bool curved) {
+INLINE view_ray ray_of(const ph_tile *tile, const fragment_list *list, int first, bool curved) {
     vi places = vi_load(list->places + first);
     return look(tile->frame, vf_from(places & 0xFFFF) * (1.0F / PH_SUBPIXELS) + (float)tile->rect.x0,
                 vf_from(places >> 16) * (1.0F / PH_SUBPIXELS) + (float)tile->rect.y0, curved);
 }
 
-INLINE void store_shaded(batch *list, int first, vf3 color) {
+INLINE void store_shaded(fragment_list *list, int first, vf3 color) {
     vf_store(list->shaded[0] + first, color.x);
     vf_store(list->shaded[1] + first, color.y);
     vf_store(list->shaded[2] + first, color.z);
@@ -87,10 +87,10 @@ INLINE void store_shaded(batch *list, int first, vf3 color) {
 
 /* The commonest picture: one bare dielectric under the rig. Short loops overlap better than one long one. */
 static bool is_plain(const ph_frame *frame) {
-    const ph_surface *surface = frame->surfaces;
-    if (frame->surface_count != 1 || surface->painted || surface->see_through)
+    const ph_draw_batch *batch = frame->batches;
+    if (frame->batch_count != 1 || batch->has_attributes || batch->see_through)
         return false;
-    const ph_material *material = surface->material;
+    const ph_material *material = batch->material;
     bool glows = material->emissive[0] > 0 || material->emissive[1] > 0 || material->emissive[2] > 0;
     return !glows && !material->unlit && material->metallic == 0 && frame->lighting.is_rig && !frame->view->curve &&
            frame->style->shading == PH_SHADING_SMOOTH;
@@ -102,11 +102,11 @@ typedef struct {
     vf across[3], down[3];
     vi packed_normals[3];
     vf3 normal;
-    bearings to;
+    shading_frame to;
 } staging;
 
-INLINE void stage_corners(const ph_tile *tile, const batch *list, staging *restrict stages, int count) {
-    const ph_placement *placement = tile->frame->surfaces->placement;
+INLINE void stage_corners(const ph_tile *tile, const fragment_list *list, staging *restrict stages, int count) {
+    const ph_placement *placement = tile->frame->batches->placement;
     for (int v = 0; v < count; v++) {
         vi vertices[3];
         find_vertices(placement, vi_load(list->ids + v * LANES), vertices);
@@ -114,7 +114,7 @@ INLINE void stage_corners(const ph_tile *tile, const batch *list, staging *restr
             vi_store(stages[v].offsets[i], vertices[i] + vertices[i]);
     }
     for (int v = 0; v < count; v++) {
-        sight line = sight_of(tile, list, v * LANES, false);
+        view_ray line = ray_of(tile, list, v * LANES, false);
         plane across, down;
         find_planes(placement, &line, false, &across, &down);
         for (int i = 0; i < 3; i++) {
@@ -129,7 +129,7 @@ INLINE void stage_corners(const ph_tile *tile, const batch *list, staging *restr
     }
 }
 
-INLINE void stage_bearings(const ph_tile *tile, const batch *list, staging *restrict stages, int count) {
+INLINE void stage_shading_frames(const ph_tile *tile, const fragment_list *list, staging *restrict stages, int count) {
     for (int v = 0; v < count; v++) {
         hit at;
         for (int i = 0; i < 3; i++) {
@@ -138,40 +138,40 @@ INLINE void stage_bearings(const ph_tile *tile, const batch *list, staging *rest
             at.packed_normals[i] = stages[v].packed_normals[i];
         }
         weigh_corners(&at);
-        stages[v].normal = normal_as_seen(tile->frame->surfaces->placement, &at, smooth_normal(&at));
+        stages[v].normal = normal_as_seen(tile->frame->batches->placement, &at, smooth_normal(&at));
     }
     for (int v = 0; v < count; v++)
         stages[v].to =
-            take_bearings(vf3_unit(stages[v].normal), vf3_unit(sight_of(tile, list, v * LANES, false).to_viewer));
+            shading_frame_at(vf3_unit(stages[v].normal), vf3_unit(ray_of(tile, list, v * LANES, false).to_viewer));
 }
 
-static __attribute__((noinline)) void shade_plain(const ph_tile *tile, batch *restrict list) {
+static __attribute__((noinline)) void shade_plain(const ph_tile *tile, fragment_list *restrict list) {
     const ph_frame *frame = tile->frame;
-    staging stages[BATCH_ROOM / LANES];
+    staging stages[LIST_ROOM / LANES];
     int count = (list->count + LANES - 1) / LANES;
     stage_corners(tile, list, stages, count);
-    stage_bearings(tile, list, stages, count);
-    finish found = bare_finish(frame, frame->surfaces);
+    stage_shading_frames(tile, list, stages, count);
+    material_sample found = constant_sample(frame, frame->batches);
     for (int v = 0; v < count; v++)
         store_shaded(list, v * LANES, tone_curve(light_point(&frame->lighting, true, false, &found, &stages[v].to)));
 }
 
-INLINE vf3 light_finish(const ph_lighting *lighting, const finish *found, vf3 to_viewer) {
-    bearings to = take_bearings(vf3_unit(found->normal), vf3_unit(to_viewer));
+INLINE vf3 light_sample(const ph_lighting *lighting, const material_sample *found, vf3 to_viewer) {
+    shading_frame to = shading_frame_at(vf3_unit(found->normal), vf3_unit(to_viewer));
     vf3 color = lighting->is_rig ? light_point(lighting, true, true, found, &to)
                                  : light_point(lighting, false, true, found, &to);
     return vf3_select(vf_less(vf_all(0), found->lit), tone_curve(color), found->base);
 }
 
-static __attribute__((noinline)) void shade_any(const ph_tile *tile, batch *list) {
+static __attribute__((noinline)) void shade_any(const ph_tile *tile, fragment_list *list) {
     const ph_frame *frame = tile->frame;
     bool unlit = frame->style->shading == PH_SHADING_UNLIT;
     for (int first = 0; first < list->count; first += LANES) {
-        sight line = sight_of(tile, list, first, frame->view->curve);
-        finish found;
-        find_finish(tile, vi_load(list->ids + first), &line, &found);
+        view_ray line = ray_of(tile, list, first, frame->view->curve);
+        material_sample found;
+        sample_materials(tile, vi_load(list->ids + first), &line, &found);
         vf_store(list->shaded[3] + first, found.alpha);
-        store_shaded(list, first, unlit ? found.base : light_finish(&frame->lighting, &found, line.to_viewer));
+        store_shaded(list, first, unlit ? found.base : light_sample(&frame->lighting, &found, line.to_viewer));
     }
 }
 
@@ -199,7 +199,7 @@ INLINE void store_alphas(const ph_tile *tile, shade_mode mode, const block *at, 
 }
 
 /* Returns the number of the next block's first fragment. */
-INLINE int add_to_pixels(const ph_tile *tile, shade_mode mode, const batch *list, const block *at, int next,
+INLINE int add_to_pixels(const ph_tile *tile, shade_mode mode, const fragment_list *list, const block *at, int next,
                          bool replace) {
     int pixel = at->y * PH_COLOR_STRIDE + at->x;
     vf shares[4], sums[4];
@@ -228,7 +228,7 @@ INLINE int add_to_pixels(const ph_tile *tile, shade_mode mode, const batch *list
     return next;
 }
 
-INLINE void flush(const ph_tile *tile, shade_mode mode, batch *list, bool replace) {
+INLINE void flush(const ph_tile *tile, shade_mode mode, fragment_list *list, bool replace) {
     if (!list->count)
         return;
     /* Spare lanes repeat a fragment, so that they too read within the model. */
@@ -243,7 +243,7 @@ INLINE void flush(const ph_tile *tile, shade_mode mode, batch *list, bool replac
     list->count = list->block_count = 0;
 }
 
-INLINE void shade_tile(const ph_tile *tile, shade_mode mode, batch *list, bool replace) {
+INLINE void shade_tile(const ph_tile *tile, shade_mode mode, fragment_list *list, bool replace) {
     for (int y = tile->used.y0; y < tile->used.y1; y++) {
         for (int x = tile->used.x0; x < tile->used.x1; x += LANES) {
             block *at = &list->blocks[list->block_count];
@@ -254,7 +254,7 @@ INLINE void shade_tile(const ph_tile *tile, shade_mode mode, batch *list, bool r
             else
                 for (int channel = 0; channel < 4 && replace; channel++)
                     vf_store(tile->color[channel] + y * PH_COLOR_STRIDE + x, vf_all(0));
-            if (list->count >= BATCH_VECTORS * LANES || list->block_count == BATCH_BLOCKS)
+            if (list->count >= LIST_VECTORS * LANES || list->block_count == LIST_BLOCKS)
                 flush(tile, mode, list, replace);
         }
     }
@@ -262,7 +262,7 @@ INLINE void shade_tile(const ph_tile *tile, shade_mode mode, batch *list, bool r
 }
 
 void PH_KERNEL(shade)(ph_tile *tile, bool replace) {
-    batch list;
+    fragment_list list;
     list.count = list.block_count = 0;
     if (tile->pattern.count == 1)
         shade_tile(tile, (shade_mode){1, tile->peel != NULL}, &list, replace);

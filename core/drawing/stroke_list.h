@@ -2,24 +2,24 @@
 #pragma once
 
 #include "core/base/pool.h"
-#include "core/drawing/tracer.h"
+#include "core/drawing/projector.h"
 
 /* A point is a stroke whose ends are one. */
 typedef struct {
     ph_buffer buffer;
-} ph_sketch;
+} ph_stroke_list;
 
-static inline ph_stroke *ph_sketch_strokes(const ph_sketch *sketch) {
-    return (ph_stroke *)sketch->buffer.data;
+static inline ph_stroke *ph_stroke_list_strokes(const ph_stroke_list *list) {
+    return (ph_stroke *)list->buffer.data;
 }
 
-static inline size_t ph_sketch_count(const ph_sketch *sketch) {
-    return sketch->buffer.size / sizeof(ph_stroke);
+static inline size_t ph_stroke_list_count(const ph_stroke_list *list) {
+    return list->buffer.size / sizeof(ph_stroke);
 }
 
-static inline void ph_sketch_add(ph_sketch *sketch, const ph_stroke *stroke) {
-    sketch->buffer.failed |= ph_sketch_count(sketch) >= INT32_MAX / 2;
-    ph_buffer_append(&sketch->buffer, stroke, sizeof *stroke);
+static inline void ph_stroke_list_add(ph_stroke_list *list, const ph_stroke *stroke) {
+    list->buffer.failed |= ph_stroke_list_count(list) >= INT32_MAX / 2;
+    ph_buffer_append(&list->buffer, stroke, sizeof *stroke);
 }
 
 static inline double ph_stroke_length(const ph_stroke *stroke) {
@@ -48,22 +48,22 @@ typedef struct {
 
 bool ph_cover_create(ph_cover *cover, size_t stroke_count, ph_arena *arena);
 void ph_cover_add(ph_cover *cover, uint32_t stroke, const double span[2]);
-/* Deals a stroke's parts out to two sketches; the second may be NULL. Crumbs go with what is next to them. */
-void ph_cover_split(const ph_cover *cover, uint32_t number, const ph_stroke *stroke, ph_sketch *bare,
-                    ph_sketch *covered);
+/* Deals a stroke's parts out to two lists; the second may be NULL. Crumbs go with what is next to them. */
+void ph_cover_split(const ph_cover *cover, uint32_t number, const ph_stroke *stroke, ph_stroke_list *bare,
+                    ph_stroke_list *covered);
 
 /* Covers what the drawing's triangles hide. Release the cover's stretches either way. */
-bool ph_find_hidden(const ph_desk *desk, const ph_sketch *sketch, ph_cover *cover);
+bool ph_find_hidden(const ph_desk *desk, const ph_stroke_list *list, ph_cover *cover);
 
 /* Takes out what runs along a longer stroke of its own, or any of `above`'s, within so many pixels. */
-bool ph_drop_repeats(const ph_desk *desk, ph_sketch *sketch, const ph_sketch *above, double tolerance);
+bool ph_drop_repeats(const ph_desk *desk, ph_stroke_list *list, const ph_stroke_list *above, double tolerance);
 
 /* Joins strokes of one ink that meet end to end. A path's points are in hundredths of a pixel. */
 typedef struct {
     int32_t x, y;
 } ph_path_point;
 typedef void ph_path_sink(void *context, const ph_path_point *points, size_t count, ph_ink ink);
-bool ph_join_paths(const ph_sketch *sketch, ph_arena *arena, ph_path_sink *sink, void *context);
+bool ph_join_paths(const ph_stroke_list *list, ph_arena *arena, ph_path_sink *sink, void *context);
 
 static inline ph_path_point ph_path_point_at(ph_vec3 point) {
     return (ph_path_point){(int32_t)lrint(point.x * 100), (int32_t)lrint(point.y * 100)};

@@ -5,12 +5,12 @@
 #include "core/model/scene.h"
 #include "core/view/view.h"
 
-typedef struct ph_sight ph_sight;
+typedef struct ph_visibility ph_visibility;
 
 /* In the arena; NULL if memory runs out. The projection must not be singular. The scene and the view must outlive it.
  */
-ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena);
+ph_visibility *ph_visibility_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena);
 
 /* Whether a triangle lies between this eye point, which is in the view volume, and the near plane. One whose plane
  * holds the point doesn't count, so a vertex is never hidden by its own faces. From any thread. */
-bool ph_sight_is_blocked(const ph_sight *sight, ph_vec3 point);
+bool ph_visibility_is_blocked(const ph_visibility *visibility, ph_vec3 point);

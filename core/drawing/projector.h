@@ -5,7 +5,7 @@
 #include "core/drawing/drawing.h"
 #include "core/model/box_tree.h"
 
-enum { PH_MOST_TRACER_PLANES = PH_MOST_CUTS + 7 };
+enum { PH_MOST_PROJECTOR_PLANES = PH_MOST_CUTS + 7 };
 
 /* A straight piece of a line, between picture points. */
 typedef struct {
@@ -30,9 +30,9 @@ typedef struct {
     const ph_drawing *drawing;
     const ph_pen *pen;
     ph_mat4 to_eye, to_picture;
-    ph_vec4 eye;                           /* homogeneous */
-    int handedness;                        /* 1 if a front face turns from +y towards +x in the picture, else −1 */
-    ph_vec4 planes[PH_MOST_TRACER_PLANES]; /* what is kept; the cuts come first */
+    ph_vec4 eye;                              /* homogeneous */
+    int handedness;                           /* 1 if a front face turns from +y towards +x in the picture, else −1 */
+    ph_vec4 planes[PH_MOST_PROJECTOR_PLANES]; /* what is kept; the cuts come first */
     int plane_count, cut_count;
     bool has_depth_range;
     uint32_t crossed;  /* a bit for each plane that the leaf at hand crosses */
@@ -44,46 +44,46 @@ typedef struct {
     ph_ink inks[2];
     bool turned_away;
     int8_t open_side;
-} ph_tracer;
+} ph_projector;
 
 /* For a figure's local coordinates. */
-ph_tracer ph_tracer_for(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
+ph_projector ph_projector_for(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure);
 /* For world coordinates, with no cuts and no near or far plane. */
-ph_tracer ph_tracer_for_guides(const ph_drawing *drawing, const ph_pen *pen);
+ph_projector ph_projector_for_guides(const ph_drawing *drawing, const ph_pen *pen);
 
 /* Visits those of a model's leaves that may touch the pen's area. It stops early if the deadline passes. */
-typedef void ph_leaf_visit(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context);
-void ph_trace_leaves(ph_tracer *tracer, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
+typedef void ph_leaf_visit(ph_projector *projector, const ph_model *model, size_t leaf, void *context);
+void ph_visit_leaves(ph_projector *projector, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
                      void *context);
 
-void ph_trace_line(const ph_tracer *tracer, ph_vec3 from, ph_vec3 to);
+void ph_stroke_line(const ph_projector *projector, ph_vec3 from, ph_vec3 to);
 
 /* Not for curved projections. */
-static inline ph_vec3 ph_project(const ph_tracer *tracer, ph_vec3 point) {
-    ph_vec4 moved = ph_mat4_apply(&tracer->to_picture, ph_vec4_from(point, 1));
+static inline ph_vec3 ph_project(const ph_projector *projector, ph_vec3 point) {
+    ph_vec4 moved = ph_mat4_apply(&projector->to_picture, ph_vec4_from(point, 1));
     return ph_vec3_scale(ph_vec4_xyz(moved), 1 / moved.w);
 }
 
 /* Whether all of the leaf at hand is in the picture, under a projection that keeps lines straight. */
-static inline bool ph_leaf_is_plain(const ph_tracer *tracer) {
-    return !tracer->crossed && !tracer->drawing->view->curve;
+static inline bool ph_leaf_is_plain(const ph_projector *projector) {
+    return !projector->crossed && !projector->drawing->view->curve;
 }
 
 /* The picture points of a plain leaf lie within it. */
-ph_box ph_project_box(const ph_tracer *tracer, const ph_local_box *leaf);
+ph_box ph_project_box(const ph_projector *projector, const ph_local_box *leaf);
 
-bool ph_trace_doubtful_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture);
+bool ph_project_doubtful_point(const ph_projector *projector, ph_vec3 point, ph_vec3 *in_picture);
 
 /* False if the point is cut away. */
-static inline bool ph_trace_point(const ph_tracer *tracer, ph_vec3 point, ph_vec3 *in_picture) {
-    if (!ph_leaf_is_plain(tracer))
-        return ph_trace_doubtful_point(tracer, point, in_picture);
-    *in_picture = ph_project(tracer, point);
+static inline bool ph_project_point(const ph_projector *projector, ph_vec3 point, ph_vec3 *in_picture) {
+    if (!ph_leaf_is_plain(projector))
+        return ph_project_doubtful_point(projector, point, in_picture);
+    *in_picture = ph_project(projector, point);
     return fabs(in_picture->x) + fabs(in_picture->y) < 1e7;
 }
 
-static inline ph_vec3 ph_towards_viewer(const ph_tracer *tracer, ph_vec3 point) {
-    return ph_vec3_sub(ph_vec4_xyz(tracer->eye), ph_vec3_scale(point, tracer->eye.w));
+static inline ph_vec3 ph_towards_viewer(const ph_projector *projector, ph_vec3 point) {
+    return ph_vec3_sub(ph_vec4_xyz(projector->eye), ph_vec3_scale(point, projector->eye.w));
 }
 
 /* Narrows [span[0], span[1]] to where a function that runs from `from` at 0 to `to` at 1 isn't negative. */

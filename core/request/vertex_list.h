@@ -7,7 +7,7 @@
 /* A point at each stage. */
 typedef struct {
     ph_vec4 object, world, eye, clip;
-} ph_trace;
+} ph_transformed_vertex;
 
 typedef enum { PH_TRIANGLES, PH_LINES } ph_shape;
 
@@ -45,16 +45,16 @@ typedef struct {
         ph_primitive *items;
         size_t count, capacity;
     } pieces[2]; /* what is left of those that cross a side, in their order */
-} ph_listing;
+} ph_vertex_list;
 
-/* Quick. The listing is released even if this fails. */
-bool ph_listing_begin(ph_listing *listing, const ph_stage *stage, ph_error *error);
-bool ph_listing_cut(ph_listing *listing, const ph_runner *runner, ph_error *error);
-void ph_listing_release(ph_listing *listing);
+/* Quick. The list is released even if this fails. */
+bool ph_vertex_list_begin(ph_vertex_list *list, const ph_stage *stage, ph_error *error);
+bool ph_vertex_list_cut(ph_vertex_list *list, const ph_runner *runner, ph_error *error);
+void ph_vertex_list_release(ph_vertex_list *list);
 
-ph_trace ph_listing_vertex(const ph_listing *listing, uint64_t number);
+ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t number);
 /* False past the last. */
-bool ph_listing_next(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive);
+bool ph_vertex_list_next(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive);
 
 /* The planes that it lies outside of: 1 left, 2 right, 4 bottom, 8 top, 16 near, 32 far. */
 static inline unsigned ph_outcode(ph_vec4 clip) {

@@ -13,13 +13,13 @@ typedef struct {
     size_t query_count;
     bool has_zero_byte;
     void *memory;
-} ph_target;
+} ph_url;
 
 #define PH_SIGNATURE_MARK "&signature="
 
 /* False if memory runs out. */
-bool ph_target_parse(ph_target *target, const char *raw);
-void ph_target_release(ph_target *target);
+bool ph_url_parse(ph_url *url, const char *raw);
+void ph_url_release(ph_url *url);
 
 /* For routes with a few keys of their own. `keys` ends with NULL; `values` get NULL for those that aren't given. */
-bool ph_target_read_keys(const ph_target *target, const char *const *keys, const char **values, ph_error *error);
+bool ph_url_read_keys(const ph_url *url, const char *const *keys, const char **values, ph_error *error);

@@ -1,4 +1,4 @@
-#include "clients/cli/wish.h"
+#include "clients/cli/call_request.h"
 
 #include "clients/cli/input.h"
 #include "core/request/answer_frame.h"

@@ -1,4 +1,4 @@
-#include "server/http/target.h"
+#include "server/http/url.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -6,12 +6,12 @@
 #include <string.h>
 
 /* In place. A percent sign that opens no escape stands for itself. */
-static const char *decode(ph_target *target, char *text, bool plus_is_space) {
+static const char *decode(ph_url *url, char *text, bool plus_is_space) {
     char *out = text;
     for (const char *at = text; *at; at++, out++) {
         if (at[0] == '%' && isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
             *out = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
-            target->has_zero_byte |= !*out;
+            url->has_zero_byte |= !*out;
             at += 2;
         } else {
             *out = plus_is_space && *at == '+' ? ' ' : *at;
@@ -21,16 +21,16 @@ static const char *decode(ph_target *target, char *text, bool plus_is_space) {
     return text;
 }
 
-static void split_query(ph_target *target, char *rest) {
+static void split_query(ph_url *url, char *rest) {
     for (char *value; (value = strsep(&rest, "&"));) {
         if (!value[0])
             continue;
-        ph_pair pair = {.key = decode(target, strsep(&value, "="), true)};
-        pair.value = value ? decode(target, value, true) : "";
-        if (target->signature && !target->expires && !strcasecmp(pair.key, "expires"))
-            target->expires = pair.value;
+        ph_pair pair = {.key = decode(url, strsep(&value, "="), true)};
+        pair.value = value ? decode(url, value, true) : "";
+        if (url->signature && !url->expires && !strcasecmp(pair.key, "expires"))
+            url->expires = pair.value;
         else if (pair.key[0] != '_')
-            target->query[target->query_count++] = pair;
+            url->query[url->query_count++] = pair;
     }
 }
 
@@ -40,7 +40,7 @@ static char *skip_authority(char *text) {
     return slashes ? slashes + 3 + strcspn(slashes + 3, "/?") : text;
 }
 
-bool ph_target_parse(ph_target *target, const char *raw) {
+bool ph_url_parse(ph_url *url, const char *raw) {
     size_t size = strlen(raw) + 1, most_pairs = 1;
     for (const char *at = raw; (at = strchr(at, '&')); at++)
         most_pairs++;
@@ -48,20 +48,20 @@ bool ph_target_parse(ph_target *target, const char *raw) {
     if (!pairs)
         return false;
     char *kept = memcpy(pairs + most_pairs, raw, size), *text = memcpy(kept + size, raw, size);
-    *target = (ph_target){.raw = kept, .query = pairs, .memory = pairs};
+    *url = (ph_url){.raw = kept, .query = pairs, .memory = pairs};
     char *last = strrchr(text, '&');
     if (last && !strncmp(last, PH_SIGNATURE_MARK, strlen(PH_SIGNATURE_MARK))) {
-        target->signature = kept + (last - text) + strlen(PH_SIGNATURE_MARK);
+        url->signature = kept + (last - text) + strlen(PH_SIGNATURE_MARK);
         *last = '\0';
     }
     text = skip_authority(text);
-    target->path = decode(target, strsep(&text, "?"), false);
-    split_query(target, text);
+    url->path = decode(url, strsep(&text, "?"), false);
+    split_query(url, text);
     return true;
 }
 
-void ph_target_release(ph_target *target) {
-    free(target->memory);
+void ph_url_release(ph_url *url) {
+    free(url->memory);
 }
 
 static bool refuse_key(const char *key, const char *const *keys, ph_error *error) {
@@ -73,10 +73,10 @@ static bool refuse_key(const char *key, const char *const *keys, ph_error *error
     return ph_fail(error, PH_INVALID, pointer, "is not a key of this route, which takes %s", known);
 }
 
-bool ph_target_read_keys(const ph_target *target, const char *const *keys, const char **values, ph_error *error) {
+bool ph_url_read_keys(const ph_url *url, const char *const *keys, const char **values, ph_error *error) {
     for (size_t k = 0; keys[k]; k++)
         values[k] = NULL;
-    for (const ph_pair *pair = target->query; pair < target->query + target->query_count; pair++) {
+    for (const ph_pair *pair = url->query; pair < url->query + url->query_count; pair++) {
         size_t k = 0;
         while (keys[k] && strcasecmp(keys[k], pair->key) != 0)
             k++;

@@ -1,6 +1,6 @@
 /* A line of sight is the meeting of two planes. Planes go back through any transform, even one with no inverse, so
  * boxes and clusters are sifted in each model's own coordinates, in floats. What is left is tested in doubles. */
-#include "core/view/sight.h"
+#include "core/view/visibility.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ typedef struct {
     tree boxes;
 } obstacle;
 
-struct ph_sight {
+struct ph_visibility {
     const ph_view *view;
     ph_mat4 clip_to_eye;
     obstacle *obstacles;
@@ -138,16 +138,16 @@ static double size_in_eye(const obstacle *placed) {
     return ph_vec3_length(ph_vec3_sub(ph_mat4_point(&placed->file_to_eye, placed->model->bounds.max), low)) / 2;
 }
 
-ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena) {
-    ph_sight *sight = PH_NEW_ZEROED(arena, ph_sight, 1);
-    if (!sight || !(sight->obstacles = PH_NEW_ZEROED(arena, obstacle, scene->count)))
+ph_visibility *ph_visibility_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena) {
+    ph_visibility *visibility = PH_NEW_ZEROED(arena, ph_visibility, 1);
+    if (!visibility || !(visibility->obstacles = PH_NEW_ZEROED(arena, obstacle, scene->count)))
         return NULL;
-    sight->view = view;
-    ph_mat4_invert(view->projection, &sight->clip_to_eye);
+    visibility->view = view;
+    ph_mat4_invert(view->projection, &visibility->clip_to_eye);
     for (const ph_object *object = scene->objects; object < scene->objects + scene->count; object++) {
         if (!object->model->cluster_count)
             continue;
-        obstacle *placed = &sight->obstacles[sight->count++], *first = sight->obstacles;
+        obstacle *placed = &visibility->obstacles[visibility->count++], *first = visibility->obstacles;
         placed->model = object->model;
         placed->file_to_eye = ph_mat4_mul(view->camera, object->transform);
         placed->local_to_eye = ph_mat4_mul(placed->file_to_eye, ph_model_local_matrix(object->model));
@@ -159,7 +159,7 @@ ph_sight *ph_sight_create(const ph_scene *scene, const ph_view *view, double tol
         else if (!build_tree(&placed->boxes, placed->model, arena))
             return NULL;
     }
-    return sight;
+    return visibility;
 }
 
 /* A triangle's edges and corners count as part of it, so nothing is seen through a seam. */
@@ -268,24 +268,24 @@ static void narrow(ph_vec4 exact, plane *out) {
     }
 }
 
-static ray towards_viewer(const ph_sight *sight, ph_vec3 point) {
-    const ph_view *view = sight->view;
+static ray towards_viewer(const ph_visibility *visibility, ph_vec3 point) {
+    const ph_view *view = visibility->view;
     if (view->curve)
         return (ray){point, ph_vec3_unit(ph_vec3_scale(point, -1)),
                      .length = ph_vec3_length(point) - fmin(view->near, view->far)};
     ph_vec4 clip = ph_mat4_apply(&view->projection, ph_vec4_from(point, 1));
     clip.z = -clip.w;
-    ph_vec4 end = ph_mat4_apply(&sight->clip_to_eye, clip);
+    ph_vec4 end = ph_mat4_apply(&visibility->clip_to_eye, clip);
     ph_vec3 way = ph_vec3_sub(ph_vec4_xyz(end), ph_vec3_scale(point, end.w));
     return (ray){point, ph_vec3_unit(way), .length = end.w > 0 ? ph_vec3_length(way) / end.w : INFINITY};
 }
 
-bool ph_sight_is_blocked(const ph_sight *sight, ph_vec3 point) {
-    ray line = towards_viewer(sight, point);
+bool ph_visibility_is_blocked(const ph_visibility *visibility, ph_vec3 point) {
+    ray line = towards_viewer(visibility, point);
     ph_vec3 first = ph_vec3_cross(line.way, fabs(line.way.y) < 0.7 ? (ph_vec3){0, 1, 0} : (ph_vec3){1, 0, 0});
     ph_vec3 second = ph_vec3_cross(line.way, first);
-    for (size_t i = 0; i < sight->count && line.length > 0; i++) {
-        line.obstacle = &sight->obstacles[i];
+    for (size_t i = 0; i < visibility->count && line.length > 0; i++) {
+        line.obstacle = &visibility->obstacles[i];
         ph_vec4 a = local_plane(&line, first), b = local_plane(&line, second);
         narrow(a, &line.across[0]);
         narrow(b, &line.across[1]);

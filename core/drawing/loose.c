@@ -16,32 +16,32 @@ typedef struct {
     ph_ink ink;
 } line_look;
 
-static void trace_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+static void stroke_run(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
     const line_look *look = context;
     size_t count;
-    const ph_mark_vertex *ends = ph_leaf_marks(model, leaf, &count);
+    const ph_loose_vertex *ends = ph_leaf_vertices(model, leaf, &count);
     for (size_t i = 0; i < count; i += 2) {
-        tracer->inks[0] = ph_mark_ink(look->figure, &ends[i], look->ink);
-        tracer->inks[1] = ph_mark_ink(look->figure, &ends[i + 1], look->ink);
-        ph_trace_line(tracer, ph_float3_widen(ph_mark_position(&ends[i])),
-                      ph_float3_widen(ph_mark_position(&ends[i + 1])));
+        projector->inks[0] = ph_loose_ink(look->figure, &ends[i], look->ink);
+        projector->inks[1] = ph_loose_ink(look->figure, &ends[i + 1], look->ink);
+        ph_stroke_line(projector, ph_float3_widen(ph_loose_position(&ends[i])),
+                       ph_float3_widen(ph_loose_position(&ends[i + 1])));
     }
 }
 
-void ph_trace_own_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure) {
+void ph_stroke_loose_lines(const ph_drawing *drawing, const ph_pen *pen, const ph_figure *figure) {
     const ph_model *model = figure->object->model;
     if (figure->is_cap || !model->line_count)
         return;
-    ph_tracer tracer = ph_tracer_for(drawing, pen, figure);
+    ph_projector projector = ph_projector_for(drawing, pen, figure);
     line_look look = {figure, ph_figure_ink(figure, false)};
-    ph_trace_leaves(&tracer, model, ph_first_line_leaf(model), ph_leaf_count(model), trace_run, &look);
+    ph_visit_leaves(&projector, model, ph_first_line_leaf(model), ph_leaf_count(model), stroke_run, &look);
 }
 
 /* The pixels between a run's points, if they lie on a surface that faces the viewer; infinite behind the eye. */
 static double spacing_in_run(const ph_drawing *drawing, const ph_mat4 *to_eye, const ph_model *model, size_t leaf) {
     const ph_local_box *box = &model->boxes[leaf];
     size_t count;
-    ph_vec3 eye = ph_mat4_point(to_eye, ph_float3_widen(ph_mark_position(ph_leaf_marks(model, leaf, &count))));
+    ph_vec3 eye = ph_mat4_point(to_eye, ph_float3_widen(ph_loose_position(ph_leaf_vertices(model, leaf, &count))));
     ph_vec3 diagonal = {box->max[0] - box->min[0], box->max[1] - box->min[1], box->max[2] - box->min[2]};
     double w = drawing->view->curve ? ph_vec3_length(eye)
                                     : ph_vec4_dot(ph_mat4_row(&drawing->eye_to_picture, 3), ph_vec4_from(eye, 1));

@@ -1,12 +1,12 @@
-#include "core/drawing/splat.h"
+#include "core/drawing/fragments.h"
 
-#include "core/drawing/speckle.h"
+#include "core/drawing/point_sprites.h"
 #include "core/drawing/strokes.h"
 
 typedef struct {
-    const ph_splatting *job;
+    const ph_fragment_job *job;
     ph_worker *worker;
-    ph_splat *pixels;
+    ph_fragment *pixels;
     bool failed;
 
     /* The figure at hand. */
@@ -15,28 +15,28 @@ typedef struct {
     ph_mat4 normals_to_eye;
     float radius;
 
-} splatter;
+} fragment_writer;
 
-static bool has_pixels(splatter *s) {
+static bool has_pixels(fragment_writer *s) {
     if (!s->pixels && !s->failed)
-        s->failed = !(s->pixels = PH_NEW_ZEROED(ph_worker_arena(s->worker), ph_splat, ph_area_size(s->job->area)));
+        s->failed = !(s->pixels = PH_NEW_ZEROED(ph_worker_arena(s->worker), ph_fragment, ph_area_size(s->job->area)));
     return !s->failed;
 }
 
-static ph_splat splat_of(const splatter *s, ph_ink ink, double depth) {
+static ph_fragment fragment_of(const fragment_writer *s, ph_ink ink, double depth) {
     const float *linear = s->job->to_linear;
-    return (ph_splat){.depth = (float)depth,
-                      .cover = (float)ink.a / 255,
-                      .color = {linear[ink.r], linear[ink.g], linear[ink.b]},
-                      .figure = (uint32_t)(s->figure - s->job->drawing->figures)};
+    return (ph_fragment){.depth = (float)depth,
+                         .cover = (float)ink.a / 255,
+                         .color = {linear[ink.r], linear[ink.g], linear[ink.b]},
+                         .figure = (uint32_t)(s->figure - s->job->drawing->figures)};
 }
 
-static inline bool is_shut(const ph_splat *pixel, float depth) {
+static inline bool is_shut(const ph_fragment *pixel, float depth) {
     return (pixel->cover > 0.99F) & (pixel->depth >= depth);
 }
 
 /* `total` is the cover of both together. The one that has the greater part of it gives the depth and the rest. */
-static inline void merge(ph_splat *pixel, const ph_splat *added, float cover, float total) {
+static inline void merge(ph_fragment *pixel, const ph_fragment *added, float cover, float total) {
     float share = (added->depth > pixel->depth ? cover : total - pixel->cover) / total, color[3];
     share = pixel->cover > 0 ? share : 1;
     for (int i = 0; i < 3; i++)
@@ -48,17 +48,17 @@ static inline void merge(ph_splat *pixel, const ph_splat *added, float cover, fl
     pixel->cover = total;
 }
 
-static void splat_stroke(void *context, const ph_stroke *stroke) {
-    splatter *s = context;
+static void draw_stroke(void *context, const ph_stroke *stroke) {
+    fragment_writer *s = context;
     ph_footprint f = ph_footprint_of(stroke, s->job->drawing->line_width, s->job->area);
     for (int step = f.first, first, end; step < f.end; step++) {
         float share = ph_footprint_share(&f, step);
         if (!ph_footprint_row(&f, share, &first, &end) || !has_pixels(s))
             continue;
-        ph_splat added = splat_of(s, ph_ink_between(stroke->inks, share),
-                                  ph_vec3_between(stroke->ends[0], stroke->ends[1], share).z);
+        ph_fragment added = fragment_of(s, ph_ink_between(stroke->inks, share),
+                                        ph_vec3_between(stroke->ends[0], stroke->ends[1], share).z);
         for (int across = first; across < end; across++) {
-            ph_splat *pixel = &s->pixels[ph_footprint_index(&f, step, across)];
+            ph_fragment *pixel = &s->pixels[ph_footprint_index(&f, step, across)];
             float cover = ph_footprint_cover(&f, step, across);
             cover = s->job->hard ? (float)(cover >= f.strength / 2) : cover * added.cover;
             if (cover > 0 && !is_shut(pixel, added.depth))
@@ -67,12 +67,12 @@ static void splat_stroke(void *context, const ph_stroke *stroke) {
     }
 }
 
-static ph_splat splat_of_point(const splatter *s, const ph_mark_vertex *mark, double depth) {
-    ph_splat added = splat_of(s, ph_mark_ink(s->figure, mark, s->ink), depth);
+static ph_fragment fragment_of_point(const fragment_writer *s, const ph_loose_vertex *corner, double depth) {
+    ph_fragment added = fragment_of(s, ph_loose_ink(s->figure, corner, s->ink), depth);
     added.radius = s->radius;
-    if (mark->normal[0] | mark->normal[1] | mark->normal[2]) {
+    if (corner->normal[0] | corner->normal[1] | corner->normal[2]) {
         ph_vec3 normal = ph_vec3_unit(
-            ph_mat4_direction(&s->normals_to_eye, (ph_vec3){mark->normal[0], mark->normal[1], mark->normal[2]}));
+            ph_mat4_direction(&s->normals_to_eye, (ph_vec3){corner->normal[0], corner->normal[1], corner->normal[2]}));
         added.normal[0] = (float)normal.x;
         added.normal[1] = (float)normal.y;
         added.normal[2] = (float)normal.z;
@@ -80,23 +80,23 @@ static ph_splat splat_of_point(const splatter *s, const ph_mark_vertex *mark, do
     return added;
 }
 
-static void splat_point(const splatter *s, const ph_mark_vertex *mark, ph_vec3 at) {
+static void draw_point(const fragment_writer *s, const ph_loose_vertex *corner, ph_vec3 at) {
     ph_area area = s->job->area;
     bool hard = s->job->hard, made = false;
     float x = (float)at.x, y = (float)at.y, depth = (float)at.z, reach = s->radius + (hard ? 0 : 0.5F);
     int left = ph_floor(x - reach + 0.5F), right = ph_floor(x + reach + 0.5F);
     int top = ph_floor(y - reach + 0.5F), bottom = ph_floor(y + reach + 0.5F);
-    ph_splat added = {0};
+    ph_fragment added = {0};
     for (int row = PH_MAX(top, area.y0); row < PH_MIN(bottom, area.y1); row++)
         for (int column = PH_MAX(left, area.x0); column < PH_MIN(right, area.x1); column++) {
-            ph_splat *pixel = &s->pixels[ph_area_index(area, column, row)];
+            ph_fragment *pixel = &s->pixels[ph_area_index(area, column, row)];
             if (is_shut(pixel, depth))
                 continue;
             float u = (float)column + 0.5F - x, v = (float)row + 0.5F - y, cover = reach - sqrtf(u * u + v * v);
             if (cover <= 0)
                 continue;
             if (!made)
-                added = splat_of_point(s, mark, at.z);
+                added = fragment_of_point(s, corner, at.z);
             made = true;
             cover = hard ? 1 : PH_MIN(cover, 1) * added.cover;
             if (cover > 0)
@@ -104,62 +104,62 @@ static void splat_point(const splatter *s, const ph_mark_vertex *mark, ph_vec3 a
         }
 }
 
-static void splat_run(ph_tracer *tracer, const ph_model *model, size_t leaf, void *context) {
+static void draw_run(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
     size_t count;
-    const ph_mark_vertex *marks = ph_leaf_marks(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
     if (!has_pixels(context))
         return;
     for (size_t i = 0; i < count; i++) {
         ph_vec3 at;
-        if (ph_trace_point(tracer, ph_float3_widen(ph_mark_position(&marks[i])), &at))
-            splat_point(context, &marks[i], at);
+        if (ph_project_point(projector, ph_float3_widen(ph_loose_position(&loose[i])), &at))
+            draw_point(context, &loose[i], at);
     }
 }
 
 /* Hard points take the pixels whose centres they cover, which is always at least the one that they fall in. */
-static void merge_speckles(const splatter *s, const ph_speckles *k) {
+static void merge_sprites(const fragment_writer *s, const ph_point_sprites *k) {
     ph_area area = s->job->area;
     for (int y = area.y0; y < area.y1; y++)
         for (int x = area.x0; x < area.x1; x++) {
-            size_t at = ph_area_index(k->area, x, y), lane = at % PH_SPECKLE_LANES;
-            const ph_speckle_block *block = &k->blocks[at / PH_SPECKLE_LANES];
+            size_t at = ph_area_index(k->area, x, y), lane = at % PH_SPRITE_LANES;
+            const ph_sprite_block *block = &k->blocks[at / PH_SPRITE_LANES];
             if (block->covers[lane] == 0 || (s->job->hard && block->ranks[lane] < 0))
                 continue;
-            ph_splat added = splat_of_point(s, &s->figure->object->model->point_vertices[block->numbers[lane]],
-                                            ph_speckle_depth(block->ranks[lane]));
-            ph_splat *pixel = &s->pixels[ph_area_index(area, x, y)];
+            ph_fragment added = fragment_of_point(s, &s->figure->object->model->point_vertices[block->numbers[lane]],
+                                                  ph_sprite_depth(block->ranks[lane]));
+            ph_fragment *pixel = &s->pixels[ph_area_index(area, x, y)];
             float cover = s->job->hard ? 1 : block->covers[lane];
             merge(pixel, &added, cover, cover + (1 - cover) * pixel->cover);
         }
 }
 
-static void splat_points(splatter *s, double size) {
+static void draw_points(fragment_writer *s, double size) {
     const ph_model *model = s->figure->object->model;
     ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size), .worker = s->worker};
-    ph_tracer tracer = ph_tracer_for(s->job->drawing, &pen, s->figure);
+    ph_projector projector = ph_projector_for(s->job->drawing, &pen, s->figure);
     s->ink = ph_figure_ink(s->figure, true);
-    s->normals_to_eye = ph_mat4_for_normals(tracer.to_eye);
+    s->normals_to_eye = ph_mat4_for_normals(projector.to_eye);
     s->radius = (float)size / 2;
-    if (size > PH_LARGEST_SPECKLE) {
-        ph_trace_leaves(&tracer, model, model->cluster_count, ph_first_line_leaf(model), splat_run, s);
+    if (size > PH_LARGEST_SPRITE) {
+        ph_visit_leaves(&projector, model, model->cluster_count, ph_first_line_leaf(model), draw_run, s);
         return;
     }
-    ph_speckles speckles = ph_speckles_for(s->job->area, size);
-    s->failed |= !ph_speckle_points(&speckles, &tracer, s->figure);
-    if (speckles.blocks && has_pixels(s))
-        merge_speckles(s, &speckles);
-    free(speckles.blocks);
+    ph_point_sprites sprites = ph_point_sprites_for(s->job->area, size);
+    s->failed |= !ph_draw_sprites(&sprites, &projector, s->figure);
+    if (sprites.blocks && has_pixels(s))
+        merge_sprites(s, &sprites);
+    free(sprites.blocks);
 }
 
-bool ph_splat_marks(const ph_splatting *job, ph_worker *worker, ph_splat **pixels) {
+bool ph_draw_fragments(const ph_fragment_job *job, ph_worker *worker, ph_fragment **pixels) {
     const ph_drawing *drawing = job->drawing;
-    splatter s = {.job = job, .worker = worker};
-    ph_pen pen = {splat_stroke, &s, job->area, ph_stroke_reach(drawing->line_width), NULL, worker};
+    fragment_writer s = {.job = job, .worker = worker};
+    ph_pen pen = {draw_stroke, &s, job->area, ph_stroke_reach(drawing->line_width), NULL, worker};
     for (size_t i = 0; i < drawing->figure_count; i++) {
         s.figure = &drawing->figures[i];
-        ph_trace_own_lines(drawing, &pen, s.figure);
+        ph_stroke_loose_lines(drawing, &pen, s.figure);
         if (s.figure->object->model->point_count)
-            splat_points(&s, job->point_sizes[i]);
+            draw_points(&s, job->point_sizes[i]);
     }
     *pixels = s.pixels;
     return !s.failed;

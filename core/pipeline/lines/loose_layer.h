@@ -4,10 +4,10 @@
 #include "core/drawing/drawing.h"
 #include "core/pipeline/tile.h"
 
-typedef struct ph_tile_marks ph_tile_marks;
+typedef struct ph_loose_layer ph_loose_layer;
 
 /* What all tiles share, in the arena; NULL if memory runs out. */
-ph_tile_marks *ph_tile_marks_begin(const ph_drawing *drawing, ph_arena *arena);
+ph_loose_layer *ph_loose_layer_begin(const ph_drawing *drawing, ph_arena *arena);
 
 /* Into the tile's colours, or for a pass into its depths and ids. False if memory runs out. */
-bool ph_tile_marks_draw(const ph_tile_marks *marks, ph_tile *tile);
+bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile);

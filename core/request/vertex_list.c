@@ -1,4 +1,4 @@
-#include "core/request/listing.h"
+#include "core/request/vertex_list.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -25,18 +25,18 @@ static size_t count_of(const ph_model *model, ph_shape shape) {
     return shape == PH_LINES ? model->line_count : model->triangle_count;
 }
 
-bool ph_listing_begin(ph_listing *listing, const ph_stage *stage, ph_error *error) {
+bool ph_vertex_list_begin(ph_vertex_list *list, const ph_stage *stage, ph_error *error) {
     const ph_scene *scene = &stage->scene;
     const ph_vertices_options *options = &stage->request->vertices;
-    *listing = (ph_listing){.stage = stage, .vertex_count = options->point_count};
+    *list = (ph_vertex_list){.stage = stage, .vertex_count = options->point_count};
     if (options->points)
         return true;
-    if (!(listing->starts = PH_NEW_ZEROED(&listing->arena, uint64_t, scene->count + 1)))
+    if (!(list->starts = PH_NEW_ZEROED(&list->arena, uint64_t, scene->count + 1)))
         return ph_fail_memory(error);
     for (size_t i = 0; i < scene->count; i++) {
-        listing->starts[i + 1] = listing->vertex_count += scene->objects[i].model->vertex_count;
+        list->starts[i + 1] = list->vertex_count += scene->objects[i].model->vertex_count;
         for (ph_shape shape = PH_TRIANGLES; shape <= PH_LINES; shape++)
-            listing->primitive_counts[shape] += count_of(scene->objects[i].model, shape);
+            list->primitive_counts[shape] += count_of(scene->objects[i].model, shape);
     }
     return true;
 }
@@ -45,86 +45,87 @@ static void keep(void *vertex) {
     (void)vertex;
 }
 
-void ph_listing_release(ph_listing *listing) {
-    tdestroy(listing->added_by_place, keep);
-    free((void *)listing->added);
-    free(listing->pieces[PH_TRIANGLES].items);
-    free(listing->pieces[PH_LINES].items);
-    ph_arena_release(&listing->arena);
+void ph_vertex_list_release(ph_vertex_list *list) {
+    tdestroy(list->added_by_place, keep);
+    free((void *)list->added);
+    free(list->pieces[PH_TRIANGLES].items);
+    free(list->pieces[PH_LINES].items);
+    ph_arena_release(&list->arena);
 }
 
-static ph_trace trace(const ph_stage *stage, size_t object, ph_vec4 position) {
-    ph_trace point = {.object = position, .world = ph_mat4_apply(&stage->scene.objects[object].transform, position)};
+static ph_transformed_vertex transform(const ph_stage *stage, size_t object, ph_vec4 position) {
+    ph_transformed_vertex point = {.object = position,
+                                   .world = ph_mat4_apply(&stage->scene.objects[object].transform, position)};
     point.eye = ph_mat4_apply(&stage->views[0].camera, point.world);
     point.clip = ph_view_eye_to_clip(&stage->views[0], point.eye);
     return point;
 }
 
-static ph_trace trace_uncut(const ph_listing *listing, uint64_t number) {
-    const ph_stage *stage = listing->stage;
+static ph_transformed_vertex transform_uncut(const ph_vertex_list *list, uint64_t number) {
+    const ph_stage *stage = list->stage;
     if (stage->request->vertices.points)
-        return trace(stage, 0, stage->request->vertices.points[number]);
+        return transform(stage, 0, stage->request->vertices.points[number]);
     size_t object = 0;
     for (size_t count = stage->scene.count; count > 1; count -= count / 2)
-        if (listing->starts[object + count / 2] <= number)
+        if (list->starts[object + count / 2] <= number)
             object += count / 2;
     const ph_vec3 *positions = stage->scene.objects[object].model->positions;
-    return trace(stage, object, ph_vec4_from(positions[number - listing->starts[object]], 1));
+    return transform(stage, object, ph_vec4_from(positions[number - list->starts[object]], 1));
 }
 
-ph_trace ph_listing_vertex(const ph_listing *listing, uint64_t number) {
-    if (!listing->numbers)
-        return trace_uncut(listing, number);
-    if (number < listing->kept_count)
-        return trace_uncut(listing, listing->kept[number]);
-    const ph_new_vertex *added = listing->added[number - listing->kept_count];
-    ph_trace point = trace(listing->stage, added->object, added->position);
+ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t number) {
+    if (!list->numbers)
+        return transform_uncut(list, number);
+    if (number < list->kept_count)
+        return transform_uncut(list, list->kept[number]);
+    const ph_new_vertex *added = list->added[number - list->kept_count];
+    ph_transformed_vertex point = transform(list->stage, added->object, added->position);
     point.clip = added->clip;
     return point;
 }
 
-static bool next_uncut(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive) {
-    const ph_scene *scene = &listing->stage->scene;
+static bool next_uncut(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive) {
+    const ph_scene *scene = &list->stage->scene;
     while (cursor->object < scene->count &&
            cursor->index == count_of(scene->objects[cursor->object].model, cursor->shape)) {
         cursor->object++;
         cursor->index = 0;
     }
-    if (!listing->starts || cursor->object == scene->count)
+    if (!list->starts || cursor->object == scene->count)
         return false;
     const ph_model *model = scene->objects[cursor->object].model;
     size_t index = cursor->index++;
     for (size_t i = 0; i < 3; i++) /* a line's end is given twice */
         primitive->corners[i] =
-            listing->starts[cursor->object] +
+            list->starts[cursor->object] +
             (cursor->shape == PH_LINES ? model->lines[2 * index + (i > 0)].vertex : model->triangles[3 * index + i]);
     primitive->source = cursor->source++;
     return true;
 }
 
-static unsigned outcode_of(const ph_listing *listing, uint64_t vertex) {
-    return listing->numbers[vertex] >= OUTSIDE ? listing->numbers[vertex] - OUTSIDE : 0;
+static unsigned outcode_of(const ph_vertex_list *list, uint64_t vertex) {
+    return list->numbers[vertex] >= OUTSIDE ? list->numbers[vertex] - OUTSIDE : 0;
 }
 
-static bool is_inside(const ph_listing *listing, const ph_primitive *primitive) {
+static bool is_inside(const ph_vertex_list *list, const ph_primitive *primitive) {
     const uint64_t *corners = primitive->corners;
-    return !(outcode_of(listing, corners[0]) | outcode_of(listing, corners[1]) | outcode_of(listing, corners[2]));
+    return !(outcode_of(list, corners[0]) | outcode_of(list, corners[1]) | outcode_of(list, corners[2]));
 }
 
-bool ph_listing_next(const ph_listing *listing, ph_primitive_cursor *cursor, ph_primitive *primitive) {
-    if (!listing->numbers)
-        return next_uncut(listing, cursor, primitive);
-    const ph_primitive *pieces = listing->pieces[cursor->shape].items;
+bool ph_vertex_list_next(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive) {
+    if (!list->numbers)
+        return next_uncut(list, cursor, primitive);
+    const ph_primitive *pieces = list->pieces[cursor->shape].items;
     do {
-        if (cursor->piece < listing->pieces[cursor->shape].count && pieces[cursor->piece].source < cursor->source) {
+        if (cursor->piece < list->pieces[cursor->shape].count && pieces[cursor->piece].source < cursor->source) {
             *primitive = pieces[cursor->piece++];
             return true;
         }
-        if (!next_uncut(listing, cursor, primitive))
+        if (!next_uncut(list, cursor, primitive))
             return false;
-    } while (!is_inside(listing, primitive));
+    } while (!is_inside(list, primitive));
     for (int i = 0; i < 3; i++)
-        primitive->corners[i] = listing->numbers[primitive->corners[i]];
+        primitive->corners[i] = list->numbers[primitive->corners[i]];
     return true;
 }
 
@@ -167,45 +168,45 @@ static int compare_places(const void *a, const void *b) {
     return memcmp(a, b, offsetof(ph_new_vertex, clip));
 }
 
-static bool give_number(ph_listing *listing, ph_new_vertex *corner) {
-    ph_new_vertex **found = tfind(corner, &listing->added_by_place, compare_places);
+static bool give_number(ph_vertex_list *list, ph_new_vertex *corner) {
+    ph_new_vertex **found = tfind(corner, &list->added_by_place, compare_places);
     if (found) {
         corner->number = (*found)->number;
         return true;
     }
-    ph_new_vertex *added = PH_NEW(&listing->arena, ph_new_vertex, 1);
-    if (!added || !ph_grow(&listing->added, &listing->added_capacity, listing->added_count + 1, sizeof(void *)))
+    ph_new_vertex *added = PH_NEW(&list->arena, ph_new_vertex, 1);
+    if (!added || !ph_grow(&list->added, &list->added_capacity, list->added_count + 1, sizeof(void *)))
         return false;
-    corner->number = listing->kept_count + listing->added_count;
+    corner->number = list->kept_count + list->added_count;
     *added = *corner;
     for (int plane = 0; plane < 6; plane += 2) /* rounding leaves none outside */
         *part_of(&added->clip, plane) = PH_CLAMP(*part_of(&added->clip, plane), -added->clip.w, added->clip.w);
-    listing->added[listing->added_count++] = added;
-    return tsearch(added, &listing->added_by_place, compare_places) != NULL;
+    list->added[list->added_count++] = added;
+    return tsearch(added, &list->added_by_place, compare_places) != NULL;
 }
 
-static bool cut_primitive(ph_listing *listing, const ph_primitive_cursor *cursor, const ph_primitive *primitive) {
+static bool cut_primitive(ph_vertex_list *list, const ph_primitive_cursor *cursor, const ph_primitive *primitive) {
     int corners = ph_corner_count(cursor->shape);
     polygon shape = {.count = corners};
     for (int i = 0; i < corners; i++) {
         uint64_t vertex = primitive->corners[i];
-        ph_trace point = trace_uncut(listing, vertex);
+        ph_transformed_vertex point = transform_uncut(list, vertex);
         shape.corners[i] = (ph_new_vertex){cursor->object, point.object, point.clip,
-                                           outcode_of(listing, vertex) ? UINT64_MAX : listing->numbers[vertex]};
+                                           outcode_of(list, vertex) ? UINT64_MAX : list->numbers[vertex]};
     }
     for (int plane = 0; plane < 6; plane++)
         cut_by_plane(&shape, plane, cursor->shape == PH_TRIANGLES);
     if (shape.count < corners)
         return true;
     for (int i = 0; i < shape.count; i++)
-        if (shape.corners[i].number == UINT64_MAX && !give_number(listing, &shape.corners[i]))
+        if (shape.corners[i].number == UINT64_MAX && !give_number(list, &shape.corners[i]))
             return false;
     for (int last = corners - 1; last < shape.count; last++) {
-        size_t *count = &listing->pieces[cursor->shape].count;
-        if (!ph_grow(&listing->pieces[cursor->shape].items, &listing->pieces[cursor->shape].capacity, *count + 1,
+        size_t *count = &list->pieces[cursor->shape].count;
+        if (!ph_grow(&list->pieces[cursor->shape].items, &list->pieces[cursor->shape].capacity, *count + 1,
                      sizeof(ph_primitive)))
             return false;
-        listing->pieces[cursor->shape].items[(*count)++] = (ph_primitive){
+        list->pieces[cursor->shape].items[(*count)++] = (ph_primitive){
             {shape.corners[0].number, shape.corners[PH_MAX(last - 1, 1)].number, shape.corners[last].number},
             primitive->source};
     }
@@ -219,41 +220,40 @@ static bool carry_on(uint64_t done, const ph_runner *runner, ph_error *error) {
     return ph_deadline_check(runner->deadline, error);
 }
 
-static bool cut_primitives(ph_listing *listing, ph_shape shape, const ph_runner *runner, ph_error *error) {
+static bool cut_primitives(ph_vertex_list *list, ph_shape shape, const ph_runner *runner, ph_error *error) {
     ph_primitive_cursor cursor = {.shape = shape};
     uint64_t whole = 0;
-    for (ph_primitive primitive; next_uncut(listing, &cursor, &primitive);) {
+    for (ph_primitive primitive; next_uncut(list, &cursor, &primitive);) {
         const uint64_t *corners = primitive.corners;
-        if (is_inside(listing, &primitive))
+        if (is_inside(list, &primitive))
             whole++;
-        else if (!(outcode_of(listing, corners[0]) & outcode_of(listing, corners[1]) &
-                   outcode_of(listing, corners[2])) &&
-                 !cut_primitive(listing, &cursor, &primitive))
+        else if (!(outcode_of(list, corners[0]) & outcode_of(list, corners[1]) & outcode_of(list, corners[2])) &&
+                 !cut_primitive(list, &cursor, &primitive))
             return ph_fail_memory(error);
         if (!carry_on(cursor.source, runner, error))
             return false;
     }
-    listing->primitive_counts[shape] = whole + listing->pieces[shape].count;
+    list->primitive_counts[shape] = whole + list->pieces[shape].count;
     return true;
 }
 
-bool ph_listing_cut(ph_listing *listing, const ph_runner *runner, ph_error *error) {
-    if (listing->vertex_count >= OUTSIDE)
+bool ph_vertex_list_cut(ph_vertex_list *list, const ph_runner *runner, ph_error *error) {
+    if (list->vertex_count >= OUTSIDE)
         return ph_fail(error, PH_TOO_LARGE, "/clip", "can't number so many vertices; cut fewer objects at a time");
-    if (!(listing->numbers = PH_NEW(&listing->arena, uint32_t, listing->vertex_count)) ||
-        !(listing->kept = PH_NEW(&listing->arena, uint32_t, listing->vertex_count)))
+    if (!(list->numbers = PH_NEW(&list->arena, uint32_t, list->vertex_count)) ||
+        !(list->kept = PH_NEW(&list->arena, uint32_t, list->vertex_count)))
         return ph_fail_memory(error);
-    for (uint32_t i = 0; i < listing->vertex_count; i++) {
-        ph_vec4 clip = trace_uncut(listing, i).clip;
+    for (uint32_t i = 0; i < list->vertex_count; i++) {
+        ph_vec4 clip = transform_uncut(list, i).clip;
         unsigned outcode = isfinite(clip.x + clip.y + clip.z + clip.w) ? ph_outcode(clip) : 63;
-        listing->numbers[i] = outcode ? OUTSIDE + outcode : (uint32_t)listing->kept_count;
+        list->numbers[i] = outcode ? OUTSIDE + outcode : (uint32_t)list->kept_count;
         if (!outcode)
-            listing->kept[listing->kept_count++] = i;
+            list->kept[list->kept_count++] = i;
         if (!carry_on(i + 1, runner, error))
             return false;
     }
-    if (!cut_primitives(listing, PH_TRIANGLES, runner, error) || !cut_primitives(listing, PH_LINES, runner, error))
+    if (!cut_primitives(list, PH_TRIANGLES, runner, error) || !cut_primitives(list, PH_LINES, runner, error))
         return false;
-    listing->vertex_count = listing->kept_count + listing->added_count;
+    list->vertex_count = list->kept_count + list->added_count;
     return true;
 }

@@ -10,7 +10,7 @@ typedef struct {
     float normal[3];    /* in eye coordinates, of about unit length; zero if the file gives none */
     float radius;       /* of a point, in pixels; 0 for a line */
     uint32_t figure;
-} ph_splat;
+} ph_fragment;
 
 typedef struct {
     const ph_drawing *drawing;
@@ -18,7 +18,7 @@ typedef struct {
     const float *to_linear;    /* of each sRGB byte */
     bool hard;                 /* a pixel is covered or not */
     ph_area area;
-} ph_splatting;
+} ph_fragment_job;
 
 /* The area's pixels, in the worker's arena; NULL if nothing comes near it. False if memory runs out. */
-bool ph_splat_marks(const ph_splatting *job, ph_worker *worker, ph_splat **pixels);
+bool ph_draw_fragments(const ph_fragment_job *job, ph_worker *worker, ph_fragment **pixels);

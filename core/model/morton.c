@@ -1,4 +1,4 @@
-#include "core/model/curve.h"
+#include "core/model/morton.h"
 
 #include "core/model/scratch.h"
 
@@ -13,7 +13,7 @@ static uint32_t spread_bits(uint32_t bits) {
     return (bits | bits << 2) & 0x09249249;
 }
 
-/* An item is a cell's place on the curve, above a point's number. False if all the points are one. */
+/* An item is a cell's place in Morton order, above a point's number. False if all the points are one. */
 static bool find_cells(const ph_float3 *points, uint64_t *items, size_t count) {
     ph_local_box box = ph_local_box_empty();
     for (size_t i = 0; i < count; i++)
@@ -53,7 +53,7 @@ static void radix_sort(uint64_t *items, uint64_t *sorted, size_t count) {
 }
 
 /* A crowded cell is sorted again on a grid of its own, so that one far outlier doesn't spoil the order of the rest. */
-static void sort_along_curve(const ph_float3 *points, uint64_t *items, uint64_t *spare, size_t count, int depth) {
+static void sort_by_morton_code(const ph_float3 *points, uint64_t *items, uint64_t *spare, size_t count, int depth) {
     if (!find_cells(points, items, count))
         return;
     radix_sort(items, spare, count);
@@ -62,7 +62,7 @@ static void sort_along_curve(const ph_float3 *points, uint64_t *items, uint64_t 
         while (end < count && items[end] >> 32 == items[first] >> 32)
             end++;
         if (end - first > CROWDED_CELL)
-            sort_along_curve(points, items + first, spare, end - first, depth + 1);
+            sort_by_morton_code(points, items + first, spare, end - first, depth + 1);
     }
 }
 
@@ -72,11 +72,11 @@ static uint64_t *sorted_items(const ph_float3 *points, size_t count) {
         return NULL;
     for (size_t i = 0; i < count; i++)
         items[i] = i;
-    sort_along_curve(points, items, items + count, count, 0);
+    sort_by_morton_code(points, items, items + count, count, 0);
     return items;
 }
 
-uint32_t *ph_curve_order(const ph_float3 *points, size_t count) {
+uint32_t *ph_morton_order(const ph_float3 *points, size_t count) {
     uint64_t *items = sorted_items(points, count);
     uint32_t *order = items ? PH_SCRATCH(uint32_t, count) : NULL;
     for (size_t i = 0; order && i < count; i++)
@@ -86,7 +86,7 @@ uint32_t *ph_curve_order(const ph_float3 *points, size_t count) {
 }
 
 /* Equal points are in one cell, and no cell is crowded with different ones. */
-size_t ph_curve_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places) {
+size_t ph_morton_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places) {
     uint64_t *items = sorted_items(points, count);
     size_t found = 0, first_in_cell = 0;
     for (size_t i = 0; items && i < count; i++) {
