@@ -112,10 +112,11 @@ static bool set_up(ph_service *service, const ph_options *options, ph_listener *
     return true;
 }
 
-static bool run(const ph_options *options, ph_error *error) {
+static bool run(const ph_options *options, ph_asset_finder *find_asset, ph_error *error) {
     ph_service *service = calloc(1, sizeof *service);
     if (!service)
         return ph_fail_memory(error);
+    service->find_asset = find_asset;
     prepare_process();
     mask_stop_signals(SIG_BLOCK);
     ph_listener listener = {.socket = -1};
@@ -127,7 +128,7 @@ static bool run(const ph_options *options, ph_error *error) {
     return ok;
 }
 
-int ph_serve_main(int argc, char **argv) {
+int ph_serve_main(int argc, char **argv, ph_asset_finder *find_asset) {
     ph_options options;
     ph_error error = {0};
     bool ok = ph_options_read(&options, argc, argv, &error);
@@ -136,7 +137,7 @@ int ph_serve_main(int argc, char **argv) {
     else if (ok && options.version)
         puts("pinhole " PH_VERSION);
     else if (ok)
-        ok = run(&options, &error);
+        ok = run(&options, find_asset, &error);
     ph_arena_release(&options.arena);
     if (ok)
         return 0;

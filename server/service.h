@@ -5,6 +5,7 @@
 #include "server/budget.h"
 #include "server/http/access.h"
 #include "server/metrics.h"
+#include "server/serve.h"
 #include "server/store/store.h"
 
 typedef struct ph_service {
@@ -17,6 +18,7 @@ typedef struct ph_service {
     ph_budget frames, bodies;
     ph_metrics metrics;
     ph_buffer openapi;
+    ph_asset_finder *find_asset;
     uint64_t most_connections;
     atomic_uint_fast64_t connections;
     atomic_uint_fast64_t admitted; /* requests that are queued or being worked on */

@@ -1,7 +1,7 @@
 #include "clients/cli/call_request.h"
 
 #include "clients/cli/input.h"
-#include "core/request/answer_frame.h"
+#include "core/answer/picture.h"
 
 #include <cjson/cJSON.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 
 #include "clients/cli/input.h"
 #include "clients/cli/output.h"
-#include "core/request/answer.h"
+#include "core/answer/answer.h"
 
 #include <semaphore.h>
 #include <stdio.h>

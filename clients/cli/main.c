@@ -1,6 +1,7 @@
 #include "clients/cli/command.h"
+#include "clients/web/assets.h"
 #include "core/base/common.h"
-#include "server/importer.h"
+#include "server/import/importer.h"
 #include "server/serve.h"
 
 #include <stdio.h>
@@ -12,8 +13,12 @@ typedef struct {
     const char *summary; /* NULL: not for users */
 } command;
 
+static int serve(int argc, char **argv) {
+    return ph_serve_main(argc, argv, ph_web_asset);
+}
+
 static const command commands[] = {
-    {"serve", ph_serve_main, "run the daemon"},
+    {"serve", serve, "run the daemon"},
     {"render", ph_offline_main, "draw pictures of model files, with no daemon"},
     {"vertices", ph_offline_main, "print a model's vertices at each stage of a view"},
     {"camera", ph_offline_main, "print a view's matrices"},

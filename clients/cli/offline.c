@@ -5,7 +5,7 @@
 #include "clients/cli/many.h"
 #include "clients/cli/output.h"
 #include "clients/cli/usage.h"
-#include "core/request/answer.h"
+#include "core/answer/answer.h"
 #include "core/request/describe.h"
 
 #include <string.h>

@@ -1,4 +1,5 @@
 #include "server/http/connections.h"
+#include "server/http/phases.h"
 
 #include "server/http/listener.h"
 

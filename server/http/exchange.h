@@ -67,14 +67,11 @@ struct ph_exchange {
     ph_reply reply;
 };
 
-/* On the HTTP thread, as libmicrohttpd tells of a request's first line, its progress, and its end. */
-void ph_exchange_begin(ph_exchange *exchange, const char *target);
-bool ph_exchange_advance(ph_exchange *exchange, const char *method, const char *data, size_t *size);
-void ph_exchange_end(ph_exchange *exchange, bool completed);
-
 /* A request header, or NULL. */
 const char *ph_exchange_header(const ph_exchange *exchange, const char *name);
 
+/* Whether the queue has room behind so many others. If not, it sets the error. */
+bool ph_exchange_fits_in_queue(ph_exchange *exchange, uint64_t others);
 /* On the HTTP thread: takes a place in the queue, or sets the error. */
 bool ph_exchange_admit(ph_exchange *exchange);
 /* On the HTTP thread. The caller must not touch the exchange after it. */
@@ -85,7 +82,9 @@ void ph_exchange_hand_back(ph_exchange *exchange);
 /* On the HTTP thread, for each exchange that its mailbox holds. */
 void ph_exchange_resume(ph_exchange *exchange);
 
-/* On one of the store's threads: writes the rest of the body, and imports it. NULL with the error set on failure. */
+/* On one of the store's threads: moves what has come of an upload to its file. */
+bool ph_exchange_write_body(ph_exchange *exchange);
+/* Likewise: writes the rest of the body, and imports it. NULL with the error set on failure. */
 ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced);
 
 /* Gives the client --idle-timeout from now. */

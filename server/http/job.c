@@ -1,5 +1,6 @@
 #include "server/http/job.h"
 
+#include "server/http/conditions.h"
 #include "server/http/exchange.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* A request that the core answers, on its way through the workers: parse, find models, claim memory, make pieces. */
 #pragma once
 
-#include "core/request/answer.h"
+#include "core/answer/answer.h"
 #include "server/budget.h"
 #include "server/metrics.h"
 #include "server/store/resident.h"

@@ -1,6 +1,7 @@
 #include "server/http/loop.h"
 
 #include "server/http/connections.h"
+#include "server/http/phases.h"
 
 #include <errno.h>
 #include <fcntl.h>

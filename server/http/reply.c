@@ -18,11 +18,6 @@ static void add(headers *out, const char *name, const char *value) {
     out->failed |= MHD_add_response_header(out->response, name, value) != MHD_YES;
 }
 
-bool ph_etag_matches(const char *header, const char *etag) {
-    const char *quoted = strchr(etag, '"');
-    return header && quoted && (strstr(header, quoted) || !strcmp(header, "*"));
-}
-
 static void add_timing(headers *out, const ph_job *job) {
     char text[160], *end = text;
     for (int stage = 0; stage < PH_TIME_COUNT; stage++) {

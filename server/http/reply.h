@@ -24,6 +24,3 @@ typedef struct {
 
 /* On the HTTP thread. It sends the exchange's error if there is one. False means that the connection must close. */
 bool ph_reply_send(ph_exchange *exchange);
-
-/* By the weak comparison, as If-None-Match asks. `header` may be NULL. */
-bool ph_etag_matches(const char *header, const char *etag);

@@ -1,6 +1,5 @@
 #include "server/http/routes.h"
 
-#include "clients/web/assets.h"
 #include "server/http/exchange.h"
 #include "server/http/model_routes.h"
 
@@ -37,7 +36,7 @@ static void answer_options(ph_exchange *exchange) {
 }
 
 static void answer_asset(ph_exchange *exchange) {
-    (void)ph_web_asset(exchange->url.path, &exchange->reply.constant, &exchange->reply.content_type);
+    (void)exchange->service->find_asset(exchange->url.path, &exchange->reply.constant, &exchange->reply.content_type);
     exchange->reply.is_client_file = true;
 }
 
@@ -110,7 +109,7 @@ void ph_route_exchange(ph_exchange *exchange) {
     }
     ph_bytes bytes;
     const char *type;
-    if (!exchange->allowed_methods && ph_web_asset(path, &bytes, &type))
+    if (!exchange->allowed_methods && exchange->service->find_asset(path, &bytes, &type))
         exchange->allowed_methods = READ;
     bool preflight = exchange->allowed_methods && exchange->method == PH_OPTIONS;
     bool client_file = exchange->allowed_methods & exchange->method;

@@ -1,8 +1,8 @@
 #include "tests/fuzz/trial.h"
 
+#include "core/answer/answer.h"
 #include "core/formats/load.h"
 #include "core/image/zip.h"
-#include "core/request/answer.h"
 
 #include <png.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What /v1/camera answers. */
+#include "core/answer/setup.h"
 #include "core/base/number_text.h"
 #include "core/request/keys.h"
-#include "core/request/stage.h"
 
 static void write_vector(ph_buffer *out, ph_vec3 v) {
     if (isfinite(v.x) && isfinite(v.y) && isfinite(v.z))
@@ -197,13 +197,13 @@ static void write_members(ph_buffer *out, const ph_scene *scene, const ph_resolv
     write_request(out, scene, resolved);
 }
 
-void ph_write_camera(const ph_stage *stage, ph_buffer *out) {
+void ph_write_camera(const ph_setup *setup, ph_buffer *out) {
     ph_buffer_text(out, "{");
-    write_members(out, &stage->scene, &stage->resolved[0]);
-    for (size_t i = 0; stage->view_count > 1 && i < stage->view_count; i++) {
+    write_members(out, &setup->scene, &setup->resolved[0]);
+    for (size_t i = 0; setup->view_count > 1 && i < setup->view_count; i++) {
         ph_buffer_text(out, i ? ",{" : ",\"views\":[{");
-        write_members(out, &stage->scene, &stage->resolved[i]);
-        ph_buffer_text(out, i + 1 < stage->view_count ? "}" : "}]");
+        write_members(out, &setup->scene, &setup->resolved[i]);
+        ph_buffer_text(out, i + 1 < setup->view_count ? "}" : "}]");
     }
     ph_buffer_text(out, "}");
 }

@@ -1,4 +1,4 @@
-#include "core/request/vertex_list.h"
+#include "core/answer/vertex_list.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -25,10 +25,10 @@ static size_t count_of(const ph_model *model, ph_shape shape) {
     return shape == PH_LINES ? model->line_count : model->triangle_count;
 }
 
-bool ph_vertex_list_begin(ph_vertex_list *list, const ph_stage *stage, ph_error *error) {
-    const ph_scene *scene = &stage->scene;
-    const ph_vertices_options *options = &stage->request->vertices;
-    *list = (ph_vertex_list){.stage = stage, .vertex_count = options->point_count};
+bool ph_vertex_list_begin(ph_vertex_list *list, const ph_setup *setup, ph_error *error) {
+    const ph_scene *scene = &setup->scene;
+    const ph_vertices_options *options = &setup->request->vertices;
+    *list = (ph_vertex_list){.setup = setup, .vertex_count = options->point_count};
     if (options->points)
         return true;
     if (!(list->starts = PH_NEW_ZEROED(&list->arena, uint64_t, scene->count + 1)))
@@ -53,24 +53,24 @@ void ph_vertex_list_release(ph_vertex_list *list) {
     ph_arena_release(&list->arena);
 }
 
-static ph_transformed_vertex transform(const ph_stage *stage, size_t object, ph_vec4 position) {
+static ph_transformed_vertex transform(const ph_setup *setup, size_t object, ph_vec4 position) {
     ph_transformed_vertex point = {.object = position,
-                                   .world = ph_mat4_apply(&stage->scene.objects[object].transform, position)};
-    point.eye = ph_mat4_apply(&stage->views[0].camera, point.world);
-    point.clip = ph_view_eye_to_clip(&stage->views[0], point.eye);
+                                   .world = ph_mat4_apply(&setup->scene.objects[object].transform, position)};
+    point.eye = ph_mat4_apply(&setup->views[0].camera, point.world);
+    point.clip = ph_view_eye_to_clip(&setup->views[0], point.eye);
     return point;
 }
 
 static ph_transformed_vertex transform_uncut(const ph_vertex_list *list, uint64_t number) {
-    const ph_stage *stage = list->stage;
-    if (stage->request->vertices.points)
-        return transform(stage, 0, stage->request->vertices.points[number]);
+    const ph_setup *setup = list->setup;
+    if (setup->request->vertices.points)
+        return transform(setup, 0, setup->request->vertices.points[number]);
     size_t object = 0;
-    for (size_t count = stage->scene.count; count > 1; count -= count / 2)
+    for (size_t count = setup->scene.count; count > 1; count -= count / 2)
         if (list->starts[object + count / 2] <= number)
             object += count / 2;
-    const ph_vec3 *positions = stage->scene.objects[object].model->positions;
-    return transform(stage, object, ph_vec4_from(positions[number - list->starts[object]], 1));
+    const ph_vec3 *positions = setup->scene.objects[object].model->positions;
+    return transform(setup, object, ph_vec4_from(positions[number - list->starts[object]], 1));
 }
 
 ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t number) {
@@ -79,13 +79,13 @@ ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t
     if (number < list->kept_count)
         return transform_uncut(list, list->kept[number]);
     const ph_new_vertex *added = list->added[number - list->kept_count];
-    ph_transformed_vertex point = transform(list->stage, added->object, added->position);
+    ph_transformed_vertex point = transform(list->setup, added->object, added->position);
     point.clip = added->clip;
     return point;
 }
 
 static bool next_uncut(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive) {
-    const ph_scene *scene = &list->stage->scene;
+    const ph_scene *scene = &list->setup->scene;
     while (cursor->object < scene->count &&
            cursor->index == count_of(scene->objects[cursor->object].model, cursor->shape)) {
         cursor->object++;

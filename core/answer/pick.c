@@ -1,7 +1,7 @@
 /* /v1/pick */
+#include "core/answer/kind.h"
+#include "core/answer/picture.h"
 #include "core/base/number_text.h"
-#include "core/request/answer_frame.h"
-#include "core/request/answer_kind.h"
 
 enum { HITS_A_PIECE = 2048, HIT_TEXT_BYTES = 200, QUICK_HITS = 64 };
 
@@ -13,7 +13,7 @@ typedef struct {
 static bool plan_pick(ph_answer *answer, ph_error *error) {
     (void)error;
     size_t count = answer->request->pixel_count;
-    ph_cost cost = ph_frame_cost(answer->request, answer->models);
+    ph_cost cost = ph_picture_cost(answer->request, answer->models);
     answer->facts.content_type = "application/json";
     answer->facts.lane = count > QUICK_HITS ? PH_LANE_LONG : ph_cost_lane(cost);
     answer->facts.memory_bytes = count * sizeof(ph_hit) + PH_MIN(count, HITS_A_PIECE) * HIT_TEXT_BYTES;
@@ -26,12 +26,12 @@ static bool find_hits(ph_answer *answer, const ph_runner *runner, ph_error *erro
     state->hits = calloc(request->pixel_count + 1, sizeof *state->hits);
     if (!state->hits)
         return ph_fail_memory(error);
-    ph_stage stage;
-    if (!ph_stage_create(request, 0, answer->models, &stage, error))
+    ph_setup setup;
+    if (!ph_setup_create(request, 0, answer->models, &setup, error))
         return false;
-    ph_shot shot = ph_stage_shot(&stage);
+    ph_shot shot = ph_setup_shot(&setup);
     bool found = ph_pick(runner, &shot, request->pixels, request->pixel_count, state->hits, error);
-    ph_stage_release(&stage);
+    ph_setup_release(&setup);
     return found;
 }
 

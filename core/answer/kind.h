@@ -1,8 +1,8 @@
 /* What each route supplies, so that answer.c can make its answer. */
 #pragma once
 
-#include "core/request/answer.h"
-#include "core/request/stage.h"
+#include "core/answer/answer.h"
+#include "core/answer/setup.h"
 
 struct ph_answer {
     const ph_request *request;

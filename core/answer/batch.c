@@ -1,8 +1,8 @@
 /* /v1/batch. A piece is a run of frames, drawn side by side and then packed in order. A grid is a single piece. */
+#include "core/answer/kind.h"
+#include "core/answer/picture.h"
 #include "core/image/apng.h"
 #include "core/image/zip.h"
-#include "core/request/answer_frame.h"
-#include "core/request/answer_kind.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -14,7 +14,7 @@ enum { LOOP_TIME = 4000, LEAST_FRAME_TIME = 20, MOST_FRAME_TIME = 1000 };
 
 typedef struct {
     size_t frame_count, run_length, frames_done;
-    ph_stage *stages; /* one a frame, from the first piece on */
+    ph_setup *setups; /* one a frame, from the first piece on */
     ph_zip zip;
     ph_apng apng;
     size_t grid_columns;
@@ -57,43 +57,43 @@ static bool plan_batch(ph_answer *answer, ph_error *error) {
         [PH_PACK_ZIP] = "application/zip", [PH_PACK_GRID] = "image/png", [PH_PACK_APNG] = "image/apng"};
     batch *self = answer->state;
     self->frame_count = ph_request_frame_count(answer->request);
-    size_t frame_bytes = 1, stage_bytes = 0;
+    size_t frame_bytes = 1, setup_bytes = 0;
     for (size_t i = 0; i < self->frame_count; i++) {
         const ph_request *frame = ph_request_frame(answer->request, i);
-        size_t bytes = ph_frame_cost(frame, answer->models).memory_bytes;
+        size_t bytes = ph_picture_cost(frame, answer->models).memory_bytes;
         frame_bytes = PH_MAX(frame_bytes, bytes);
-        stage_bytes += sizeof(ph_stage) + frame->object_count * sizeof(ph_object);
+        setup_bytes += sizeof(ph_setup) + frame->object_count * sizeof(ph_object);
     }
     self->run_length = PH_CLAMP(RUN_BYTES / frame_bytes, 1, PH_MIN(self->frame_count, MOST_RUN_FRAMES));
     self->apng.frame_count = (uint32_t)self->frame_count;
     self->apng.frame_milliseconds = PH_CLAMP(LOOP_TIME / self->frame_count, LEAST_FRAME_TIME, MOST_FRAME_TIME);
     answer->facts.content_type = content_types[answer->request->pack];
     answer->facts.lane = PH_LANE_LONG;
-    answer->facts.memory_bytes = stage_bytes + 2 * self->run_length * frame_bytes;
+    answer->facts.memory_bytes = setup_bytes + 2 * self->run_length * frame_bytes;
     return answer->request->pack != PH_PACK_GRID || plan_grid(answer, error);
 }
 
 /* Fits every view before a byte is sent, so that a bad one gets an error rather than half a file. */
-static bool set_stages(ph_answer *answer, const ph_runner *runner, ph_error *error) {
+static bool set_up_frames(ph_answer *answer, const ph_runner *runner, ph_error *error) {
     batch *self = answer->state;
-    self->stages = calloc(self->frame_count, sizeof *self->stages);
-    if (!self->stages)
+    self->setups = calloc(self->frame_count, sizeof *self->setups);
+    if (!self->setups)
         return ph_fail_memory(error);
     for (size_t i = 0; i < self->frame_count; i++) {
         ph_worker_pause(runner->worker);
         if (!ph_deadline_check(runner->deadline, error) ||
-            !ph_stage_create(answer->request, i, answer->models, &self->stages[i], error) ||
-            !ph_frame_check(&self->stages[i], error))
+            !ph_setup_create(answer->request, i, answer->models, &self->setups[i], error) ||
+            !ph_picture_check(&self->setups[i], error))
             return false;
         /* One header can speak only for frames that agree. */
-        double scale = ph_frame_depth_scale(&self->stages[i]);
+        double scale = ph_picture_depth_scale(&self->setups[i]);
         answer->facts.depth_scale = i == 0 || scale == answer->facts.depth_scale ? scale : 0;
     }
     return true;
 }
 
 static bool draw_cell(const batch *self, const ph_runner *runner, size_t frame, ph_error *error) {
-    ph_shot shot = ph_stage_shot(&self->stages[frame]);
+    ph_shot shot = ph_setup_shot(&self->setups[frame]);
     ph_image cell;
     if (!ph_render(runner, &shot, &cell, error))
         return false;
@@ -115,7 +115,7 @@ static void make_frame(void *context, size_t index, ph_worker *worker) {
         result->made = draw_cell(self, &runner, frame, &result->error);
     else
         result->made =
-            ph_frame_make(&runner, &self->stages[frame], &result->file, &result->encode_seconds, &result->error);
+            ph_picture_make(&runner, &self->setups[frame], &result->file, &result->encode_seconds, &result->error);
     result->seconds = ph_now() - start;
 }
 
@@ -126,7 +126,7 @@ static void pack_frame(batch *self, ph_pack pack, const ph_buffer *file, ph_buff
     if (pack == PH_PACK_ZIP) {
         char name[32];
         snprintf(name, sizeof name, "%03zu.%s", self->frames_done,
-                 ph_format_extension(self->stages[self->frames_done].request->format));
+                 ph_format_extension(self->setups[self->frames_done].request->format));
         ph_zip_add(&self->zip, name, bytes, out);
     }
     self->frames_done++;
@@ -165,7 +165,7 @@ static void finish_zip(batch *self, ph_buffer *out) {
     ph_buffer cameras = {0};
     for (size_t i = 0; i < self->frame_count; i++) {
         ph_buffer_text(&cameras, i ? ",\n" : "[\n");
-        ph_write_camera(&self->stages[i], &cameras);
+        ph_write_camera(&self->setups[i], &cameras);
     }
     ph_buffer_text(&cameras, "\n]\n");
     out->failed |= cameras.failed;
@@ -177,7 +177,7 @@ static void finish_zip(batch *self, ph_buffer *out) {
 
 /* The cells after the last frame show its background. */
 static void fill_spare_cells(const batch *self) {
-    const ph_request *last = self->stages[self->frame_count - 1].request;
+    const ph_request *last = self->setups[self->frame_count - 1].request;
     ph_color color = last->style.background;
     const double channels[4] = {ph_linear_to_srgb(color.r), ph_linear_to_srgb(color.g), ph_linear_to_srgb(color.b),
                                 color.a};
@@ -200,13 +200,13 @@ static bool make_grid(ph_answer *answer, const ph_runner *runner, ph_buffer *out
         if (!make_run(answer, runner, out, error))
             return false;
     fill_spare_cells(self);
-    return ph_frame_encode(runner, &self->stages[0], self->grid, out, &answer->facts.encode_seconds, error);
+    return ph_picture_encode(runner, &self->setups[0], self->grid, out, &answer->facts.encode_seconds, error);
 }
 
 static bool make_piece(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     batch *self = answer->state;
     ph_pack pack = answer->request->pack;
-    if (!self->stages && !set_stages(answer, runner, error))
+    if (!self->setups && !set_up_frames(answer, runner, error))
         return false;
     if (!(pack == PH_PACK_GRID ? make_grid : make_run)(answer, runner, out, error))
         return false;
@@ -218,9 +218,9 @@ static bool make_piece(ph_answer *answer, const ph_runner *runner, ph_buffer *ou
 
 static void release_batch(ph_answer *answer) {
     batch *self = answer->state;
-    for (size_t i = 0; self->stages && i < self->frame_count; i++)
-        ph_stage_release(&self->stages[i]);
-    free(self->stages);
+    for (size_t i = 0; self->setups && i < self->frame_count; i++)
+        ph_setup_release(&self->setups[i]);
+    free(self->setups);
     ph_zip_release(&self->zip);
 }
 

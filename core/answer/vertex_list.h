@@ -2,7 +2,7 @@
  * view volume. Cutting keeps the vertices that are inside, in their order, and puts the new ones after them. */
 #pragma once
 
-#include "core/request/stage.h"
+#include "core/answer/setup.h"
 
 /* A point at each stage. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 typedef struct ph_new_vertex ph_new_vertex;
 
 typedef struct {
-    const ph_stage *stage;
+    const ph_setup *setup;
     ph_arena arena;
     uint64_t *starts; /* each object's first vertex, and an end */
     uint64_t vertex_count, primitive_counts[2];
@@ -48,7 +48,7 @@ typedef struct {
 } ph_vertex_list;
 
 /* Quick. The list is released even if this fails. */
-bool ph_vertex_list_begin(ph_vertex_list *list, const ph_stage *stage, ph_error *error);
+bool ph_vertex_list_begin(ph_vertex_list *list, const ph_setup *setup, ph_error *error);
 bool ph_vertex_list_cut(ph_vertex_list *list, const ph_runner *runner, ph_error *error);
 void ph_vertex_list_release(ph_vertex_list *list);
 

@@ -1,12 +1,12 @@
 /* What /v1/vertices answers, a piece at a time. */
 #pragma once
 
-#include "core/request/stage.h"
+#include "core/answer/setup.h"
 
 typedef struct ph_vertices ph_vertices;
 
-/* Quick. The stage must stay where it is until this is released. */
-ph_vertices *ph_vertices_create(const ph_stage *stage, ph_error *error);
+/* Quick. The setup must stay where it is until this is released. */
+ph_vertices *ph_vertices_create(const ph_setup *setup, ph_error *error);
 void ph_vertices_release(ph_vertices *vertices);
 
 const char *ph_vertices_content_type(const ph_vertices *vertices);

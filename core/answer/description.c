@@ -1,7 +1,7 @@
 /* A model and an error, as JSON. */
+#include "core/answer/answer.h"
 #include "core/base/json_text.h"
 #include "core/base/number_text.h"
-#include "core/request/answer.h"
 
 #include <string.h>
 

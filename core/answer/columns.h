@@ -1,7 +1,7 @@
 /* One vertex's fields, and how each format of /v1/vertices writes them. */
 #pragma once
 
-#include "core/request/vertex_list.h"
+#include "core/answer/vertex_list.h"
 
 /* Room for any one vertex, with every field. */
 enum { PH_VERTEX_TEXT_BYTES = 1024 };

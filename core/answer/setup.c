@@ -1,4 +1,4 @@
-#include "core/request/stage.h"
+#include "core/answer/setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -37,13 +37,13 @@ static bool check_object(const ph_request *request, const ph_object *object, siz
     return ph_fail(error, PH_INVALID, pointer, "%s", fault);
 }
 
-static bool place_models(ph_stage *stage, ph_model *const *models, ph_error *error) {
-    const ph_request *request = stage->request;
+static bool place_models(ph_setup *setup, ph_model *const *models, ph_error *error) {
+    const ph_request *request = setup->request;
     ph_object *objects = calloc(request->object_count, sizeof *objects);
     if (!objects)
         return ph_fail_memory(error);
     ph_up up = request->has_up ? request->up : models[request->objects[0].model]->up;
-    stage->scene = (ph_scene){objects, request->object_count, up};
+    setup->scene = (ph_scene){objects, request->object_count, up};
     uint64_t triangles = 0;
     for (size_t i = 0; i < request->object_count; i++) {
         const ph_object_spec *placed = &request->objects[i];
@@ -65,36 +65,36 @@ static bool needs_depth(const ph_request *request) {
     return request->route != PH_ROUTE_VERTICES && request->route != PH_ROUTE_CAMERA;
 }
 
-static bool fit_views(ph_stage *stage, ph_turn turn, ph_error *error) {
-    const ph_request *request = stage->request;
-    stage->view_count = request->sheet ? PH_SHEET_VIEWS : 1;
-    if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, &stage->scene, stage->resolved, error)
-                       : !ph_view_resolve(&request->spec, &stage->scene, turn, stage->resolved, error))
+static bool fit_views(ph_setup *setup, ph_turn turn, ph_error *error) {
+    const ph_request *request = setup->request;
+    setup->view_count = request->sheet ? PH_SHEET_VIEWS : 1;
+    if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, &setup->scene, setup->resolved, error)
+                       : !ph_view_resolve(&request->spec, &setup->scene, turn, setup->resolved, error))
         return false;
-    for (size_t i = 0; i < stage->view_count; i++)
-        stage->views[i] = stage->resolved[i].view;
+    for (size_t i = 0; i < setup->view_count; i++)
+        setup->views[i] = setup->resolved[i].view;
     if (ph_lens_takes(&request->spec.lens, PH_LENS_MATRIX) && needs_depth(request) &&
-        ph_matrix_is_flat(stage->views[0].projection, 4))
+        ph_matrix_is_flat(setup->views[0].projection, 4))
         return ph_fail(error, PH_INVALID, "/projection/matrix",
                        "is singular: it flattens depth, which is needed to tell what hides what. It works for the "
                        "coordinates of /v1/vertices; for a picture, use the orthographic or plane projection");
     return true;
 }
 
-bool ph_stage_create(const ph_request *request, size_t frame, ph_model *const *models, ph_stage *stage,
+bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *models, ph_setup *setup,
                      ph_error *error) {
-    stage->request = ph_request_frame(request, frame);
-    stage->scene = (ph_scene){0};
+    setup->request = ph_request_frame(request, frame);
+    setup->scene = (ph_scene){0};
     ph_turn turn = {request->turntable ? frame : 0, (size_t)request->turntable};
-    if (place_models(stage, models, error) && fit_views(stage, turn, error))
+    if (place_models(setup, models, error) && fit_views(setup, turn, error))
         return true;
     if (request->view_count)
         ph_blame_view(frame, error);
-    ph_stage_release(stage);
+    ph_setup_release(setup);
     return false;
 }
 
-void ph_stage_release(ph_stage *stage) {
-    free((void *)stage->scene.objects);
-    stage->scene = (ph_scene){0};
+void ph_setup_release(ph_setup *setup) {
+    free((void *)setup->scene.objects);
+    setup->scene = (ph_scene){0};
 }

@@ -1,9 +1,9 @@
 /* An answer is a header and then sections: in JSON one for each field, and otherwise the rows and the primitives. Each
  * is computed as it is written, a batch at a time, so nothing grows with the model. */
-#include "core/request/vertices.h"
+#include "core/answer/vertices.h"
 
+#include "core/answer/columns.h"
 #include "core/base/number_text.h"
-#include "core/request/columns.h"
 #include "core/request/keys.h"
 #include "core/view/visibility.h"
 
@@ -50,16 +50,16 @@ static void plan_sections(ph_vertices *vertices) {
     vertices->section_count = (size_t)(next - vertices->sections);
 }
 
-ph_vertices *ph_vertices_create(const ph_stage *stage, ph_error *error) {
+ph_vertices *ph_vertices_create(const ph_setup *setup, ph_error *error) {
     ph_vertices *vertices = calloc(1, sizeof *vertices);
     if (!vertices) {
         (void)ph_fail_memory(error);
         return NULL;
     }
-    vertices->options = &stage->request->vertices;
-    vertices->view = &stage->views[0];
+    vertices->options = &setup->request->vertices;
+    vertices->view = &setup->views[0];
     plan_sections(vertices);
-    if (ph_vertex_list_begin(&vertices->list, stage, error))
+    if (ph_vertex_list_begin(&vertices->list, setup, error))
         return vertices;
     ph_vertices_release(vertices);
     return NULL;
@@ -117,7 +117,7 @@ static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out
     /* A file's vertices were rounded to floats; a user's points may come from a picture, snapped to 1/256 pixel. */
     double tolerance = options->points ? 5e-5 : 2e-6;
     if (ph_fields_hold(&options->fields, PH_FIELD_VISIBLE) &&
-        !(vertices->visibility = ph_visibility_create(&list->stage->scene, vertices->view, tolerance, &list->arena)))
+        !(vertices->visibility = ph_visibility_create(&list->setup->scene, vertices->view, tolerance, &list->arena)))
         return ph_fail_memory(error);
     if (options->format == PH_TABLE_JSON)
         ph_buffer_printf(out, "{\"count\":%llu,\"total\":%llu", (unsigned long long)vertices->count,

@@ -1,6 +1,6 @@
 /* /v1/camera and /v1/vertices, which files of their own write. */
-#include "core/request/answer_kind.h"
-#include "core/request/vertices.h"
+#include "core/answer/kind.h"
+#include "core/answer/vertices.h"
 
 static bool plan_camera(ph_answer *answer, ph_error *error) {
     (void)error;
@@ -10,12 +10,12 @@ static bool plan_camera(ph_answer *answer, ph_error *error) {
 
 static bool make_camera(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     (void)runner;
-    ph_stage stage;
-    if (!ph_stage_create(answer->request, 0, answer->models, &stage, error))
+    ph_setup setup;
+    if (!ph_setup_create(answer->request, 0, answer->models, &setup, error))
         return false;
-    ph_write_camera(&stage, out);
+    ph_write_camera(&setup, out);
     ph_buffer_text(out, "\n");
-    ph_stage_release(&stage);
+    ph_setup_release(&setup);
     answer->facts.done = true;
     return true;
 }
@@ -23,15 +23,15 @@ static bool make_camera(ph_answer *answer, const ph_runner *runner, ph_buffer *o
 const ph_answer_kind ph_camera_answer = {.plan = plan_camera, .next = make_camera};
 
 typedef struct {
-    ph_stage stage;
+    ph_setup setup;
     ph_vertices *vertices;
 } vertices_state;
 
 static bool plan_vertices(ph_answer *answer, ph_error *error) {
     vertices_state *state = answer->state;
-    if (!ph_stage_create(answer->request, 0, answer->models, &state->stage, error))
+    if (!ph_setup_create(answer->request, 0, answer->models, &state->setup, error))
         return false;
-    state->vertices = ph_vertices_create(&state->stage, error);
+    state->vertices = ph_vertices_create(&state->setup, error);
     if (!state->vertices)
         return false;
     answer->facts.content_type = ph_vertices_content_type(state->vertices);
@@ -49,7 +49,7 @@ static void release_vertices(ph_answer *answer) {
     vertices_state *state = answer->state;
     if (state->vertices)
         ph_vertices_release(state->vertices);
-    ph_stage_release(&state->stage);
+    ph_setup_release(&state->setup);
 }
 
 const ph_answer_kind ph_vertices_answer = {sizeof(vertices_state), plan_vertices, make_vertices, release_vertices};

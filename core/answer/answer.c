@@ -1,4 +1,4 @@
-#include "core/request/answer_kind.h"
+#include "core/answer/kind.h"
 
 #include <nettle/base16.h>
 #include <nettle/sha2.h>

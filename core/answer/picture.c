@@ -1,4 +1,4 @@
-#include "core/request/answer_frame.h"
+#include "core/answer/picture.h"
 
 #include "core/image/encode.h"
 #include "core/image/pass.h"
@@ -36,7 +36,7 @@ static double count_primitives(const ph_request *frame, ph_model *const *models)
     return frame->sheet == PH_SHEET_NONE ? count : count * PH_SHEET_VIEWS;
 }
 
-ph_cost ph_frame_cost(const ph_request *frame, ph_model *const *models) {
+ph_cost ph_picture_cost(const ph_request *frame, ph_model *const *models) {
     const ph_style *style = &frame->style;
     double pixels = (double)frame->spec.width * frame->spec.height, primitives = count_primitives(frame, models);
     int effects = style->occlusion + style->shadow;
@@ -57,22 +57,22 @@ ph_lane ph_cost_lane(ph_cost cost) {
     return cost.seconds > QUICK_SECONDS ? PH_LANE_LONG : PH_LANE_QUICK;
 }
 
-static bool check_numbers_fit(const ph_stage *stage, ph_error *error) {
-    bool triangles = stage->request->style.output == PH_OUTPUT_TRIANGLE;
+static bool check_numbers_fit(const ph_setup *setup, ph_error *error) {
+    bool triangles = setup->request->style.output == PH_OUTPUT_TRIANGLE;
     size_t count = 0, most = triangles ? PH_MOST_IN_RGB : PH_MOST_IN_GREY;
-    for (size_t i = 0; i < stage->scene.count; i++)
-        count += triangles ? stage->scene.objects[i].model->triangle_count : 1;
+    for (size_t i = 0; i < setup->scene.count; i++)
+        count += triangles ? setup->scene.objects[i].model->triangle_count : 1;
     return count <= most || ph_fail(error, PH_INVALID, "/format", "png can number %zu %s, but there are %zu; use npy",
                                     most, triangles ? "triangles" : "objects", count);
 }
 
-bool ph_frame_check(const ph_stage *stage, ph_error *error) {
-    const ph_request *frame = stage->request;
+bool ph_picture_check(const ph_setup *setup, ph_error *error) {
+    const ph_request *frame = setup->request;
     uint64_t longest_side = formats[frame->format].longest_side;
     if ((uint64_t)PH_MAX(frame->spec.width, frame->spec.height) > longest_side)
         return ph_fail(error, PH_INVALID, "/format", "holds at most %d pixels a side; use png", (int)longest_side);
     bool numbers = frame->style.output == PH_OUTPUT_TRIANGLE || frame->style.output == PH_OUTPUT_OBJECT;
-    return !numbers || frame->format != PH_FORMAT_PNG || check_numbers_fit(stage, error);
+    return !numbers || frame->format != PH_FORMAT_PNG || check_numbers_fit(setup, error);
 }
 
 /* The far plane's depth; but a matrix of the user's may put that at infinity, and then it is the scene's. */
@@ -83,55 +83,56 @@ static double greatest_depth(const ph_view *view, const ph_scene *scene) {
     return -ph_mat4_point(&view->camera, ph_scene_support(scene, ahead)).z;
 }
 
-double ph_frame_depth_scale(const ph_stage *stage) {
-    const ph_request *frame = stage->request;
+double ph_picture_depth_scale(const ph_setup *setup) {
+    const ph_request *frame = setup->request;
     if (frame->style.output != PH_OUTPUT_DEPTH || frame->format != PH_FORMAT_PNG)
         return 0;
     if (frame->depth_scale > 0)
         return frame->depth_scale;
     double far = 0;
-    for (size_t i = 0; i < stage->view_count; i++)
-        far = fmax(far, greatest_depth(&stage->views[i], &stage->scene));
+    for (size_t i = 0; i < setup->view_count; i++)
+        far = fmax(far, greatest_depth(&setup->views[i], &setup->scene));
     return isnormal(PH_MOST_IN_GREY / far) ? PH_MOST_IN_GREY / far : 1;
 }
 
-static bool encode_png(const ph_encoder *encoder, const ph_stage *stage, ph_image image, ph_buffer *out,
+static bool encode_png(const ph_encoder *encoder, const ph_setup *setup, ph_image image, ph_buffer *out,
                        ph_error *error) {
     static const ph_packing packings[] = {
         [PH_OUTPUT_DEPTH] = PH_PACKING_DEPTH,        [PH_OUTPUT_ZBUFFER] = PH_PACKING_FRACTION,
         [PH_OUTPUT_NORMAL] = PH_PACKING_NORMAL,      [PH_OUTPUT_TRIANGLE] = PH_PACKING_NUMBER_RGB,
         [PH_OUTPUT_OBJECT] = PH_PACKING_NUMBER_GREY,
     };
-    ph_output output = stage->request->style.output;
+    ph_output output = setup->request->style.output;
     if (output != PH_OUTPUT_COLOR &&
-        !ph_pack_pass(encoder, &image, packings[output], ph_frame_depth_scale(stage), error))
+        !ph_pack_pass(encoder, &image, packings[output], ph_picture_depth_scale(setup), error))
         return false;
-    bool small = stage->request->compression == PH_COMPRESSION_SMALL;
+    bool small = setup->request->compression == PH_COMPRESSION_SMALL;
     return (small ? ph_encode_png_small : ph_encode_png_fast)(encoder, &image, out, error);
 }
 
-static bool encode(const ph_encoder *encoder, const ph_stage *stage, ph_image image, ph_buffer *out, ph_error *error) {
-    switch (stage->request->format) {
-    case PH_FORMAT_JPEG: return ph_encode_jpeg(encoder, &image, stage->request->quality, out, error);
-    case PH_FORMAT_WEBP: return ph_encode_webp(encoder, &image, stage->request->quality, out, error);
+static bool encode(const ph_encoder *encoder, const ph_setup *setup, ph_image image, ph_buffer *out, ph_error *error) {
+    switch (setup->request->format) {
+    case PH_FORMAT_JPEG: return ph_encode_jpeg(encoder, &image, setup->request->quality, out, error);
+    case PH_FORMAT_WEBP: return ph_encode_webp(encoder, &image, setup->request->quality, out, error);
     case PH_FORMAT_NPY: return ph_encode_npy(encoder, &image, out, error);
-    default: return encode_png(encoder, stage, image, out, error);
+    default: return encode_png(encoder, setup, image, out, error);
     }
 }
 
-bool ph_frame_encode(const ph_runner *runner, const ph_stage *stage, ph_image image, ph_buffer *out,
-                     double *encode_seconds, ph_error *error) {
+bool ph_picture_encode(const ph_runner *runner, const ph_setup *setup, ph_image image, ph_buffer *out,
+                       double *encode_seconds, ph_error *error) {
     double start = ph_now();
-    bool encoded = encode(&(ph_encoder){runner->worker, runner->deadline}, stage, image, out, error);
+    bool encoded = encode(&(ph_encoder){runner->worker, runner->deadline}, setup, image, out, error);
     *encode_seconds += ph_now() - start;
     return encoded;
 }
 
-bool ph_frame_make(const ph_runner *runner, const ph_stage *stage, ph_buffer *out, double *encode_seconds,
-                   ph_error *error) {
-    ph_shot shot = ph_stage_shot(stage);
-    if (stage->request->format == PH_FORMAT_SVG)
+bool ph_picture_make(const ph_runner *runner, const ph_setup *setup, ph_buffer *out, double *encode_seconds,
+                     ph_error *error) {
+    ph_shot shot = ph_setup_shot(setup);
+    if (setup->request->format == PH_FORMAT_SVG)
         return ph_render_svg(runner, &shot, out, error) && (!out->failed || ph_fail_memory(error));
     ph_image image;
-    return ph_render(runner, &shot, &image, error) && ph_frame_encode(runner, stage, image, out, encode_seconds, error);
+    return ph_render(runner, &shot, &image, error) &&
+           ph_picture_encode(runner, setup, image, out, encode_seconds, error);
 }

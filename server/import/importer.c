@@ -1,4 +1,4 @@
-#include "server/importer.h"
+#include "server/import/importer.h"
 
 #include "core/formats/load.h"
 #include "server/files.h"

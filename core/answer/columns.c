@@ -1,4 +1,4 @@
-#include "core/request/columns.h"
+#include "core/answer/columns.h"
 
 #include "core/base/number_text.h"
 #include "core/request/keys.h"
