@@ -2,8 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <nettle/base16.h>
-#include <nettle/sha2.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -114,11 +112,6 @@ ph_process_memory ph_memory_of_process(int id) {
     return (ph_process_memory){bytes[1], bytes[1] - PH_MIN(bytes[1], bytes[2])};
 }
 
-void ph_spell_hex(char *out, const uint8_t *bytes, size_t size) {
-    base16_encode_update(out, size, bytes);
-    out[2 * size] = '\0';
-}
-
 bool ph_random_hex(char *out, size_t size) {
     uint8_t bytes[32];
     if (size > sizeof bytes || getrandom(bytes, size, 0) != (ssize_t)size)
@@ -128,11 +121,8 @@ bool ph_random_hex(char *out, size_t size) {
 }
 
 ph_file_key ph_file_key_of(const char *text) {
-    struct sha256_ctx hash;
-    uint8_t digest[SHA256_DIGEST_SIZE];
-    sha256_init(&hash);
-    sha256_update(&hash, strlen(text), (const uint8_t *)text);
-    sha256_digest(&hash, sizeof digest, digest);
+    uint8_t digest[PH_SHA256_BYTES];
+    ph_sha256(text, strlen(text), digest);
     ph_file_key key;
     ph_spell_hex(key.text, digest, sizeof digest);
     return key;

@@ -3,6 +3,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/error.h"
+#include "core/base/hash.h"
 
 #include <dirent.h>
 #include <limits.h>
@@ -35,9 +36,7 @@ typedef struct {
 } ph_process_memory;
 ph_process_memory ph_memory_of_process(int id);
 
-/* `out` takes 2 × size + 1 characters. */
-void ph_spell_hex(char *out, const uint8_t *bytes, size_t size);
-/* Likewise, for up to 32 bytes from the kernel's generator. */
+/* Up to 32 bytes from the kernel's generator, as ph_spell_hex writes them. */
 bool ph_random_hex(char *out, size_t size);
 
 /* The SHA-256 of a text in hex, which serves as a file's name on any file system. */

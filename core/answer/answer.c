@@ -1,7 +1,5 @@
 #include "core/answer/kind.h"
 
-#include <nettle/base16.h>
-#include <nettle/sha2.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -15,16 +13,15 @@ static const ph_answer_kind *const kinds[] = {
 
 /* Weak, because another build of a compression library may give other bytes for the same pixels. */
 static void make_etag(ph_answer *answer) {
-    struct sha256_ctx hash;
-    sha256_init(&hash);
-    sha256_update(&hash, sizeof PH_VERSION, (const uint8_t *)PH_VERSION);
-    sha256_update(&hash, PH_DIGEST_BYTES, answer->request->digest);
+    ph_hasher hash = ph_hasher_start();
+    ph_hasher_add(&hash, PH_VERSION, sizeof PH_VERSION);
+    ph_hasher_add(&hash, answer->request->digest, PH_SHA256_BYTES);
     for (size_t i = 0; i < ph_request_model_count(answer->request); i++)
-        sha256_update(&hash, PH_SHA256_BYTES, answer->models[i]->identity);
-    uint8_t digest[ETAG_BYTES];
-    char hex[2 * ETAG_BYTES + 1] = "";
-    sha256_digest(&hash, sizeof digest, digest);
-    base16_encode_update(hex, sizeof digest, digest);
+        ph_hasher_add(&hash, answer->models[i]->identity, PH_SHA256_BYTES);
+    uint8_t digest[PH_SHA256_BYTES];
+    char hex[2 * ETAG_BYTES + 1];
+    ph_hasher_finish(&hash, digest);
+    ph_spell_hex(hex, digest, ETAG_BYTES);
     snprintf(answer->facts.etag, sizeof answer->facts.etag, "W/\"%s\"", hex);
 }
 

@@ -1,8 +1,9 @@
 #include "core/base/arena.h"
 
+#include "core/base/pages.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -13,7 +14,7 @@ enum { RED_ZONE = 64 };
 enum { RED_ZONE = 0 };
 #endif
 
-enum { ALIGNMENT = 64, FIRST_BLOCK = 16 << 10, LARGEST_STEP = 4 << 20, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, FIRST_BLOCK = 16 << 10, LARGEST_STEP = 4 << 20 };
 
 struct ph_arena_block {
     ph_arena_block *next;
@@ -21,16 +22,15 @@ struct ph_arena_block {
     size_t size;
 };
 
-/* Large blocks lie on huge pages: faults on small ones would take longer than drawing a picture into them. */
 static ph_arena_block *new_block(size_t size) {
-    size_t alignment = size >= LARGEST_STEP ? HUGE_PAGE : ALIGNMENT;
+    size_t alignment = size >= LARGEST_STEP ? PH_HUGE_PAGE : ALIGNMENT;
     ph_arena_block *block = malloc(sizeof *block + alignment + size);
     if (!block)
         return NULL;
     uint8_t *after = (uint8_t *)(block + 1);
     *block = (ph_arena_block){.bytes = after + (-(uintptr_t)after % alignment), .size = size};
-    if (alignment == HUGE_PAGE)
-        (void)madvise(block->bytes, size, MADV_HUGEPAGE);
+    if (alignment == PH_HUGE_PAGE)
+        ph_prefer_huge_pages(block->bytes, size);
     ASAN_POISON_MEMORY_REGION(block->bytes, size);
     return block;
 }

@@ -46,6 +46,10 @@ static inline ph_vec3 ph_vec3_unit(ph_vec3 a) {
     return length > 0 ? (ph_vec3){a.x / length, a.y / length, a.z / length} : a;
 }
 
+static inline ph_vec3 ph_vec3_between(ph_vec3 from, ph_vec3 to, double share) {
+    return ph_vec3_add(ph_vec3_scale(from, 1 - share), ph_vec3_scale(to, share));
+}
+
 static inline ph_vec4 ph_vec4_from(ph_vec3 a, double w) {
     return (ph_vec4){a.x, a.y, a.z, w};
 }

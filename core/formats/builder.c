@@ -1,27 +1,23 @@
 #include "core/formats/builder.h"
 
 #include "core/base/buffer.h"
+#include "core/base/pages.h"
 
 #include <inttypes.h>
 #include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400, WORTH_HUGE_PAGES = 4 << 20 };
 
-/* Page faults would else take as long as parsing. All of the block's pages are advised, since realloc can't remap a
- * mapping that has been split. */
 static bool enlarge(ph_builder *builder, void *array, size_t *room, size_t count, size_t item_size) {
     if (!ph_grow(array, room, PH_MAX(count, 1), item_size))
         return ph_fail_memory(builder->error);
     if (*room * item_size >= WORTH_HUGE_PAGES) {
         uint8_t *block;
         memcpy(&block, array, sizeof block);
-        size_t lead = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-        (void)madvise(block - lead, lead + malloc_usable_size(block), MADV_HUGEPAGE);
+        ph_prefer_huge_pages(block, malloc_usable_size(block));
     }
     return true;
 }

@@ -73,8 +73,8 @@ static bool read_descriptor(ph_import *import, int descriptor, const char *path,
     for (ssize_t got; (got = TEMP_FAILURE_RETRY(read(descriptor, data + size, (size_t)about.st_size - size))) > 0;)
         size += (size_t)got;
     file->bytes = (ph_bytes){data, size};
-    sha256_update(import->inputs, strlen(path) + 1, (const uint8_t *)path);
-    sha256_update(import->inputs, size, data);
+    ph_hasher_add(import->inputs, path, strlen(path) + 1);
+    ph_hasher_add(import->inputs, data, size);
     return true;
 }
 

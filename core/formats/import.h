@@ -6,8 +6,6 @@
 #include "core/formats/load.h"
 #include "core/formats/text.h"
 
-#include <nettle/sha2.h>
-
 typedef struct ph_container ph_container;
 
 typedef struct {
@@ -15,10 +13,10 @@ typedef struct {
     ph_builder *builder;
     ph_arena *arena; /* lasts as long as the load */
     ph_error *error;
-    ph_container *container;   /* where the model is, and the files that it names; NULL if it came alone */
-    ph_index textures;         /* by the address of their bytes */
-    uint64_t unpacked;         /* bytes so far */
-    struct sha256_ctx *inputs; /* of the files read from a folder */
+    ph_container *container; /* where the model is, and the files that it names; NULL if it came alone */
+    ph_index textures;       /* by the address of their bytes */
+    uint64_t unpacked;       /* bytes so far */
+    ph_hasher *inputs;       /* of the files read from a folder */
 } ph_import;
 
 /* Counts bytes that are about to be unpacked or decoded against --max-unpacked. */

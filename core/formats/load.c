@@ -108,7 +108,7 @@ static bool read_content(ph_import *import, ph_bytes bytes, const char *name, in
     return format->read(import, bytes);
 }
 
-static bool build(const ph_source *source, ph_builder *builder, struct sha256_ctx *inputs) {
+static bool build(const ph_source *source, ph_builder *builder, ph_hasher *inputs) {
     ph_arena arena = {0};
     ph_container folder = {.model = source->name ? source->name : ""};
     ph_import import = {.source = source,
@@ -124,22 +124,18 @@ static bool build(const ph_source *source, ph_builder *builder, struct sha256_ct
     return ok && ph_build_finish(builder);
 }
 
-static ph_model_hashes finish_hashes(ph_bytes bytes, ph_up up, struct sha256_ctx *inputs) {
+static ph_model_hashes finish_hashes(ph_bytes bytes, ph_up up, ph_hasher *inputs) {
     ph_model_hashes hashes;
-    struct sha256_ctx file;
-    sha256_init(&file);
-    sha256_update(&file, bytes.size, bytes.data);
-    sha256_digest(&file, PH_SHA256_BYTES, hashes.sha256);
-    sha256_update(inputs, PH_SHA256_BYTES, hashes.sha256);
-    sha256_update(inputs, 1, &(uint8_t){up});
-    sha256_digest(inputs, PH_SHA256_BYTES, hashes.identity);
+    ph_sha256(bytes.data, bytes.size, hashes.sha256);
+    ph_hasher_add(inputs, hashes.sha256, PH_SHA256_BYTES);
+    ph_hasher_add(inputs, &(uint8_t){up}, 1);
+    ph_hasher_finish(inputs, hashes.identity);
     return hashes;
 }
 
 ph_model *ph_load(const ph_source *source, ph_error *error) {
     ph_builder builder;
-    struct sha256_ctx inputs;
-    sha256_init(&inputs);
+    ph_hasher inputs = ph_hasher_start();
     ph_model *model = NULL;
     if (ph_build_start(&builder, &source->limits, error) && build(source, &builder, &inputs)) {
         ph_model_hashes hashes = finish_hashes(source->bytes, builder.mesh.up, &inputs);

@@ -1,8 +1,8 @@
 /* STL, binary and text. Its normals are often wrong, and say nothing that the corners don't, so they are not read. */
 #include "core/base/buffer.h"
+#include "core/base/scratch.h"
 #include "core/formats/binary.h"
 #include "core/formats/reader.h"
-#include "core/model/scratch.h"
 
 enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000, BATCH = 32 };
 

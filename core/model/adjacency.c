@@ -1,7 +1,7 @@
 #include "core/model/adjacency.h"
 
+#include "core/base/scratch.h"
 #include "core/model/morton.h"
-#include "core/model/scratch.h"
 
 enum { LOOK_AHEAD = 32 };
 

@@ -1,7 +1,7 @@
 #include "core/model/block.h"
 
+#include "core/base/pages.h"
 #include "core/model/box_tree.h"
-#include "core/model/scratch.h"
 
 #include <errno.h>
 #include <isa-l/crc64.h>
@@ -42,7 +42,6 @@ static size_t place_arrays(ph_model *model, const ph_block_header *header, const
     PLACE(materials, model->material_count);
     PLACE(textures, model->texture_count);
     PLACE(boxes, ph_box_tree_size(ph_model_tree(model)));
-    PLACE(groups, model->group_count);
     PLACE(clusters, model->cluster_count);
     PLACE(cluster_triangles, model->cluster_count * PH_CLUSTER_TRIANGLES);
     PLACE(cluster_vertices, slots);
@@ -75,7 +74,6 @@ static ph_model describe(const ph_block_header *header, const uint8_t *base) {
         .scale = header->scale,
         .radius = header->radius,
         .cluster_count = header->cluster_count,
-        .group_count = (header->cluster_count + PH_GROUP_CLUSTERS - 1) / PH_GROUP_CLUSTERS,
         .has_vertex_colors = header->has_vertex_colors,
         .material_count = header->material_count,
         .texture_count = header->texture_count,

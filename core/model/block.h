@@ -4,7 +4,7 @@
 #include "core/model/model.h"
 
 /* Raise it whenever the same file would be prepared into other bytes. */
-enum { PH_BLOCK_VERSION = 3 };
+enum { PH_BLOCK_VERSION = 4 };
 
 /* It has no padding, so that equal models are equal bytes. */
 typedef struct {

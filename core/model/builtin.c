@@ -2,7 +2,6 @@
 #include "core/model/model.h"
 #include "core/model/teapot.h"
 
-#include <nettle/sha2.h>
 #include <string.h>
 
 const char *const ph_builtin_names[] = {"teapot", "cube", NULL};
@@ -37,12 +36,11 @@ static ph_material glaze(void) {
 /* With no file to hash, the shape and the material stand for one. */
 static ph_model_hashes hash_mesh(const ph_mesh *mesh) {
     ph_model_hashes hashes;
-    struct sha256_ctx context;
-    sha256_init(&context);
-    sha256_update(&context, mesh->vertex_count * sizeof *mesh->positions, (const uint8_t *)mesh->positions);
-    sha256_update(&context, 3 * mesh->triangle_count * sizeof *mesh->triangles, (const uint8_t *)mesh->triangles);
-    sha256_update(&context, sizeof *mesh->materials, (const uint8_t *)mesh->materials);
-    sha256_digest(&context, PH_SHA256_BYTES, hashes.sha256);
+    ph_hasher context = ph_hasher_start();
+    ph_hasher_add(&context, mesh->positions, mesh->vertex_count * sizeof *mesh->positions);
+    ph_hasher_add(&context, mesh->triangles, 3 * mesh->triangle_count * sizeof *mesh->triangles);
+    ph_hasher_add(&context, mesh->materials, sizeof *mesh->materials);
+    ph_hasher_finish(&context, hashes.sha256);
     memcpy(hashes.identity, hashes.sha256, PH_SHA256_BYTES);
     return hashes;
 }

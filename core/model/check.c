@@ -27,7 +27,6 @@ static bool holds(const float centre[3], const float half_size[3], const ph_loca
 
 static bool cluster_vertices_are_sound(const ph_model *model, size_t index) {
     const ph_cluster *cluster = &model->clusters[index];
-    const ph_cluster_group *group = &model->groups[index / PH_GROUP_CLUSTERS];
     ph_local_box box = ph_local_box_empty();
     bool sound = true;
     for (size_t at = index * PH_CLUSTER_VERTICES; at < (index + 1) * PH_CLUSTER_VERTICES; at++) {
@@ -37,7 +36,7 @@ static bool cluster_vertices_are_sound(const ph_model *model, size_t index) {
         sound &= !model->extra_attributes ||
                  (isfinite(model->extra_attributes[at].u) && isfinite(model->extra_attributes[at].v));
     }
-    return sound && holds(cluster->centre, cluster->half_size, &box) && holds(group->centre, group->half_size, &box);
+    return sound && holds(cluster->centre, cluster->half_size, &box);
 }
 
 static bool cluster_is_sound(const ph_model *model, size_t index) {

@@ -5,7 +5,7 @@
 
 /* Every cluster has this many slots, so that a triangle's slot alone finds its vertices. Spare triangle slots are zero;
  * spare vertex slots repeat the cluster's first vertex. */
-enum { PH_CLUSTER_VERTICES = 64, PH_CLUSTER_TRIANGLES = 128, PH_GROUP_CLUSTERS = 32 };
+enum { PH_CLUSTER_VERTICES = 64, PH_CLUSTER_TRIANGLES = 128 };
 
 /* A box that holds every vertex, in local coordinates. */
 typedef struct {
@@ -14,11 +14,6 @@ typedef struct {
     float half_size[3];
     uint16_t vertex_count, triangle_count;
 } ph_cluster;
-
-/* The box round PH_GROUP_CLUSTERS neighbours in a row. */
-typedef struct {
-    float centre[3], half_size[3];
-} ph_cluster_group;
 
 typedef struct {
     float x, y, z; /* local coordinates; equal positions have equal bits in every cluster */

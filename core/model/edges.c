@@ -1,6 +1,6 @@
 /* Finds the faces that meet at each edge, and whether they make it sharp, curved or flat. */
+#include "core/base/scratch.h"
 #include "core/model/adjacency.h"
-#include "core/model/scratch.h"
 
 enum { MOST_IN_PLAIN_FAN = 16 };
 

@@ -1,6 +1,6 @@
 /* Packs each cluster's edges into the layout that drawings read. */
+#include "core/base/scratch.h"
 #include "core/model/partition.h"
-#include "core/model/scratch.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 #include "core/model/loose.h"
 
+#include "core/base/scratch.h"
 #include "core/model/box_tree.h"
 #include "core/model/morton.h"
-#include "core/model/scratch.h"
 
 #include <string.h>
 

@@ -4,11 +4,12 @@
 #include "core/base/arena.h"
 #include "core/base/buffer.h"
 #include "core/base/error.h"
+#include "core/base/hash.h"
 #include "core/base/matrix.h"
 #include "core/model/cluster.h"
 #include "core/model/mesh.h"
 
-enum { PH_MOST_MIP_LEVELS = 16, PH_SHA256_BYTES = 32 };
+enum { PH_MOST_MIP_LEVELS = 16 };
 
 /* Level n is max(1, width >> n) by max(1, height >> n), top row first, down to 1×1. A texel is RGBA, red lowest. */
 typedef struct {
@@ -33,8 +34,7 @@ typedef struct {
 
     /* Every triangle is in one cluster. Those of one material are in a row. Arrays start on 64-byte boundaries. */
     const ph_cluster *clusters;
-    const ph_cluster_group *groups;
-    size_t cluster_count, group_count;
+    size_t cluster_count;
     const uint32_t *cluster_triangles;      /* PH_CLUSTER_TRIANGLES a cluster */
     const uint32_t *triangle_numbers;       /* likewise: each one's place in `triangles` */
     const ph_vertex *cluster_vertices;      /* PH_CLUSTER_VERTICES a cluster */

@@ -1,6 +1,6 @@
 #include "core/model/morton.h"
 
-#include "core/model/scratch.h"
+#include "core/base/scratch.h"
 
 #include <string.h>
 

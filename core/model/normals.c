@@ -1,6 +1,6 @@
 /* A normal for every corner: the file's, or one that is smooth over curves, sharp at creases and true on flats. */
+#include "core/base/scratch.h"
 #include "core/model/adjacency.h"
-#include "core/model/scratch.h"
 
 #include <string.h>
 

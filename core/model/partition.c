@@ -2,7 +2,7 @@
  * rich in triangles for its vertices. Where it runs out of neighbours, it goes on from the next free face nearby. */
 #include "core/model/partition.h"
 
-#include "core/model/scratch.h"
+#include "core/base/scratch.h"
 
 #include <string.h>
 

@@ -31,5 +31,5 @@ typedef struct {
 /* False if memory runs out; free both scratch arrays either way. */
 bool ph_list_edges(ph_edge_lists *lists, const ph_adjacency *adjacency, const ph_partition *partition);
 
-/* Writes a model's clusters, their boxes and their groups. */
+/* Writes a model's clusters and their boxes. */
 void ph_write_clusters(const ph_model *model, const ph_adjacency *adjacency, const ph_partition *partition);

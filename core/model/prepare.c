@@ -1,10 +1,10 @@
 /* From a mesh to a model: measure it, cluster its triangles, and write all into one block. */
+#include "core/base/scratch.h"
 #include "core/model/block.h"
 #include "core/model/box_tree.h"
 #include "core/model/loose.h"
 #include "core/model/mipmaps.h"
 #include "core/model/partition.h"
-#include "core/model/scratch.h"
 
 #include <string.h>
 

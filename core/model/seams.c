@@ -1,8 +1,8 @@
 /* A border that runs along another is no border: it is a seam that rounding left unwelded, or a T-junction. */
+#include "core/base/scratch.h"
 #include "core/model/adjacency.h"
 #include "core/model/box_tree.h"
 #include "core/model/morton.h"
-#include "core/model/scratch.h"
 
 /* The search gives up after so many boxes, and so many more a face: a soup of loose triangles is all borders. */
 enum { LEAST_EFFORT = 8 << 20, EFFORT_PER_FACE = 4, LEAF_BORDERS = 4 };

@@ -87,16 +87,6 @@ static void centre_box(const ph_local_box *box, float centre[3], float half_size
     }
 }
 
-static void write_groups(const ph_model *model) {
-    for (size_t i = 0; i < model->group_count; i++) {
-        size_t first = i * PH_GROUP_CLUSTERS;
-        ph_local_box box =
-            ph_local_box_round(model->boxes + first, PH_MIN(model->cluster_count - first, PH_GROUP_CLUSTERS));
-        ph_cluster_group *group = (ph_cluster_group *)&model->groups[i];
-        centre_box(&box, group->centre, group->half_size);
-    }
-}
-
 void ph_write_clusters(const ph_model *model, const ph_adjacency *adjacency, const ph_partition *partition) {
     const uint32_t *faces = partition->faces, *triangles = partition->triangles, *corners = partition->corners;
     for (size_t i = 0; i < partition->cluster_count; i++) {
@@ -117,5 +107,4 @@ void ph_write_clusters(const ph_model *model, const ph_adjacency *adjacency, con
         triangles += size.face_count;
         corners += size.vertex_count;
     }
-    write_groups(model);
 }

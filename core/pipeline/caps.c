@@ -1,6 +1,6 @@
 #include "core/pipeline/caps.h"
 
-#include "core/drawing/section.h"
+#include "core/section/section.h"
 
 enum { HATCHES_ACROSS_SCENE = 64 };
 

@@ -3,11 +3,12 @@
  * All of it is in doubles and off the vector units, so every instruction set gives the same pixels. */
 #include "core/pipeline/curved.h"
 
+#include "core/model/box_tree.h"
 #include "core/pipeline/curved_rays.h"
 #include "core/view/camera.h"
 
 /* A part of the tile with more pixels than this is first tested as a whole. */
-enum { SMALL_AREA = 48 };
+enum { SMALL_AREA = 48, CLUSTERS_PER_PAUSE = 32 };
 
 struct ph_curved {
     double pixels[2]; /* ph_curved_pixels */
@@ -21,6 +22,8 @@ typedef struct {
     double origin[2];
     const ph_placement *placement;
     int culled_sign; /* of the cluster being drawn */
+    size_t visits;
+    bool stopped, lacks_memory;
 } ray_caster;
 
 typedef struct {
@@ -177,17 +180,22 @@ static void draw_cluster(const ray_caster *caster, size_t index) {
 }
 
 /* Whether the sphere round a box meets the tile's cone between near and far. */
-static bool may_show(const ray_caster *caster, const float centre[3], const float half_size[3]) {
+static bool may_show(void *context, const ph_local_box *box) {
+    const ray_caster *caster = context;
+    if (caster->stopped)
+        return false;
     const ph_mat4 *to_eye = &caster->placement->to_eye;
     if (!ph_matrix_is_affine(to_eye))
         return true;
+    ph_vec3 min = {box->min[0], box->min[1], box->min[2]}, max = {box->max[0], box->max[1], box->max[2]};
+    ph_vec3 half = ph_vec3_scale(ph_vec3_sub(max, min), 0.5);
     double square = 0;
     for (int i = 0; i < 4; i++) {
-        ph_vec3 diagonal = {i & 1 ? half_size[0] : -half_size[0], i & 2 ? half_size[1] : -half_size[1], half_size[2]};
+        ph_vec3 diagonal = {i & 1 ? half.x : -half.x, i & 2 ? half.y : -half.y, half.z};
         diagonal = ph_mat4_direction(to_eye, diagonal);
         square = PH_MAX(square, ph_vec3_dot(diagonal, diagonal));
     }
-    ph_vec3 middle = ph_mat4_point(to_eye, (ph_vec3){centre[0], centre[1], centre[2]});
+    ph_vec3 middle = ph_mat4_point(to_eye, ph_vec3_between(min, max, 0.5));
     double radius = sqrt(square) * 1.001, distance = ph_vec3_length(middle);
     const ph_view *view = caster->tile->frame->view;
     if (distance - radius > view->far || distance + radius < view->near)
@@ -197,26 +205,20 @@ static bool may_show(const ray_caster *caster, const float centre[3], const floa
                caster->cosine * sqrt((distance - radius) * (distance + radius)) - caster->sine * radius;
 }
 
-static bool draw_placement(ray_caster *caster) {
-    const ph_model *model = caster->placement->model;
-    for (size_t group = 0; group < model->group_count; group++) {
-        if (!may_show(caster, model->groups[group].centre, model->groups[group].half_size))
-            continue;
-        size_t first = group * PH_GROUP_CLUSTERS;
-        for (size_t i = first; i < PH_MIN(first + PH_GROUP_CLUSTERS, model->cluster_count); i++) {
-            if (!may_show(caster, model->clusters[i].centre, model->clusters[i].half_size))
-                continue;
-            if (!caster->rays && !(caster->rays = ph_rays_create(caster->tile)))
-                return false;
-            uint32_t id = (uint32_t)(caster->placement->first_cluster + i) << PH_SLOT_BITS;
-            caster->culled_sign = ph_frame_batch(caster->tile->frame, id)->culled_sign;
-            draw_cluster(caster, i);
-        }
-        ph_worker_pause(caster->tile->worker);
-        if (ph_deadline_passed(caster->tile->frame->deadline))
-            break;
+static void visit_cluster(void *context, size_t cluster) {
+    ray_caster *caster = context;
+    const ph_frame *frame = caster->tile->frame;
+    if (!caster->rays && !(caster->rays = ph_rays_create(caster->tile))) {
+        caster->stopped = caster->lacks_memory = true;
+        return;
     }
-    return true;
+    uint32_t id = (uint32_t)(caster->placement->first_cluster + cluster) << PH_SLOT_BITS;
+    caster->culled_sign = ph_frame_batch(frame, id)->culled_sign;
+    draw_cluster(caster, cluster);
+    if (++caster->visits % CLUSTERS_PER_PAUSE)
+        return;
+    ph_worker_pause(caster->tile->worker);
+    caster->stopped = ph_deadline_passed(frame->deadline);
 }
 
 bool ph_curved_rasterize(ph_tile *tile) {
@@ -228,11 +230,12 @@ bool ph_curved_rasterize(ph_tile *tile) {
                          .cosine = cos(angle),
                          .sine = sin(angle),
                          .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
-    bool sound = true;
-    for (size_t i = 0; i < tile->frame->placement_count && sound; i++) {
+    for (size_t i = 0; i < tile->frame->placement_count && !caster.stopped; i++) {
         caster.placement = &tile->frame->placements[i];
-        sound = draw_placement(&caster);
+        const ph_model *model = caster.placement->model;
+        ph_box_tree tree = ph_model_tree(model);
+        ph_box_tree_walk(&tree, &(ph_box_walk){0, model->cluster_count, may_show, visit_cluster, &caster});
     }
     ph_arena_rewind(arena, checkpoint);
-    return sound;
+    return !caster.lacks_memory;
 }

@@ -1,5 +1,5 @@
 #include "core/pipeline/curved.h"
-#include "core/pipeline/layers.h"
+#include "core/pipeline/lines/lines.h"
 #include "core/pipeline/occlusion.h"
 #include "core/pipeline/shadow.h"
 
@@ -38,7 +38,7 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
     if (colored && frame->style->shadow && !ph_shadow_begin(frame, runner, error))
         return false;
     return (view->curve ? ph_curved_begin(frame, runner, error) : ph_frame_bin(frame, runner->worker, error)) &&
-           ph_layers_begin(frame, runner, error);
+           ph_lines_begin(frame, runner, error);
 }
 
 typedef struct {

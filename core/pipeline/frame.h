@@ -17,7 +17,6 @@ enum {
      * its function changes by less than 2³⁰ over a padded tile's 144 + 64 pixels. */
     PH_GUARD_PIXELS = 1024,
     PH_LARGEST_SIDE = 16384,
-    PH_MOST_PLANES = 7 + PH_MOST_SECTIONS,
     /* A sample's id is its cluster's number in the frame, then its triangle's slot in these many bits. */
     PH_SLOT_BITS = 7,
 };
@@ -40,6 +39,18 @@ static inline ph_rect ph_rect_join(ph_rect a, ph_rect b) {
 
 static inline bool ph_rect_is_empty(ph_rect rect) {
     return rect.x0 >= rect.x1 || rect.y0 >= rect.y1;
+}
+
+static inline ph_rect ph_rect_grown(ph_rect area, int by) {
+    return (ph_rect){area.x0 - by, area.y0 - by, area.x1 + by, area.y1 + by};
+}
+
+static inline size_t ph_rect_size(ph_rect area) {
+    return (size_t)(area.x1 - area.x0) * (size_t)(area.y1 - area.y0);
+}
+
+static inline size_t ph_rect_index(ph_rect area, int x, int y) {
+    return (size_t)(y - area.y0) * (size_t)(area.x1 - area.x0) + (size_t)(x - area.x0);
 }
 
 enum { PH_ROW_X, PH_ROW_Y, PH_ROW_DEPTH, PH_ROW_W };
@@ -103,7 +114,7 @@ typedef struct {
 } ph_bins;
 
 typedef struct ph_curved ph_curved;
-typedef struct ph_layers ph_layers;
+typedef struct ph_lines ph_lines;
 typedef struct ph_occlusion ph_occlusion;
 typedef struct ph_shadow ph_shadow;
 
@@ -123,6 +134,11 @@ typedef struct {
     double curved_depth;                /* if it is curved, raster depth is this over the distance from the eye */
     float to_viewer[3][3]; /* unless it is curved: times (x, y, 1) in pixels, an eye direction back along the ray */
 
+    /* For lines, which work in pixels. */
+    ph_mat4 eye_to_picture; /* eye_to_raster, with x and y in pixels */
+    double focal_length;    /* pixels for a unit of the eye's x or y, at a w of 1; if curved, for a radian */
+    double depth_step[2];   /* see ph_depth_of_pixel */
+
     ph_placement *placements;
     ph_draw_batch *batches; /* in the order of their ids */
     size_t placement_count, batch_count;
@@ -131,7 +147,7 @@ typedef struct {
 
     ph_bins bins;
     ph_curved *curved; /* in place of the bins */
-    ph_layers *layers; /* these are NULL when there is none to draw */
+    ph_lines *lines;   /* these are NULL when there is none to draw */
     ph_occlusion *occlusion;
     ph_shadow *shadow;
 } ph_frame;
@@ -157,6 +173,10 @@ static inline const ph_draw_batch *ph_frame_batch(const ph_frame *frame, uint32_
         if (batch[count / 2].first_id <= id)
             batch += count / 2;
     return batch;
+}
+
+static inline bool ph_is_cap(const ph_placement *placement) {
+    return placement->first_triangle < 0;
 }
 
 /* The triangle's number in its own file. */

@@ -69,11 +69,41 @@ static void find_rays(ph_frame *frame) {
     }
 }
 
+static ph_vec3 slope_of_row(const ph_frame *frame, int row) {
+    return ph_vec4_xyz(ph_mat4_row(&frame->eye_to_picture, row));
+}
+
+/* The part of a row that is square to w's: what is left once the picture's origin is on the axis. */
+static double focal_length_of(ph_vec3 row, ph_vec3 w) {
+    ph_vec3 axis = ph_vec3_unit(w);
+    return ph_vec3_length(ph_vec3_sub(row, ph_vec3_scale(axis, ph_vec3_dot(row, axis))));
+}
+
+static void measure_pixels(ph_frame *frame) {
+    const ph_view *view = frame->view;
+    ph_mat4 to_pixels = ph_mat4_scaling((ph_vec3){1.0 / PH_SUBPIXELS, 1.0 / PH_SUBPIXELS, 1});
+    frame->eye_to_picture = ph_mat4_mul(to_pixels, frame->eye_to_raster);
+    if (view->curve) {
+        frame->focal_length = fmin(fabs(view->curve_scale[0] * view->viewport.width),
+                                   fabs(view->curve_scale[1] * view->viewport.height)) /
+                              2;
+        frame->depth_step[0] = 0;
+        frame->depth_step[1] = 1 / frame->focal_length;
+        return;
+    }
+    ph_vec3 w = slope_of_row(frame, 3);
+    frame->focal_length =
+        sqrt(focal_length_of(slope_of_row(frame, 0), w)) * sqrt(focal_length_of(slope_of_row(frame, 1), w));
+    frame->depth_step[0] = ph_vec3_length(slope_of_row(frame, 2)) / frame->focal_length;
+    frame->depth_step[1] = ph_vec3_length(w) / frame->focal_length;
+}
+
 bool ph_frame_project(ph_frame *frame, ph_error *error) {
     const ph_view *view = frame->view;
     frame->eye_to_raster = ndc_to_raster(view);
     if (view->curve) {
         frame->curved_depth = largest_in_scene(frame, (ph_vec4){0, 0, 1, 0});
+        measure_pixels(frame);
         return true;
     }
     ph_vec4 z = ph_mat4_row(&view->projection, 2), w = ph_mat4_row(&view->projection, 3);
@@ -87,6 +117,7 @@ bool ph_frame_project(ph_frame *frame, ph_error *error) {
         return ph_fail(error, PH_INVALID, "/projection",
                        "flattens the scene, or its numbers are too extreme to draw with; a picture needs depth");
     find_rays(frame);
+    measure_pixels(frame);
     return true;
 }
 

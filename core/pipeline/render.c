@@ -1,4 +1,4 @@
-#include "core/pipeline/layers.h"
+#include "core/pipeline/lines/lines.h"
 #include "core/pipeline/passes.h"
 
 enum { ROWS_AT_A_TIME = 16 };
@@ -62,7 +62,7 @@ bool ph_render(const ph_runner *runner, const ph_shot *shot, ph_image *image, ph
         ph_frame frame;
         if (!ph_frame_begin(&frame, runner, shot, &shot->views[i], error) ||
             !ph_frame_draw(&frame, runner->worker, NULL, write_tile, &on, error) ||
-            !ph_layers_finish(&frame, runner->worker, image, error))
+            !ph_lines_finish(&frame, runner->worker, image, error))
             return false;
         ph_arena_rewind(arena, checkpoint);
     }

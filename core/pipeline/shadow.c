@@ -75,8 +75,7 @@ static ph_rect reach_of(const ph_frame *frame, const ph_mat4 *to_picture) {
 static bool aim(ph_shadow *shadow, const ph_frame *frame, const ground *under) {
     /* Rows x, y and w are what a line of sight fixes; row 2 grows towards the viewer. */
     const ph_mat4 curved = {{{-1, 0, 0, 0}, {0, -1, 0, 0}, {0, 0, 0, 1}, {0, 0, -1, 0}}};
-    ph_mat4 in_pixels = ph_mat4_scaling((ph_vec3){1.0 / PH_SUBPIXELS, 1.0 / PH_SUBPIXELS, 1});
-    ph_mat4 sight = frame->view->curve ? curved : ph_mat4_mul(in_pixels, frame->eye_to_raster);
+    ph_mat4 sight = frame->view->curve ? curved : frame->eye_to_picture;
     ph_mat4 to_picture = ph_mat4_mul(sight, map_to_eye(frame, under)), inverse;
     /* Coming nearer along a line of sight must be going up. */
     if (!ph_mat4_invert(to_picture, &inverse) || !(inverse.m[1][2] > 0))

@@ -1,9 +1,8 @@
 /* How a scene is to be drawn. */
 #pragma once
 
+#include "core/base/clipping.h"
 #include "core/base/color.h"
-#include "core/base/common.h"
-#include "core/base/vector.h"
 
 typedef enum {
     PH_OUTPUT_COLOR,
@@ -19,7 +18,7 @@ typedef enum { PH_CULL_NONE, PH_CULL_BACK, PH_CULL_FRONT } ph_cull;
 typedef enum { PH_EDGES_NONE, PH_EDGES_FEATURE, PH_EDGES_ALL } ph_edges;
 typedef enum { PH_SPACE_EYE, PH_SPACE_WORLD } ph_space;
 
-enum { PH_MOST_LIGHTS = 8, PH_MOST_SECTIONS = 6 };
+enum { PH_MOST_LIGHTS = 8 };
 
 typedef struct {
     ph_vec3 direction; /* towards the light, as in OpenGL; of any length but zero */

@@ -1,7 +1,7 @@
 /* The stages of one tile, in their order. */
 #include "core/pipeline/curved.h"
 #include "core/pipeline/isa.h"
-#include "core/pipeline/layers.h"
+#include "core/pipeline/lines/lines.h"
 #include "core/pipeline/shadow.h"
 
 /* No two samples of a pixel share a row or a column, so every edge gets all the steps that they can give. */
@@ -137,8 +137,8 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         use(tile, ph_tile_whole(tile));
     else if (!list_draws(tile, index / (size_t)frame->tile_columns, &see_through))
         return false;
-    if (frame->layers)
-        use(tile, ph_layers_reach(tile));
+    if (frame->lines)
+        use(tile, ph_lines_reach(tile));
     if (frame->shadow)
         use(tile, ph_tile_local(tile, frame->shadow->reach));
     if (ph_rect_is_empty(tile->used))
@@ -152,5 +152,5 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         frame->isa->occlude(tile);
     if (frame->shadow)
         frame->isa->lay_shadow(tile);
-    return !frame->layers || ph_layers_draw(tile);
+    return !frame->lines || ph_lines_draw(tile);
 }

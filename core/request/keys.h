@@ -146,4 +146,4 @@ bool ph_draft_finish(ph_reading *reading);
 
 /* Of a finished draft. `views` are a batch's finished drafts. */
 void ph_draft_digest(const ph_request_draft *draft, const ph_request_draft *views, size_t view_count,
-                     uint8_t digest[PH_DIGEST_BYTES]);
+                     uint8_t digest[PH_SHA256_BYTES]);

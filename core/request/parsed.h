@@ -68,8 +68,6 @@ typedef struct {
     ph_field stage;
 } ph_vertices_options;
 
-enum { PH_DIGEST_BYTES = 32 };
-
 struct ph_request {
     ph_route route;
     ph_limits limits;
@@ -103,7 +101,7 @@ struct ph_request {
     ph_vertices_options vertices;
 
     /* Of all the above but the limits and the models' names, however it was spelled. A view has none of its own. */
-    uint8_t digest[PH_DIGEST_BYTES];
+    uint8_t digest[PH_SHA256_BYTES];
 };
 
 /* One, unless it is a batch. */

@@ -2,34 +2,27 @@
  * boxes and clusters are sifted in each model's own coordinates, in floats. What is left is tested in doubles. */
 #include "core/view/visibility.h"
 
+#include "core/model/box_tree.h"
+
 #include <string.h>
 
-enum { BRANCHES = 4, MOST_LEVELS = 16, BEHIND = 16, AHEAD = 32 };
+enum { LANES = 4, BEHIND = 16, AHEAD = 32 };
 
 /* More than a float's rounding of a unit plane, in local coordinates. */
 static const float SLACK = 4e-6F;
 
-typedef float lanes __attribute__((vector_size(BRANCHES * sizeof(float))));
-typedef int32_t lane_mask __attribute__((vector_size(BRANCHES * sizeof(float))));
+typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
+typedef int32_t lane_mask __attribute__((vector_size(LANES * sizeof(float))));
 
-/* The boxes of a node's children. */
 typedef struct {
     lanes centre[3], half_size[3];
-} node;
-
-/* The children of level 0 are clusters; the last level is the root. */
-typedef struct {
-    node *levels[MOST_LEVELS];
-    size_t child_counts[MOST_LEVELS];
-    int level_count;
-    uint32_t *clusters; /* in the order of the leaves */
-} tree;
+} box_lanes;
 
 typedef struct {
     const ph_model *model;
     ph_mat4 file_to_eye, local_to_eye;
     double tolerance;
-    tree boxes;
+    ph_box_tree tree;
 } obstacle;
 
 struct ph_visibility {
@@ -53,86 +46,6 @@ typedef struct {
     plane ahead;
 } ray;
 
-static void enclose(node *parent, int lane, const node *child, size_t count) {
-    for (int axis = 0; axis < 3; axis++) {
-        float low = INFINITY, high = -INFINITY;
-        for (size_t i = 0; i < count; i++) {
-            low = fminf(low, child->centre[axis][i] - child->half_size[axis][i]);
-            high = fmaxf(high, child->centre[axis][i] + child->half_size[axis][i]);
-        }
-        parent->centre[axis][lane] = (low + high) / 2;
-        parent->half_size[axis][lane] = (high - low) / 2 + 0x1p-22F;
-    }
-}
-
-/* Hoare's selection: moves the `middle` clusters whose centres are lowest along the axis to the front. */
-static void select_lowest(const ph_cluster *clusters, int axis, uint32_t *order, ptrdiff_t count, ptrdiff_t middle) {
-    for (ptrdiff_t first = 0, last = count - 1; first < last;) {
-        float pivot = clusters[order[middle]].centre[axis];
-        ptrdiff_t low = first, high = last;
-        while (low <= high) {
-            while (clusters[order[low]].centre[axis] < pivot)
-                low++;
-            while (clusters[order[high]].centre[axis] > pivot)
-                high--;
-            if (low <= high) {
-                uint32_t moved = order[low];
-                order[low++] = order[high];
-                order[high--] = moved;
-            }
-        }
-        first = high < middle ? low : first;
-        last = middle < low ? high : last;
-    }
-}
-
-/* Splits across the longest side, at a power of two, so that no two nodes of a level overlap much. */
-static void sort_leaves(const ph_cluster *clusters, uint32_t *order, size_t count) {
-    if (count <= BRANCHES)
-        return;
-    ph_box box = ph_box_empty();
-    for (size_t i = 0; i < count; i++) {
-        const float *centre = clusters[order[i]].centre;
-        box = ph_box_with(box, (ph_vec3){centre[0], centre[1], centre[2]});
-    }
-    ph_vec3 size = ph_vec3_sub(box.max, box.min);
-    size_t half = (size_t)1 << (63 - __builtin_clzll(count - 1));
-    select_lowest(clusters,
-                  size.x >= fmax(size.y, size.z) ? 0
-                  : size.y >= size.z             ? 1
-                                                 : 2,
-                  order, (ptrdiff_t)count, (ptrdiff_t)half);
-    sort_leaves(clusters, order, half);
-    sort_leaves(clusters, order + half, count - half);
-}
-
-static bool build_tree(tree *boxes, const ph_model *model, ph_arena *arena) {
-    if (!(boxes->clusters = PH_NEW(arena, uint32_t, model->cluster_count)))
-        return false;
-    for (uint32_t i = 0; i < model->cluster_count; i++)
-        boxes->clusters[i] = i;
-    sort_leaves(model->clusters, boxes->clusters, model->cluster_count);
-    for (size_t count = model->cluster_count; count > 1 || !boxes->level_count;
-         count = (count + BRANCHES - 1) / BRANCHES) {
-        int level = boxes->level_count++;
-        node *nodes = boxes->levels[level] = PH_NEW_ZEROED(arena, node, count / BRANCHES + 1);
-        if (!nodes)
-            return false;
-        boxes->child_counts[level] = count;
-        for (size_t i = 0; i < count && level; i++)
-            enclose(&nodes[i / BRANCHES], i % BRANCHES, &boxes->levels[level - 1][i],
-                    PH_MIN(boxes->child_counts[level - 1] - i * BRANCHES, BRANCHES));
-        for (size_t i = 0; i < count * 3 && !level; i++) {
-            size_t cluster = i / 3, axis = i % 3;
-            nodes[cluster / BRANCHES].centre[axis][cluster % BRANCHES] =
-                model->clusters[boxes->clusters[cluster]].centre[axis];
-            nodes[cluster / BRANCHES].half_size[axis][cluster % BRANCHES] =
-                model->clusters[boxes->clusters[cluster]].half_size[axis];
-        }
-    }
-    return true;
-}
-
 static double size_in_eye(const obstacle *placed) {
     ph_vec3 low = ph_mat4_point(&placed->file_to_eye, placed->model->bounds.min);
     return ph_vec3_length(ph_vec3_sub(ph_mat4_point(&placed->file_to_eye, placed->model->bounds.max), low)) / 2;
@@ -147,17 +60,12 @@ ph_visibility *ph_visibility_create(const ph_scene *scene, const ph_view *view, 
     for (const ph_object *object = scene->objects; object < scene->objects + scene->count; object++) {
         if (!object->model->cluster_count)
             continue;
-        obstacle *placed = &visibility->obstacles[visibility->count++], *first = visibility->obstacles;
+        obstacle *placed = &visibility->obstacles[visibility->count++];
         placed->model = object->model;
         placed->file_to_eye = ph_mat4_mul(view->camera, object->transform);
         placed->local_to_eye = ph_mat4_mul(placed->file_to_eye, ph_model_local_matrix(object->model));
         placed->tolerance = tolerance * size_in_eye(placed);
-        while (first->model != placed->model)
-            first++;
-        if (first != placed)
-            placed->boxes = first->boxes;
-        else if (!build_tree(&placed->boxes, placed->model, arena))
-            return NULL;
+        placed->tree = ph_model_tree(object->model);
     }
     return visibility;
 }
@@ -192,7 +100,7 @@ static inline lanes height_above(const plane *side, const lanes point[3]) {
 /* A bit for each side of the ray that a vertex is clearly on; none if it is the ray's very start. */
 static bool find_sides(const ray *line, const ph_vertex *vertices, int32_t sides[PH_CLUSTER_VERTICES]) {
     lane_mask shared = {-1, -1, -1, -1};
-    for (int i = 0; i < PH_CLUSTER_VERTICES; i += BRANCHES) {
+    for (int i = 0; i < PH_CLUSTER_VERTICES; i += LANES) {
         const ph_vertex *v = &vertices[i];
         const lanes point[3] = {
             {v[0].x, v[1].x, v[2].x, v[3].x}, {v[0].y, v[1].y, v[2].y, v[3].y}, {v[0].z, v[1].z, v[2].z, v[3].z}};
@@ -223,14 +131,14 @@ static bool cluster_blocks(const ray *line, size_t cluster) {
 }
 
 /* The plane lies along the axis that is neither `i` nor `j`. */
-static inline lane_mask meets_boxes(const plane *side, int i, int j, const node *boxes) {
+static inline lane_mask meets_boxes(const plane *side, int i, int j, const box_lanes *boxes) {
     lanes height = side->normal[i] * boxes->centre[i] + side->normal[j] * boxes->centre[j] + side->offset;
     lanes reach = side->size[i] * boxes->half_size[i] + side->size[j] * boxes->half_size[j] + SLACK;
     return (lanes)((lane_mask)height & INT32_MAX) <= reach;
 }
 
-/* Which of a node's children the ray meets, a bit each. */
-static inline unsigned children_met(const ray *line, const node *boxes) {
+/* Which of the boxes the ray meets, a bit each. */
+static inline unsigned boxes_met(const ray *line, const box_lanes *boxes) {
     const lanes *size = line->ahead.size, *half = boxes->half_size;
     lanes reach = size[0] * half[0] + size[1] * half[1] + size[2] * half[2];
     lane_mask met = (height_above(&line->ahead, boxes->centre) + reach > -SLACK) & (lane_mask){1, 2, 4, 8} &
@@ -239,12 +147,33 @@ static inline unsigned children_met(const ray *line, const node *boxes) {
     return (unsigned)(met[0] | met[1] | met[2] | met[3]);
 }
 
-static bool node_blocks(const ray *line, int level, size_t index) {
-    const tree *boxes = &line->obstacle->boxes;
-    for (unsigned met = children_met(line, &boxes->levels[level][index]); met; met &= met - 1) {
-        size_t child = index * BRANCHES + (size_t)__builtin_ctz(met);
-        if (child < boxes->child_counts[level] &&
-            (level ? node_blocks(line, level - 1, child) : cluster_blocks(line, boxes->clusters[child])))
+/* Spare lanes repeat the last box. */
+static inline box_lanes load_boxes(const ph_local_box *boxes, size_t count) {
+    const ph_local_box *b[LANES] = {boxes, boxes + (count > 1), boxes + PH_MIN(count - 1, 2),
+                                    boxes + PH_MIN(count - 1, 3)};
+    box_lanes loaded;
+    for (int axis = 0; axis < 3; axis++) {
+        lanes min = {b[0]->min[axis], b[1]->min[axis], b[2]->min[axis], b[3]->min[axis]};
+        lanes max = {b[0]->max[axis], b[1]->max[axis], b[2]->max[axis], b[3]->max[axis]};
+        loaded.centre[axis] = (min + max) * 0.5F;
+        loaded.half_size[axis] = (max - min) * 0.5F + 0x1p-22F;
+    }
+    return loaded;
+}
+
+/* Whether anything under these neighbours on one level of the tree blocks the ray. */
+static bool nodes_block(const ray *line, int level, size_t first) {
+    const ph_box_tree *tree = &line->obstacle->tree;
+    size_t count = PH_MIN(tree->starts[level + 1] - tree->starts[level] - first, PH_BRANCHES);
+    unsigned met = 0;
+    for (size_t i = 0; i < count; i += LANES) {
+        box_lanes boxes = load_boxes(tree->boxes + tree->starts[level] + first + i, count - i);
+        met |= boxes_met(line, &boxes) << i;
+    }
+    for (met &= (1U << count) - 1; met; met &= met - 1) {
+        size_t node = first + (size_t)__builtin_ctz(met);
+        if (level ? nodes_block(line, level - 1, node * PH_BRANCHES)
+                  : node < line->obstacle->model->cluster_count && cluster_blocks(line, node))
             return true;
     }
     return false;
@@ -293,7 +222,7 @@ bool ph_visibility_is_blocked(const ph_visibility *visibility, ph_vec3 point) {
         narrow(ph_vec4_combine(b.y, a, -a.y, b), &line.along[1]);
         narrow(ph_vec4_combine(b.z, a, -a.z, b), &line.along[2]);
         narrow(local_plane(&line, line.way), &line.ahead);
-        if (node_blocks(&line, line.obstacle->boxes.level_count - 1, 0))
+        if (nodes_block(&line, line.obstacle->tree.level_count - 1, 0))
             return true;
     }
     return false;

@@ -5,32 +5,24 @@
 
 #include <arpa/inet.h>
 #include <ctype.h>
-#include <nettle/hmac.h>
-#include <nettle/memops.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-enum { HEX_BYTES = 2 * SHA256_DIGEST_SIZE };
+enum { HEX_BYTES = 2 * PH_SHA256_BYTES };
 
 static void sign(const char *key, const char *text, size_t length, char hex[HEX_BYTES + 1]) {
-    struct hmac_sha256_ctx mac;
-    uint8_t digest[SHA256_DIGEST_SIZE];
-    hmac_sha256_set_key(&mac, strlen(key), (const uint8_t *)key);
-    hmac_sha256_update(&mac, length, (const uint8_t *)text);
-    hmac_sha256_digest(&mac, sizeof digest, digest);
+    uint8_t digest[PH_SHA256_BYTES];
+    ph_hmac_sha256(key, text, length, digest);
     ph_spell_hex(hex, digest, sizeof digest);
 }
 
 /* Tokens are compared by their hashes, so that not even the length shows in the time taken. */
-static void hash_token(const char *token, uint8_t digest[SHA256_DIGEST_SIZE]) {
+static void hash_token(const char *token, uint8_t digest[PH_SHA256_BYTES]) {
     size_t length = strlen(token);
     while (length && isspace((unsigned char)token[length - 1])) /* as one read from a file may end */
         length--;
-    struct sha256_ctx hash;
-    sha256_init(&hash);
-    sha256_update(&hash, length, (const uint8_t *)token);
-    sha256_digest(&hash, SHA256_DIGEST_SIZE, digest);
+    ph_sha256(token, length, digest);
 }
 
 bool ph_access_init(ph_access *access, const ph_options *options, bool loopback, ph_error *error) {
@@ -113,13 +105,13 @@ static bool bears_token(const ph_access *access, const char *authorization) {
     if (!authorization || strncasecmp(authorization, scheme, strlen(scheme)) != 0)
         return false;
     const char *token = authorization + strlen(scheme);
-    uint8_t digest[SHA256_DIGEST_SIZE];
+    uint8_t digest[PH_SHA256_BYTES];
     hash_token(token + strspn(token, " "), digest);
-    return memeql_sec(digest, access->token_hash, sizeof digest);
+    return ph_same_secret(digest, access->token_hash, sizeof digest);
 }
 
 static bool has_cookie(const ph_access *access, const char *cookie) {
-    return cookie && strlen(cookie) == HEX_BYTES && memeql_sec(cookie, access->cookie_value, HEX_BYTES);
+    return cookie && strlen(cookie) == HEX_BYTES && ph_same_secret(cookie, access->cookie_value, HEX_BYTES);
 }
 
 static bool is_signed(const ph_words *keys, const ph_url *url) {
@@ -132,7 +124,7 @@ static bool is_signed(const ph_words *keys, const ph_url *url) {
     for (size_t i = 0; i < keys->count; i++) {
         size_t length = (size_t)(url->signature - url->raw) - strlen(PH_SIGNATURE_MARK);
         sign(keys->items[i], url->raw, length, expected);
-        matched |= memeql_sec(given, expected, HEX_BYTES);
+        matched |= ph_same_secret(given, expected, HEX_BYTES);
     }
     return matched;
 }

@@ -3,12 +3,11 @@
 #include "server/store/cache.h"
 
 #include <fcntl.h>
-#include <nettle/sha2.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 /* Trimming reads the whole folder, so it is done once for each such share of --cache that is saved. */
-enum { TRIM_SHARE = 16, SEAL_BYTES = SHA256_DIGEST_SIZE, BLOCK_BYTES = 4096 };
+enum { TRIM_SHARE = 16, SEAL_BYTES = PH_SHA256_BYTES, BLOCK_BYTES = 4096 };
 
 typedef struct {
     char model[65], record[72];
@@ -40,15 +39,13 @@ static void make_seal(const ph_cache *cache, const ph_location *location, const 
     const uint64_t settings[] = {limits->unpacked_bytes, limits->triangles, limits->texture_side, cache->program.size,
                                  (uint64_t)cache->program.modified.tv_sec};
     const char *folder = location->folder ? location->folder : "";
-    struct sha256_ctx hash;
-    sha256_init(&hash);
-    sha256_update(&hash, sizeof settings, (const uint8_t *)settings);
-    sha256_update(&hash, sizeof location->stamp, (const uint8_t *)&location->stamp);
-    sha256_update(&hash, strlen(folder) + 1, (const uint8_t *)folder);
-    sha256_update(&hash, sizeof model->identity, model->identity);
-    if (dependencies.size)
-        sha256_update(&hash, dependencies.size, dependencies.data);
-    sha256_digest(&hash, SEAL_BYTES, seal);
+    ph_hasher hash = ph_hasher_start();
+    ph_hasher_add(&hash, settings, sizeof settings);
+    ph_hasher_add(&hash, &location->stamp, sizeof location->stamp);
+    ph_hasher_add(&hash, folder, strlen(folder) + 1);
+    ph_hasher_add(&hash, model->identity, sizeof model->identity);
+    ph_hasher_add(&hash, dependencies.data, dependencies.size);
+    ph_hasher_finish(&hash, seal);
 }
 
 void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options *options) {

@@ -401,7 +401,7 @@ static void a_right_checksum_is_not_enough(void **state) {
                    {marked, &marked->clusters[1].vertex_count},
                    {marked, marked->clusters[0].centre},
                    {marked, &marked->cluster_vertices[3].y},
-                   {marked, marked->groups},
+                   {marked, marked->boxes},
                    {marked, marked->boxes + 2},
                    {marked, marked->points},
                    {marked, marked->lines + 1},

@@ -1,25 +1,25 @@
 #include "core/pipeline/lines/loose_layer.h"
 
-#include "core/drawing/fragments.h"
-#include "core/drawing/strokes.h"
+#include "core/pipeline/lines/fragments.h"
+#include "core/pipeline/lines/strokes.h"
 
 enum { MOST_APRON = 8 };
 
 struct ph_loose_layer {
-    const ph_drawing *drawing;
+    const ph_frame *frame;
     double *point_sizes;
     int apron; /* how far away the pixels are that shade a point without a normal */
     float to_linear[256];
 };
 
-ph_loose_layer *ph_loose_layer_begin(const ph_drawing *drawing, ph_arena *arena) {
+ph_loose_layer *ph_loose_layer_begin(const ph_frame *frame, ph_arena *arena) {
     ph_loose_layer *layer = PH_NEW(arena, ph_loose_layer, 1);
-    if (!layer || !(layer->point_sizes = PH_NEW(arena, double, drawing->figure_count)))
+    if (!layer || !(layer->point_sizes = PH_NEW(arena, double, frame->placement_count)))
         return NULL;
-    layer->drawing = drawing;
+    layer->frame = frame;
     layer->apron = 1;
-    for (size_t i = 0; i < drawing->figure_count; i++) {
-        layer->point_sizes[i] = ph_point_size(drawing, &drawing->figures[i]);
+    for (size_t i = 0; i < frame->placement_count; i++) {
+        layer->point_sizes[i] = ph_point_size(frame, &frame->placements[i]);
         layer->apron = PH_MAX(layer->apron, (int)fmin(layer->point_sizes[i] * 0.7 + 1, MOST_APRON));
     }
     for (int i = 0; i < 256; i++)
@@ -35,7 +35,7 @@ static float dome_light(const ph_loose_layer *layer, const ph_fragment *pixel, p
         float weight;
     } neighbours[] = {{-1, -1, 0.22F}, {0, -1, 0.26F}, {1, -1, 0.1F}, {-1, 0, 0.22F},
                       {1, 0, 0.06F},   {-1, 1, 0.08F}, {0, 1, 0.06F}, {1, 1, 0.04F}};
-    float over_step = 1 / (float)(ph_depth_of_pixel(layer->drawing, pixel->depth) * layer->apron), shade = 0;
+    float over_step = 1 / (float)(ph_depth_of_pixel(layer->frame, pixel->depth) * layer->apron), shade = 0;
     for (size_t i = 0; i < PH_COUNT(neighbours); i++) {
         const ph_fragment *other = pixel + (neighbours[i].y * row + neighbours[i].x) * layer->apron;
         float rise = other->cover >= 0.5F ? (other->depth - pixel->depth) * over_step : 0;
@@ -65,9 +65,9 @@ static void light_by_lights(const ph_tile *tile, const float normal[3], int x, i
 
 /* The share of a pixel's samples at which the fragment is in front. One that lies on a surface is. */
 static float share_in_front(const ph_loose_layer *layer, const ph_tile *tile, const ph_fragment *pixel, int index) {
-    const ph_drawing *drawing = layer->drawing;
-    double radius = pixel->radius > 0 ? pixel->radius : drawing->line_width / 2;
-    double depth = pixel->depth + (1.5 + 2 * radius) * ph_depth_of_pixel(drawing, pixel->depth);
+    const ph_frame *frame = layer->frame;
+    double radius = pixel->radius > 0 ? pixel->radius : frame->style->line_width / 2;
+    double depth = pixel->depth + (1.5 + 2 * radius) * ph_depth_of_pixel(frame, pixel->depth);
     int count = 0;
     for (int s = 0; s < tile->pattern.count; s++)
         count += !tile->frame->style->surface || depth >= tile->depth[index + s];
@@ -91,16 +91,16 @@ static void blend(const ph_loose_layer *layer, ph_tile *tile, const ph_fragment 
 bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile) {
     const ph_style *style = tile->frame->style;
     bool colored = style->output == PH_OUTPUT_COLOR;
-    ph_area own = {tile->rect.x0, tile->rect.y0, tile->rect.x1, tile->rect.y1};
-    ph_fragment_job job = {layer->drawing, layer->point_sizes, layer->to_linear, !colored || style->samples == 1,
-                           ph_area_grown(own, layer->apron)};
+    ph_rect own = tile->rect;
+    ph_fragment_job job = {layer->frame, layer->point_sizes, layer->to_linear, !colored || style->samples == 1,
+                           ph_rect_grown(own, layer->apron)};
     ph_fragment *pixels;
     if (!ph_draw_fragments(&job, tile->worker, &pixels))
         return false;
     for (int y = 0; pixels && y < own.y1 - own.y0; y++)
         for (int x = 0; x < own.x1 - own.x0; x++) {
-            const ph_fragment *pixel = &pixels[ph_area_index(job.area, own.x0 + x, own.y0 + y)];
-            if (pixel->cover == 0 || !ph_drawing_shows(layer->drawing, own.x0 + x, own.y0 + y))
+            const ph_fragment *pixel = &pixels[ph_rect_index(job.area, own.x0 + x, own.y0 + y)];
+            if (pixel->cover == 0 || !ph_pixel_shows(layer->frame, own.x0 + x, own.y0 + y))
                 continue;
             int index = ph_sample_index(tile, x, y);
             float cover = pixel->cover * share_in_front(layer, tile, pixel, index);
@@ -108,7 +108,7 @@ bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile) {
                 blend(layer, tile, pixel, x, y, cover);
             } else if (cover > 0) {
                 tile->depth[index] = PH_MAX(pixel->depth, FLT_MIN);
-                tile->ids[index] = PH_LOOSE_ID | (uint32_t)layer->drawing->figures[pixel->figure].number;
+                tile->ids[index] = PH_LOOSE_ID | (uint32_t)layer->frame->placements[pixel->placement].number;
             }
         }
     return true;

@@ -1,0 +1,24 @@
+/* Draws the scene's own points and lines into a layer, each pixel of which keeps what is nearest. */
+#pragma once
+
+#include "core/base/pool.h"
+#include "core/pipeline/lines/picture.h"
+
+typedef struct {
+    float depth, cover; /* the rest is rubbish while cover is 0 */
+    float color[3];     /* linear, not premultiplied */
+    float normal[3];    /* in eye coordinates, of about unit length; zero if the file gives none */
+    float radius;       /* of a point, in pixels; 0 for a line */
+    uint32_t placement;
+} ph_fragment;
+
+typedef struct {
+    const ph_frame *frame;
+    const double *point_sizes; /* of each placement */
+    const float *to_linear;    /* of each sRGB byte */
+    bool hard;                 /* a pixel is covered or not */
+    ph_rect area;
+} ph_fragment_job;
+
+/* The area's pixels, in the worker's arena; NULL if nothing comes near it. False if memory runs out. */
+bool ph_draw_fragments(const ph_fragment_job *job, ph_worker *worker, ph_fragment **pixels);
