@@ -78,8 +78,8 @@ static int open_folder_of(const char *path) {
     return open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
 }
 
-static ph_model *load_bytes(const ph_call *call, const char *path, ph_bytes bytes, ph_error *error) {
-    ph_source source = {bytes, ph_last_part(path), open_folder_of(path), .limits = call->limits};
+static ph_model *load_bytes(const ph_call *call, ph_worker *worker, const char *path, ph_bytes bytes, ph_error *error) {
+    ph_source source = {bytes, ph_last_part(path), open_folder_of(path), .limits = call->limits, .worker = worker};
     ph_model *model = ph_load(&source, error);
     if (source.folder >= 0)
         close(source.folder);
@@ -87,13 +87,13 @@ static ph_model *load_bytes(const ph_call *call, const char *path, ph_bytes byte
 }
 
 /* A file is mapped, which spares a copy; a pipe has to be read. */
-static ph_model *load_file(const ph_call *call, const char *path, int file, ph_error *error) {
+static ph_model *load_file(const ph_call *call, ph_worker *worker, const char *path, int file, ph_error *error) {
     struct stat status;
     size_t size = fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
     void *mapped = size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : MAP_FAILED;
     ph_model *model = NULL;
     if (mapped != MAP_FAILED) {
-        model = load_bytes(call, path, (ph_bytes){mapped, size}, error);
+        model = load_bytes(call, worker, path, (ph_bytes){mapped, size}, error);
         munmap(mapped, size);
         return model;
     }
@@ -102,7 +102,7 @@ static ph_model *load_file(const ph_call *call, const char *path, int file, ph_e
         if (content.size > call->limits.unpacked_bytes)
             ph_error_set(error, PH_TOO_LARGE, NULL, "is longer than --max-unpacked allows");
         else
-            model = load_bytes(call, path, (ph_bytes){content.data, content.size}, error);
+            model = load_bytes(call, worker, path, (ph_bytes){content.data, content.size}, error);
     }
     ph_buffer_release(&content);
     return model;
@@ -117,7 +117,7 @@ static void say_warnings(const char *path, const ph_model *model) {
     }
 }
 
-ph_model *ph_open_model(const ph_call *call, const char *path, ph_error *error) {
+ph_model *ph_open_model(const ph_call *call, ph_worker *worker, const char *path, ph_error *error) {
     int file = open_input(path);
     if (file < 0 && errno == ENOENT && ph_is_builtin(path))
         return ph_model_builtin(path, error);
@@ -125,7 +125,7 @@ ph_model *ph_open_model(const ph_call *call, const char *path, ph_error *error) 
         fail_to_read(error);
         return NULL;
     }
-    ph_model *model = load_file(call, path, file, error);
+    ph_model *model = load_file(call, worker, path, file, error);
     close(file);
     if (model && !call->quiet)
         say_warnings(path, model);

@@ -7,7 +7,7 @@
 bool ph_read_file(const char *path, size_t most, ph_buffer *out, ph_error *error);
 
 /* A model file or, if there is no such file, a built-in model. Its warnings go to standard error. */
-ph_model *ph_open_model(const ph_call *call, const char *path, ph_error *error);
+ph_model *ph_open_model(const ph_call *call, ph_worker *worker, const char *path, ph_error *error);
 
 bool ph_is_builtin(const char *name);
 bool ph_is_folder(const char *path);

@@ -4,20 +4,9 @@
 #include "clients/cli/output.h"
 #include "core/answer/answer.h"
 
-#include <semaphore.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-typedef struct {
-    ph_task task;
-    ph_answer *answer;
-    const ph_isa *isa;
-    ph_output_file file;
-    bool written;
-    ph_error *error;
-    sem_t ended;
-} delivery;
 
 const char *ph_file_named(const ph_call *call, const char *name) {
     for (size_t i = 0; i < call->file_count; i++)
@@ -29,11 +18,11 @@ const char *ph_file_named(const ph_call *call, const char *name) {
     return NULL;
 }
 
-static ph_exit open_model(const ph_file_job *job, const char *name, ph_model **model) {
+static ph_exit open_model(const ph_file_job *job, ph_worker *worker, const char *name, ph_model **model) {
     ph_error error;
     const char *path = name ? ph_file_named(job->call, name) : job->model_path;
     if (path)
-        *model = ph_open_model(job->call, path, &error);
+        *model = ph_open_model(job->call, worker, path, &error);
     else if (name && ph_is_builtin(name))
         *model = ph_model_builtin(name, &error);
     else
@@ -43,37 +32,16 @@ static ph_exit open_model(const ph_file_job *job, const char *name, ph_model **m
     return *model ? PH_EXIT_DONE : ph_report(path ? path : name, &error);
 }
 
-static void write_pieces(ph_task *task, ph_worker *worker) {
-    delivery *self = (delivery *)task;
-    ph_runner runner = {.worker = worker, .isa = self->isa};
+static bool write_pieces(ph_answer *answer, const ph_runner *runner, ph_output_file *file, ph_error *error) {
     ph_buffer piece = {0};
+    bool written;
     do {
         piece.size = 0;
-        self->written = ph_answer_next(self->answer, &runner, &piece, self->error) &&
-                        ph_output_write(&self->file, (ph_bytes){piece.data, piece.size}, self->error);
-    } while (self->written && !ph_answer_about(self->answer)->done);
+        written = ph_answer_next(answer, runner, &piece, error) &&
+                  ph_output_write(file, (ph_bytes){piece.data, piece.size}, error);
+    } while (written && !ph_answer_about(answer)->done);
     ph_buffer_release(&piece);
-    sem_post(&self->ended);
-}
-
-static bool write_here(delivery *self) {
-    ph_worker *worker = ph_worker_create();
-    if (!worker)
-        return ph_fail_memory(self->error);
-    write_pieces(&self->task, worker);
-    ph_worker_destroy(worker);
-    return self->written;
-}
-
-static bool write_on_pool(delivery *self, int workers) {
-    ph_pool *pool = ph_pool_create(workers, self->error);
-    if (!pool)
-        return false;
-    ph_pool_submit(pool, &self->task, PH_LANE_LONG);
-    while (sem_wait(&self->ended) != 0)
-        continue;
-    ph_pool_destroy(pool);
-    return self->written;
+    return written;
 }
 
 static bool is_text(const char *content_type) {
@@ -81,19 +49,14 @@ static bool is_text(const char *content_type) {
            strstr(content_type, "obj");
 }
 
-static bool deliver(const ph_file_job *job, ph_answer *answer, ph_error *error) {
+static bool deliver(const ph_file_job *job, ph_worker *worker, ph_answer *answer, ph_error *error) {
     const ph_answer_facts *facts = ph_answer_about(answer);
     if (strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO) && !is_text(facts->content_type))
         return ph_fail(error, PH_INVALID, NULL, "this is not text for a terminal; give -o a file, or use a pipe");
-    delivery self = {.task.run = write_pieces, .answer = answer, .isa = job->call->isa, .error = error};
-    if (!ph_output_open(&self.file, job->output_path, error))
-        return false;
-    sem_init(&self.ended, 0, 0);
-    /* Starting threads would cost a thumbnail more than they save. */
-    bool alone = job->workers == 1 || facts->lane == PH_LANE_QUICK;
-    bool written = alone ? write_here(&self) : write_on_pool(&self, job->workers);
-    sem_destroy(&self.ended);
-    return ph_output_close(&self.file, written, error);
+    ph_output_file file;
+    ph_runner runner = {.worker = worker, .isa = job->call->isa};
+    return ph_output_open(&file, job->output_path, error) &&
+           ph_output_close(&file, write_pieces(answer, &runner, &file, error), error);
 }
 
 /* There is no header to carry it, and a depth PNG means nothing without it. */
@@ -104,10 +67,10 @@ static void say_depth_scale(const ph_file_job *job, double scale) {
         ph_say(job->output_path, text);
 }
 
-static ph_exit answer_with(const ph_file_job *job, ph_model *const *models) {
+static ph_exit answer_with(const ph_file_job *job, ph_worker *worker, ph_model *const *models) {
     ph_error error;
     ph_answer *answer = ph_answer_create(job->request, models, &error);
-    bool delivered = answer && deliver(job, answer, &error);
+    bool delivered = answer && deliver(job, worker, answer, &error);
     if (delivered)
         say_depth_scale(job, ph_answer_about(answer)->depth_scale);
     ph_answer_release(answer);
@@ -117,18 +80,21 @@ static ph_exit answer_with(const ph_file_job *job, ph_model *const *models) {
 ph_exit ph_file_job_run(const ph_file_job *job) {
     size_t count = ph_request_model_count(job->request);
     ph_model **models = calloc(count, sizeof(ph_model *));
-    if (!models) {
+    ph_worker *worker = models ? ph_worker_create(job->workers) : NULL;
+    if (!worker) {
+        free(models);
         ph_error error;
         (void)ph_fail_memory(&error);
         return ph_report(job->model_path, &error);
     }
     ph_exit status = PH_EXIT_DONE;
     for (size_t i = 0; i < count && status == PH_EXIT_DONE; i++)
-        status = open_model(job, ph_request_model_name(job->request, i), &models[i]);
+        status = open_model(job, worker, ph_request_model_name(job->request, i), &models[i]);
     if (status == PH_EXIT_DONE)
-        status = answer_with(job, models);
+        status = answer_with(job, worker, models);
     for (size_t i = 0; i < count; i++)
         ph_model_release(models[i]);
     free(models);
+    ph_worker_destroy(worker);
     return status;
 }

@@ -112,7 +112,9 @@ static ph_exit run_info(const file_command *command, ph_call *call) {
         return refuse("'info' takes one model file, and no keys");
     call->quiet = true; /* the warnings are in the answer */
     ph_error error;
-    ph_model *model = ph_open_model(call, call->files[0], &error);
+    ph_worker *worker = ph_worker_create(call->workers);
+    ph_model *model = worker || ph_fail_memory(&error) ? ph_open_model(call, worker, call->files[0], &error) : NULL;
+    ph_worker_destroy(worker);
     if (!model)
         return ph_report(call->files[0], &error);
     ph_buffer text = {0};

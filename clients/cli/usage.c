@@ -14,7 +14,7 @@ const char ph_vertices_usage[] = "Usage: pinhole vertices FILE [KEY=VALUE]...\n\
                                  "Prints each vertex at each stage from object to pixel, as /v1/vertices does.\n\n"
                                  "Examples:\n"
                                  "  pinhole vertices cube fields=ndc,pixel format=csv\n"
-                                 "  pinhole vertices bunny.obj -o seen.ply setup=ndc clip=true\n";
+                                 "  pinhole vertices bunny.obj -o seen.ply stage=ndc clip=true\n";
 
 const char ph_camera_usage[] =
     "Usage: pinhole camera FILE [KEY=VALUE]...\n\n"

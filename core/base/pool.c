@@ -37,6 +37,7 @@ struct ph_worker {
     ph_arena arena;
     ph_lane lane;       /* of the work that it is doing */
     double hoard_until; /* 0 unless it is the one that keeps more than KEPT_BYTES */
+    int own_helpers;    /* of a worker that is no pool's thread: how many `pool` has, or will have once it is made */
     double next_pause;  /* no pause before this time */
 };
 
@@ -125,10 +126,19 @@ static void withdraw(ph_pool *pool, parallel_loop *work) {
     pthread_mutex_unlock(&pool->lock);
 }
 
+/* Without them the work only takes longer. */
+static void start_own_helpers(ph_worker *worker) {
+    ph_error ignored;
+    worker->pool = ph_pool_create(worker->own_helpers, &ignored);
+    worker->own_helpers = worker->pool ? worker->own_helpers : 0;
+}
+
 void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context) {
     parallel_loop work = {.body = body, .context = context, .count = count, .lane = worker->lane};
+    if (count > 1 && worker->own_helpers && !worker->pool)
+        start_own_helpers(worker);
     ph_pool *pool = worker->pool;
-    bool shared = pool && pool->thread_count > 1 && count > 1;
+    bool shared = pool && (pool->thread_count > 1 || worker->own_helpers) && count > 1;
     if (shared)
         publish(pool, &work);
     while (run_next_iteration(worker, &work))
@@ -273,16 +283,18 @@ int ph_pool_busy(ph_pool *pool) {
     return pool->thread_count - pool->idle;
 }
 
-ph_worker *ph_worker_create(void) {
+ph_worker *ph_worker_create(int threads) {
     ph_worker *worker = malloc(sizeof *worker);
     if (worker)
-        *worker = (ph_worker){.arena.roomy = true};
+        *worker = (ph_worker){.arena.roomy = true, .own_helpers = threads - 1};
     return worker;
 }
 
 void ph_worker_destroy(ph_worker *worker) {
-    if (worker)
-        ph_arena_release(&worker->arena);
+    if (!worker)
+        return;
+    ph_pool_destroy(worker->pool);
+    ph_arena_release(&worker->arena);
     free(worker);
 }
 

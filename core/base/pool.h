@@ -27,8 +27,9 @@ void ph_pool_submit(ph_pool *pool, ph_task *task, ph_lane lane);
 /* How many threads are at work now. */
 int ph_pool_busy(ph_pool *pool);
 
-/* A worker for the calling thread, which belongs to no pool and so does every iteration itself. */
-ph_worker *ph_worker_create(void);
+/* A worker for the calling thread. Its parallel loops run on up to so many threads, that one included. The others start
+ * with the first loop that has work for them, so they inherit any confinement that came before it. */
+ph_worker *ph_worker_create(int threads);
 void ph_worker_destroy(ph_worker *worker);
 
 /* What is taken from it lasts until the task, or the iteration, that took it ends. */

@@ -36,18 +36,18 @@ bool ph_build_start(ph_builder *builder, const ph_limits *limits, ph_error *erro
 }
 
 void ph_build_release(ph_builder *builder) {
-    ph_mesh_release(&builder->mesh);
+    ph_raw_model_release(&builder->raw);
     free(builder->fans);
     *builder = (ph_builder){0};
 }
 
 ph_attribute *ph_build_attribute(ph_builder *builder, ph_channel channel) {
     switch (channel) {
-    case PH_NORMALS: return &builder->mesh.normals;
-    case PH_UVS: return &builder->mesh.uvs[0];
-    case PH_COLORS: return &builder->mesh.colors;
-    case PH_SECOND_UVS: return &builder->mesh.uvs[1];
-    default: return &builder->mesh.tangents;
+    case PH_NORMALS: return &builder->raw.normals;
+    case PH_UVS: return &builder->raw.uvs[0];
+    case PH_COLORS: return &builder->raw.colors;
+    case PH_SECOND_UVS: return &builder->raw.uvs[1];
+    default: return &builder->raw.tangents;
     }
 }
 
@@ -72,32 +72,32 @@ bool ph_build_allows(ph_builder *builder, double vertices, double primitives) {
 }
 
 static bool allows_more(ph_builder *builder, size_t count) {
-    const ph_mesh *mesh = &builder->mesh;
-    size_t total = mesh->triangle_count + mesh->line_count + mesh->point_count + count;
+    const ph_raw_model *raw = &builder->raw;
+    size_t total = raw->triangle_count + raw->line_count + raw->point_count + count;
     return (total <= builder->limits->triangles && total < UINT32_MAX / 3) ||
            ph_build_allows(builder, 0, (double)total);
 }
 
 bool ph_build_expect(ph_builder *builder, size_t vertices, size_t triangles) {
-    ph_mesh *mesh = &builder->mesh;
-    return make_room(builder, &mesh->positions, &builder->room.positions, vertices, sizeof(ph_vec3)) &&
-           make_room(builder, &mesh->triangles, &builder->room.triangles, triangles, 3 * sizeof(uint32_t));
+    ph_raw_model *raw = &builder->raw;
+    return make_room(builder, &raw->positions, &builder->room.positions, vertices, sizeof(ph_vec3)) &&
+           make_room(builder, &raw->triangles, &builder->room.triangles, triangles, 3 * sizeof(uint32_t));
 }
 
 ph_vec3 *ph_build_vertices(ph_builder *builder, size_t count) {
-    ph_mesh *mesh = &builder->mesh;
-    size_t total = mesh->vertex_count + count;
+    ph_raw_model *raw = &builder->raw;
+    size_t total = raw->vertex_count + count;
     if (!ph_build_allows(builder, (double)total, 0) ||
-        !make_room(builder, &mesh->positions, &builder->room.positions, total, sizeof(ph_vec3)))
+        !make_room(builder, &raw->positions, &builder->room.positions, total, sizeof(ph_vec3)))
         return NULL;
-    mesh->vertex_count = total;
-    return mesh->positions + total - count;
+    raw->vertex_count = total;
+    return raw->positions + total - count;
 }
 
 bool ph_build_vertex(ph_builder *builder, ph_vec3 position) {
-    ph_mesh *mesh = &builder->mesh;
-    bool is_easy = mesh->vertex_count < PH_MIN(builder->room.positions, builder->limits->triangles);
-    ph_vec3 *added = is_easy ? &mesh->positions[mesh->vertex_count++] : ph_build_vertices(builder, 1);
+    ph_raw_model *raw = &builder->raw;
+    bool is_easy = raw->vertex_count < PH_MIN(builder->room.positions, builder->limits->triangles);
+    ph_vec3 *added = is_easy ? &raw->positions[raw->vertex_count++] : ph_build_vertices(builder, 1);
     if (added)
         *added = position;
     return added;
@@ -105,7 +105,7 @@ bool ph_build_vertex(ph_builder *builder, ph_vec3 position) {
 
 float *ph_build_vertex_values(ph_builder *builder, ph_channel channel, size_t count) {
     ph_attribute *attribute = ph_build_attribute(builder, channel);
-    size_t width = ph_channel_width(channel), total = builder->mesh.vertex_count;
+    size_t width = ph_channel_width(channel), total = builder->raw.vertex_count;
     if (!make_room(builder, &attribute->values, &builder->room.values[channel], total, width * sizeof(float)))
         return NULL;
     for (size_t i = attribute->count * width; i < total * width; i++)
@@ -138,24 +138,24 @@ static bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t f
 }
 
 uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t material) {
-    ph_mesh *mesh = &builder->mesh;
-    size_t first = mesh->triangle_count, total = first + count;
+    ph_raw_model *raw = &builder->raw;
+    size_t first = raw->triangle_count, total = first + count;
     if (!allows_more(builder, count) ||
-        !make_room(builder, &mesh->triangles, &builder->room.triangles, total, 3 * sizeof(uint32_t)))
+        !make_room(builder, &raw->triangles, &builder->room.triangles, total, 3 * sizeof(uint32_t)))
         return NULL;
-    if (material != PH_NO_MATERIAL || mesh->triangle_materials) {
-        if (!extend(builder, &mesh->triangle_materials, &builder->room.triangle_materials, first, total, 0))
+    if (material != PH_NO_MATERIAL || raw->triangle_materials) {
+        if (!extend(builder, &raw->triangle_materials, &builder->room.triangle_materials, first, total, 0))
             return NULL;
         for (size_t i = first; i < total; i++)
-            mesh->triangle_materials[i] = material;
+            raw->triangle_materials[i] = material;
     }
     for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++) {
         uint32_t **corners = &ph_build_attribute(builder, channel)->corners;
         if (*corners && !extend(builder, corners, &builder->room.corners[channel], 3 * first, 3 * total, PH_NONE))
             return NULL;
     }
-    mesh->triangle_count = total;
-    return mesh->triangles + 3 * first;
+    raw->triangle_count = total;
+    return raw->triangles + 3 * first;
 }
 
 static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_corner *corners, size_t count) {
@@ -165,7 +165,7 @@ static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_
     if (all == PH_NONE)
         return true;
     uint32_t **array = &ph_build_attribute(builder, channel)->corners;
-    size_t total = 3 * builder->mesh.triangle_count;
+    size_t total = 3 * builder->raw.triangle_count;
     if (!*array && !extend(builder, array, &builder->room.corners[channel], 0, total, PH_NONE))
         return false;
     builder->by_corner[channel] = true;
@@ -179,7 +179,7 @@ static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_
 }
 
 bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material) {
-    ph_fan fan = {(uint32_t)builder->mesh.triangle_count, (uint32_t)count};
+    ph_fan fan = {(uint32_t)builder->raw.triangle_count, (uint32_t)count};
     uint32_t *out = ph_build_triangles(builder, count - 2, material);
     if (!out)
         return false;
@@ -207,21 +207,21 @@ static ph_loose_corner uncolored_corner(uint32_t vertex, uint32_t material) {
 }
 
 bool ph_build_line(ph_builder *builder, uint32_t from, uint32_t to, uint32_t material) {
-    ph_mesh *mesh = &builder->mesh;
+    ph_raw_model *raw = &builder->raw;
     if (!allows_more(builder, 1) ||
-        !make_room(builder, &mesh->lines, &builder->room.lines, mesh->line_count + 1, 2 * sizeof(ph_loose_corner)))
+        !make_room(builder, &raw->lines, &builder->room.lines, raw->line_count + 1, 2 * sizeof(ph_loose_corner)))
         return false;
-    mesh->lines[2 * mesh->line_count] = uncolored_corner(from, material);
-    mesh->lines[2 * mesh->line_count++ + 1] = uncolored_corner(to, material);
+    raw->lines[2 * raw->line_count] = uncolored_corner(from, material);
+    raw->lines[2 * raw->line_count++ + 1] = uncolored_corner(to, material);
     return true;
 }
 
 bool ph_build_point(ph_builder *builder, uint32_t vertex, uint32_t material) {
-    ph_mesh *mesh = &builder->mesh;
+    ph_raw_model *raw = &builder->raw;
     if (!allows_more(builder, 1) ||
-        !make_room(builder, &mesh->points, &builder->room.points, mesh->point_count + 1, sizeof(ph_loose_corner)))
+        !make_room(builder, &raw->points, &builder->room.points, raw->point_count + 1, sizeof(ph_loose_corner)))
         return false;
-    mesh->points[mesh->point_count++] = uncolored_corner(vertex, material);
+    raw->points[raw->point_count++] = uncolored_corner(vertex, material);
     return true;
 }
 
@@ -232,47 +232,47 @@ bool ph_build_shape(ph_builder *builder, const ph_corner *corners, size_t count,
 }
 
 bool ph_build_cloud(ph_builder *builder, uint32_t material) {
-    for (size_t i = 0; i < builder->mesh.vertex_count; i++)
+    for (size_t i = 0; i < builder->raw.vertex_count; i++)
         if (!ph_build_point(builder, (uint32_t)i, material))
             return false;
     return true;
 }
 
 bool ph_build_material(ph_builder *builder, const ph_material *material, uint32_t *number) {
-    ph_mesh *mesh = &builder->mesh;
-    if (!make_room(builder, &mesh->materials, &builder->room.materials, mesh->material_count + 1, sizeof *material))
+    ph_raw_model *raw = &builder->raw;
+    if (!make_room(builder, &raw->materials, &builder->room.materials, raw->material_count + 1, sizeof *material))
         return false;
-    mesh->materials[mesh->material_count] = *material;
-    *number = (uint32_t)mesh->material_count++;
+    raw->materials[raw->material_count] = *material;
+    *number = (uint32_t)raw->material_count++;
     return true;
 }
 
 bool ph_build_texture(ph_builder *builder, ph_bitmap bitmap, uint32_t *number) {
-    ph_mesh *mesh = &builder->mesh;
-    if (!make_room(builder, &mesh->textures, &builder->room.textures, mesh->texture_count + 1, sizeof bitmap)) {
+    ph_raw_model *raw = &builder->raw;
+    if (!make_room(builder, &raw->textures, &builder->room.textures, raw->texture_count + 1, sizeof bitmap)) {
         free(bitmap.rgba);
         return false;
     }
-    mesh->textures[mesh->texture_count] = bitmap;
-    *number = (uint32_t)mesh->texture_count++;
+    raw->textures[raw->texture_count] = bitmap;
+    *number = (uint32_t)raw->texture_count++;
     return true;
 }
 
 void ph_warn(ph_builder *builder, const char *format, ...) {
-    ph_mesh *mesh = &builder->mesh;
-    if (mesh->warning_count > MOST_WARNINGS)
+    ph_raw_model *raw = &builder->raw;
+    if (raw->warning_count > MOST_WARNINGS)
         return;
     char text[LONGEST_WARNING];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    for (size_t i = 0; i < mesh->warning_count; i++)
-        if (strcmp(mesh->warnings[i], text) == 0)
+    for (size_t i = 0; i < raw->warning_count; i++)
+        if (strcmp(raw->warnings[i], text) == 0)
             return;
-    char *copy = strdup(mesh->warning_count < MOST_WARNINGS ? text : "further warnings are left out");
-    if (copy && ph_grow(&mesh->warnings, &builder->room.warnings, mesh->warning_count + 1, sizeof copy)) {
-        mesh->warnings[mesh->warning_count++] = copy;
+    char *copy = strdup(raw->warning_count < MOST_WARNINGS ? text : "further warnings are left out");
+    if (copy && ph_grow(&raw->warnings, &builder->room.warnings, raw->warning_count + 1, sizeof copy)) {
+        raw->warnings[raw->warning_count++] = copy;
     } else {
         free(copy);
         builder->lost_warning = true;

@@ -1,9 +1,9 @@
-/* What every reader feeds: it grows a ph_mesh within the limits, and finishes it so that mesh.h's promises hold. */
+/* What every reader feeds: it grows a ph_raw_model within the limits, and finishes it so that raw.h's promises hold. */
 #pragma once
 
 #include "core/base/error.h"
 #include "core/base/limits.h"
-#include "core/model/mesh.h"
+#include "core/model/raw.h"
 
 typedef enum { PH_NORMALS, PH_UVS, PH_COLORS, PH_SECOND_UVS, PH_TANGENTS, PH_CHANNEL_COUNT } ph_channel;
 
@@ -21,7 +21,7 @@ typedef struct {
 } ph_fan;
 
 typedef struct {
-    ph_mesh mesh;
+    ph_raw_model raw;
     const ph_limits *limits;
     ph_error *error;
     ph_fan *fans;
@@ -29,6 +29,7 @@ typedef struct {
     bool by_corner[PH_CHANNEL_COUNT];
     struct {
         size_t positions, triangles, lines, points, triangle_materials, materials, textures, warnings, fans;
+        size_t nodes, part_nodes, segments, names;
         size_t values[PH_CHANNEL_COUNT], corners[PH_CORNER_CHANNELS];
     } room;
     bool lost_warning; /* for lack of memory */

@@ -1,26 +1,26 @@
-/* The builder's last step: from what a reader gave to what mesh.h promises. */
-#include "core/formats/builder.h"
+/* The builder's last step: from what a reader gave to what raw.h promises. */
+#include "core/formats/parts.h"
 #include "core/formats/polygon.h"
 
 #include <string.h>
 
 static bool check_vertex_numbers(ph_builder *builder) {
-    const ph_mesh *mesh = &builder->mesh;
+    const ph_raw_model *raw = &builder->raw;
     uint32_t highest = 0;
-    for (size_t i = 0; i < 3 * mesh->triangle_count; i++)
-        highest = PH_MAX(highest, mesh->triangles[i]);
-    for (size_t i = 0; i < 2 * mesh->line_count; i++)
-        highest = PH_MAX(highest, mesh->lines[i].vertex);
-    for (size_t i = 0; i < mesh->point_count; i++)
-        highest = PH_MAX(highest, mesh->points[i].vertex);
-    return highest < mesh->vertex_count ||
+    for (size_t i = 0; i < 3 * raw->triangle_count; i++)
+        highest = PH_MAX(highest, raw->triangles[i]);
+    for (size_t i = 0; i < 2 * raw->line_count; i++)
+        highest = PH_MAX(highest, raw->lines[i].vertex);
+    for (size_t i = 0; i < raw->point_count; i++)
+        highest = PH_MAX(highest, raw->points[i].vertex);
+    return highest < raw->vertex_count ||
            ph_fail(builder->error, PH_DAMAGED, NULL, "the model uses vertex %u, but has only %zu", highest,
-                   mesh->vertex_count);
+                   raw->vertex_count);
 }
 
 static void settle_corners(ph_builder *builder, ph_attribute *attribute) {
     bool is_used = false;
-    size_t strays = 0, count = attribute->corners ? 3 * builder->mesh.triangle_count : 0;
+    size_t strays = 0, count = attribute->corners ? 3 * builder->raw.triangle_count : 0;
     for (size_t i = 0; i < count; i++) {
         if (attribute->corners[i] < attribute->count) {
             is_used = true;
@@ -97,12 +97,12 @@ static void apply_cuts(uint32_t *fan, size_t count, const uint32_t *cuts, uint32
 
 static bool recut_fan(ph_builder *builder, ph_fan fan, ph_arena *scratch) {
     size_t count = fan.corner_count, first = 3 * (size_t)fan.first_triangle;
-    uint32_t *triangles = builder->mesh.triangles + first;
+    uint32_t *triangles = builder->raw.triangles + first;
     ph_vec3 *outline = PH_NEW(scratch, ph_vec3, count);
     if (!outline)
         return false;
     for (size_t i = 0; i < count; i++)
-        outline[i] = builder->mesh.positions[fan_corner(triangles, i)];
+        outline[i] = builder->raw.positions[fan_corner(triangles, i)];
     if (ph_polygon_is_fan(outline, count))
         return true;
     uint32_t *cuts = PH_NEW(scratch, uint32_t, 3 * count), *ring = PH_NEW(scratch, uint32_t, count);
@@ -129,53 +129,53 @@ static bool recut_fans(ph_builder *builder) {
 }
 
 /* Far beyond any real model, yet sums and squares of it are still finite. */
-static bool is_placed(const ph_mesh *mesh, uint32_t vertex) {
-    ph_vec3 p = mesh->positions[vertex];
+static bool is_placed(const ph_raw_model *raw, uint32_t vertex) {
+    ph_vec3 p = raw->positions[vertex];
     return fabs(p.x) + fabs(p.y) + fabs(p.z) < 1e150;
 }
 
 static size_t keep_placed_triangles(ph_builder *builder) {
-    ph_mesh *mesh = &builder->mesh;
-    uint32_t *triples[] = {mesh->triangles, mesh->normals.corners, mesh->uvs[0].corners, mesh->colors.corners};
+    ph_raw_model *raw = &builder->raw;
+    uint32_t *triples[] = {raw->triangles, raw->normals.corners, raw->uvs[0].corners, raw->colors.corners};
     size_t kept = 0;
-    for (size_t i = 0; i < mesh->triangle_count; i++) {
-        const uint32_t *corners = mesh->triangles + 3 * i;
-        if (!is_placed(mesh, corners[0]) || !is_placed(mesh, corners[1]) || !is_placed(mesh, corners[2]))
+    for (size_t i = 0; i < raw->triangle_count; i++) {
+        const uint32_t *corners = raw->triangles + 3 * i;
+        if (!is_placed(raw, corners[0]) || !is_placed(raw, corners[1]) || !is_placed(raw, corners[2]))
             continue;
         for (size_t k = 0; k < PH_COUNT(triples); k++)
             if (triples[k])
                 memmove(triples[k] + 3 * kept, triples[k] + 3 * i, 3 * sizeof(uint32_t));
-        if (mesh->triangle_materials)
-            mesh->triangle_materials[kept] = mesh->triangle_materials[i];
+        if (raw->triangle_materials)
+            raw->triangle_materials[kept] = raw->triangle_materials[i];
         kept++;
     }
     return kept;
 }
 
-static size_t keep_placed_loose(const ph_mesh *mesh, ph_loose_corner *loose, size_t count, size_t ends) {
+static size_t keep_placed_loose(const ph_raw_model *raw, ph_loose_corner *loose, size_t count, size_t ends) {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
-        if (is_placed(mesh, loose[ends * i].vertex) && is_placed(mesh, loose[ends * i + ends - 1].vertex))
+        if (is_placed(raw, loose[ends * i].vertex) && is_placed(raw, loose[ends * i + ends - 1].vertex))
             memmove(loose + ends * kept++, loose + ends * i, ends * sizeof *loose);
     return kept;
 }
 
-static size_t primitive_count(const ph_mesh *mesh) {
-    return mesh->triangle_count + mesh->line_count + mesh->point_count;
+static size_t primitive_count(const ph_raw_model *raw) {
+    return raw->triangle_count + raw->line_count + raw->point_count;
 }
 
 static bool drop_unplaced(ph_builder *builder) {
-    ph_mesh *mesh = &builder->mesh;
+    ph_raw_model *raw = &builder->raw;
     uint32_t first = 0;
-    while (first < mesh->vertex_count && is_placed(mesh, first))
+    while (first < raw->vertex_count && is_placed(raw, first))
         first++;
-    if (first == mesh->vertex_count)
+    if (first == raw->vertex_count)
         return true;
-    size_t before = primitive_count(mesh);
-    mesh->triangle_count = keep_placed_triangles(builder);
-    mesh->line_count = keep_placed_loose(mesh, mesh->lines, mesh->line_count, 2);
-    mesh->point_count = keep_placed_loose(mesh, mesh->points, mesh->point_count, 1);
-    size_t after = primitive_count(mesh);
+    size_t before = primitive_count(raw);
+    raw->triangle_count = keep_placed_triangles(builder);
+    raw->line_count = keep_placed_loose(raw, raw->lines, raw->line_count, 2);
+    raw->point_count = keep_placed_loose(raw, raw->points, raw->point_count, 1);
+    size_t after = primitive_count(raw);
     if (after < before)
         ph_warn(builder, "%zu of %zu triangles, lines and points are left out, as their coordinates are not finite",
                 before - after, before);
@@ -183,21 +183,21 @@ static bool drop_unplaced(ph_builder *builder) {
                             "the model has nothing to draw: its coordinates are not finite, from vertex %u on", first);
 }
 
-static void color_loose_corner(const ph_mesh *mesh, ph_loose_corner *corner) {
+static void color_loose_corner(const ph_raw_model *raw, ph_loose_corner *corner) {
     uint32_t number;
     memcpy(&number, corner->color, sizeof number);
     memset(corner->color, 0, sizeof corner->color);
-    const ph_material *material = &mesh->materials[number];
+    const ph_material *material = &raw->materials[number];
     if (!material->neutral) {
         float color[4] = {material->base.r, material->base.g, material->base.b, material->base.a};
-        for (int i = 0; i < 4 && mesh->colors.values && !mesh->colors.corners; i++)
-            color[i] *= mesh->colors.values[4 * (size_t)corner->vertex + i];
+        for (int i = 0; i < 4 && raw->colors.values && !raw->colors.corners; i++)
+            color[i] *= raw->colors.values[4 * (size_t)corner->vertex + i];
         for (int i = 0; i < 3; i++)
             corner->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
         corner->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
     }
-    if (mesh->normals.values && !mesh->normals.corners) {
-        const float *given = mesh->normals.values + 3 * (size_t)corner->vertex;
+    if (raw->normals.values && !raw->normals.corners) {
+        const float *given = raw->normals.values + 3 * (size_t)corner->vertex;
         ph_vec3 normal = ph_vec3_scale(ph_vec3_unit((ph_vec3){given[0], given[1], given[2]}), 127);
         if (isfinite(normal.x + normal.y + normal.z)) {
             corner->normal[0] = (int8_t)lround(normal.x);
@@ -208,23 +208,22 @@ static void color_loose_corner(const ph_mesh *mesh, ph_loose_corner *corner) {
 }
 
 bool ph_build_finish(ph_builder *builder) {
-    ph_mesh *mesh = &builder->mesh;
-    if (!primitive_count(mesh))
+    ph_raw_model *raw = &builder->raw;
+    if (!primitive_count(raw))
         return ph_fail(builder->error, PH_DAMAGED, NULL, "the model is empty: it has no triangles, lines or points%s%s",
-                       mesh->warning_count ? "; " : "", mesh->warning_count ? mesh->warnings[0] : "");
-    if (!check_vertex_numbers(builder))
+                       raw->warning_count ? "; " : "", raw->warning_count ? raw->warnings[0] : "");
+    if (!check_vertex_numbers(builder) || !ph_settle_parts(builder))
         return false;
     for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
         if (!settle_channel(builder, channel))
             return false;
     if (!recut_fans(builder) || !drop_unplaced(builder))
         return false;
-    for (size_t i = 0; i < mesh->material_count; i++)
-        settle_material(&mesh->materials[i]);
-    for (size_t i = 0; i < 2 * mesh->line_count; i++)
-        color_loose_corner(mesh, &mesh->lines[i]);
-    for (size_t i = 0; i < mesh->point_count; i++)
-        color_loose_corner(mesh, &mesh->points[i]);
-    mesh->part_count = PH_MAX(mesh->part_count, 1);
+    for (size_t i = 0; i < raw->material_count; i++)
+        settle_material(&raw->materials[i]);
+    for (size_t i = 0; i < 2 * raw->line_count; i++)
+        color_loose_corner(raw, &raw->lines[i]);
+    for (size_t i = 0; i < raw->point_count; i++)
+        color_loose_corner(raw, &raw->points[i]);
     return !builder->lost_warning || ph_fail_memory(builder->error);
 }

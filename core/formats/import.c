@@ -71,8 +71,8 @@ double ph_unit_meters(const char *name) {
 }
 
 void ph_import_unit(ph_import *import, double meters) {
-    ph_mesh *mesh = &import->builder->mesh;
+    ph_raw_model *raw = &import->builder->raw;
     for (size_t i = 0; i < PH_COUNT(units); i++)
         if (fabs(meters / units[i].meters - 1) < 1e-4)
-            snprintf(mesh->unit, sizeof mesh->unit, "%s", units[i].name);
+            snprintf(raw->unit, sizeof raw->unit, "%s", units[i].name);
 }

@@ -15,9 +15,9 @@ enum { MOST_WRAPPERS = 4 };
 static bool read_content(ph_import *import, ph_bytes bytes, const char *name, int wrappers);
 
 static void name_format(ph_import *import, const char *name, ph_up up) {
-    ph_mesh *mesh = &import->builder->mesh;
-    snprintf(mesh->format, sizeof mesh->format, "%s", name);
-    mesh->up = up;
+    ph_raw_model *raw = &import->builder->raw;
+    snprintf(raw->format, sizeof raw->format, "%s", name);
+    raw->up = up;
 }
 
 static bool read_gzip(ph_import *import, ph_bytes bytes, const char *name, int wrappers) {
@@ -120,7 +120,7 @@ static bool build(const ph_source *source, ph_builder *builder, ph_hasher *input
     bool ok = read_content(&import, source->bytes, folder.model, 0) && ph_drop_unused_textures(&import);
     ph_arena_release(&arena);
     if (source->has_up)
-        builder->mesh.up = source->up;
+        builder->raw.up = source->up;
     return ok && ph_build_finish(builder);
 }
 
@@ -138,8 +138,8 @@ ph_model *ph_load(const ph_source *source, ph_error *error) {
     ph_hasher inputs = ph_hasher_start();
     ph_model *model = NULL;
     if (ph_build_start(&builder, &source->limits, error) && build(source, &builder, &inputs)) {
-        ph_model_hashes hashes = finish_hashes(source->bytes, builder.mesh.up, &inputs);
-        model = ph_model_prepare(&builder.mesh, &hashes, error);
+        ph_model_hashes hashes = finish_hashes(source->bytes, builder.raw.up, &inputs);
+        model = ph_model_prepare(&builder.raw, &hashes, source->worker, error);
     }
     ph_build_release(&builder);
     return model;

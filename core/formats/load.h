@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/limits.h"
+#include "core/base/pool.h"
 #include "core/model/model.h"
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     bool has_up;
     ph_up up; /* in place of the file's */
     ph_limits limits;
+    ph_worker *worker; /* its threads read and prepare; the model is the same on any number of them */
     /* If set, it is told each path within `folder` that was read or looked for, so that a change can be noticed. */
     void (*on_dependency)(void *context, const char *path);
     void *context;

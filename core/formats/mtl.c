@@ -180,7 +180,7 @@ bool ph_mtl_use_material(ph_import *import, ph_mtl *mtl, ph_bytes name, uint32_t
     name = bare_name(name);
     ph_mtl_use *use = ph_index_find(&mtl->uses, name);
     if (!use) {
-        ph_material neutral = import->builder->mesh.materials[PH_NO_MATERIAL];
+        ph_material neutral = import->builder->raw.materials[PH_NO_MATERIAL];
         if (!(use = add_use(import, mtl)) || !(use->name = ph_arena_text(import->arena, name)))
             return ph_fail_memory(import->error);
         if (!ph_import_remember(import, &mtl->uses, name, use) ||
@@ -214,8 +214,8 @@ static bool fill_material(ph_import *import, const ph_mtl_use *use, bool ignores
         phong.emissive[0] = NAN;
     if (ignores_opacity)
         phong.opacity = 1;
-    ph_mesh *mesh = &import->builder->mesh;
-    return ph_phong_convert(import, &phong, mesh->colors.values, &mesh->materials[use->material]);
+    ph_raw_model *raw = &import->builder->raw;
+    return ph_phong_convert(import, &phong, raw->colors.values, &raw->materials[use->material]);
 }
 
 bool ph_mtl_finish(ph_import *import, ph_mtl *mtl) {

@@ -1,6 +1,7 @@
 /* Wavefront OBJ. */
 #include "core/base/buffer.h"
 #include "core/formats/mtl.h"
+#include "core/formats/parts.h"
 #include "core/formats/phong.h"
 #include "core/formats/reader.h"
 
@@ -10,11 +11,17 @@
 #define IGNORED "s vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap ctech stech"
 #define FREE_FORM "cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con"
 
+typedef struct {
+    ph_bytes name;
+    ph_counts first;
+} part_start;
+
 /* Parts are a file's objects, or its groups if it names no objects. Only those with something in them count. */
 typedef struct {
-    size_t count;
+    PH_LIST(part_start) starts;
+    ph_bytes name;
     bool is_new;
-} part_counter;
+} part_list;
 
 typedef struct {
     ph_import *import;
@@ -24,7 +31,7 @@ typedef struct {
     size_t corner_count, corner_room;
     ph_mtl mtl;
     uint32_t material;
-    part_counter objects, groups;
+    part_list objects, groups;
     /* A face may come before its vertices, so the highest one named is checked at the end. */
     int64_t highest_vertex;
     const uint8_t *highest_at;
@@ -76,14 +83,14 @@ static bool read_vertex(obj_reader *reader) {
 /* "#MRGB " and then a mask, red, green and blue in hex for each vertex in turn. */
 static bool read_polypaint(obj_reader *reader) {
     ph_bytes digits = ph_text_word(&reader->text);
-    const ph_mesh *mesh = &reader->builder->mesh;
-    for (size_t at = 0; at + 8 <= digits.size && reader->painted < mesh->vertex_count; at += 8) {
+    const ph_raw_model *raw = &reader->builder->raw;
+    for (size_t at = 0; at + 8 <= digits.size && reader->painted < raw->vertex_count; at += 8) {
         if (!ph_build_vertex_values(reader->builder, PH_COLORS, 0))
             return false;
         char hex[7] = {0};
         memcpy(hex, digits.data + at + 2, 6);
         unsigned long rgb = strtoul(hex, NULL, 16);
-        float *color = mesh->colors.values + 4 * reader->painted++;
+        float *color = raw->colors.values + 4 * reader->painted++;
         for (int i = 0; i < 3; i++)
             color[i] = (float)(rgb >> (16 - 8 * i) & 255) / 255;
     }
@@ -119,38 +126,57 @@ static inline uint32_t read_value_index(ph_text *text, size_t count) {
 static bool fail_at_vertex(obj_reader *reader, const uint8_t *at, int64_t index) {
     reader->text.at = at;
     return ph_fail(reader->import->error, PH_DAMAGED, NULL, "line %zu: there is no vertex %lld among the %zu%s",
-                   ph_text_line_number(&reader->text), (long long)index, reader->builder->mesh.vertex_count,
+                   ph_text_line_number(&reader->text), (long long)index, reader->builder->raw.vertex_count,
                    index > 0   ? " in the file"
                    : index < 0 ? " before this line"
                                : " before this line; OBJ counts from 1");
 }
 
 static inline bool read_corner(obj_reader *reader, ph_corner *corner) {
-    const ph_mesh *mesh = &reader->builder->mesh;
+    const ph_raw_model *raw = &reader->builder->raw;
     ph_text text = reader->text;
     int64_t index;
     text.at = ph_parse_integer(text.at, text.end, &index);
     if (text.at) {
-        corner->values[PH_UVS] = read_value_index(&text, mesh->uvs[0].count);
-        corner->values[PH_NORMALS] = read_value_index(&text, mesh->normals.count);
+        corner->values[PH_UVS] = read_value_index(&text, raw->uvs[0].count);
+        corner->values[PH_NORMALS] = read_value_index(&text, raw->normals.count);
         corner->values[PH_COLORS] = PH_NONE;
     }
     if (!text.at || !ph_text_at_word_end(&text))
         return ph_text_expected(&reader->text, reader->import->error, "a corner such as 7, 7/2, 7//3 or 7/2/3");
-    if (index == 0 || index < -(int64_t)mesh->vertex_count)
+    if (index == 0 || index < -(int64_t)raw->vertex_count)
         return fail_at_vertex(reader, text.at, index);
     if (index > reader->highest_vertex) {
         reader->highest_vertex = index;
         reader->highest_at = text.at;
     }
-    corner->vertex = (uint32_t)(index < 0 ? (int64_t)mesh->vertex_count + index : index - 1);
+    corner->vertex = (uint32_t)(index < 0 ? (int64_t)raw->vertex_count + index : index - 1);
     reader->text.at = text.at;
     return true;
 }
 
-static void count_part(part_counter *parts) {
-    parts->count += parts->is_new;
+static void open_part(obj_reader *reader, part_list *parts) {
+    parts->name = ph_text_rest(&reader->text);
+    parts->is_new = true;
+}
+
+static bool use_part(obj_reader *reader, part_list *parts) {
+    if (!parts->is_new)
+        return true;
     parts->is_new = false;
+    part_start start = {parts->name, ph_raw_counts(&reader->builder->raw)};
+    return PH_APPEND(reader->import, &parts->starts, &start);
+}
+
+static bool build_parts(obj_reader *reader) {
+    const part_list *parts = reader->objects.starts.count ? &reader->objects : &reader->groups;
+    for (size_t i = 0; i < parts->starts.count; i++) {
+        uint32_t part;
+        if (!ph_build_named_part(reader->builder, parts->starts.items[i].name, &part) ||
+            !ph_build_segment(reader->builder, part, parts->starts.items[i].first))
+            return false;
+    }
+    return true;
 }
 
 static bool read_corners(obj_reader *reader) {
@@ -161,9 +187,7 @@ static bool read_corners(obj_reader *reader) {
         if (!read_corner(reader, &reader->corners[reader->corner_count]))
             return false;
     }
-    count_part(&reader->objects);
-    count_part(&reader->groups);
-    return true;
+    return use_part(reader, &reader->objects) && use_part(reader, &reader->groups);
 }
 
 static bool read_face(obj_reader *reader, ph_bytes keyword) {
@@ -177,7 +201,7 @@ static bool read_face(obj_reader *reader, ph_bytes keyword) {
     return true;
 }
 
-static bool read_marks(obj_reader *reader, bool are_joined) {
+static bool read_loose_geometry(obj_reader *reader, bool are_joined) {
     bool ok = read_corners(reader);
     const ph_corner *corners = reader->corners;
     for (size_t i = are_joined; ok && i < reader->corner_count; i++)
@@ -195,7 +219,7 @@ static bool read_statement(obj_reader *reader) {
     if (ph_word_is(word, "vt") || ph_word_is(word, "vn"))
         return read_value(reader, ph_word_is(word, "vt") ? PH_UVS : PH_NORMALS, word);
     if (ph_word_is(word, "l") || ph_word_is(word, "p"))
-        return read_marks(reader, ph_word_is(word, "l"));
+        return read_loose_geometry(reader, ph_word_is(word, "l"));
     if (ph_word_is(word, "#mrgb"))
         return read_polypaint(reader);
     if (ph_word_is(word, "usemtl"))
@@ -203,9 +227,9 @@ static bool read_statement(obj_reader *reader) {
     if (ph_word_is(word, "mtllib"))
         return ph_mtl_read(reader->import, &reader->mtl, ph_text_rest(&reader->text));
     if (ph_word_is(word, "o"))
-        reader->objects.is_new = true;
+        open_part(reader, &reader->objects);
     else if (ph_word_is(word, "g"))
-        reader->groups.is_new = true;
+        open_part(reader, &reader->groups);
     else if (ph_word_among(word, FREE_FORM))
         ph_warn(reader->builder, "free-form curves and surfaces are not drawn; export them as polygons");
     else if (word.data[0] != '#' && !ph_word_among(word, IGNORED))
@@ -217,28 +241,28 @@ static bool read_statement(obj_reader *reader) {
 static bool make_cloud(obj_reader *reader) {
     ph_builder *builder = reader->builder;
     ph_warn(builder, "the file has no faces, so its vertices are drawn as points");
-    builder->by_corner[PH_NORMALS] = builder->mesh.normals.count != builder->mesh.vertex_count;
+    builder->by_corner[PH_NORMALS] = builder->raw.normals.count != builder->raw.vertex_count;
     return ph_build_cloud(builder, reader->material);
 }
 
-static bool has_unused_vertex(const ph_mesh *mesh, bool *is_used) {
-    for (size_t i = 0; i < 3 * mesh->triangle_count; i++)
-        is_used[mesh->triangles[i]] = true;
-    for (size_t i = 0; i < 2 * mesh->line_count; i++)
-        is_used[mesh->lines[i].vertex] = true;
-    for (size_t i = 0; i < mesh->point_count; i++)
-        is_used[mesh->points[i].vertex] = true;
-    return memchr(is_used, false, mesh->vertex_count);
+static bool has_unused_vertex(const ph_raw_model *raw, bool *is_used) {
+    for (size_t i = 0; i < 3 * raw->triangle_count; i++)
+        is_used[raw->triangles[i]] = true;
+    for (size_t i = 0; i < 2 * raw->line_count; i++)
+        is_used[raw->lines[i].vertex] = true;
+    for (size_t i = 0; i < raw->point_count; i++)
+        is_used[raw->points[i].vertex] = true;
+    return memchr(is_used, false, raw->vertex_count);
 }
 
 /* OBJ has no counts and no end mark, and whole files may lack the last line end. One that also leaves vertices
  * waiting for their faces has probably lost them. */
 static bool warn_if_cut(obj_reader *reader) {
-    const ph_mesh *mesh = &reader->builder->mesh;
+    const ph_raw_model *raw = &reader->builder->raw;
     if (ph_is_line_end(reader->text.end[-1]))
         return true;
-    bool *is_used = PH_TAKE(reader->import, bool, mesh->vertex_count);
-    if (is_used && has_unused_vertex(mesh, is_used))
+    bool *is_used = PH_TAKE(reader->import, bool, raw->vertex_count);
+    if (is_used && has_unused_vertex(raw, is_used))
         ph_warn(reader->builder, "line %zu has no end, and some vertices are unused, so the file may be cut short",
                 ph_text_line_number(&reader->text));
     return is_used;
@@ -246,20 +270,22 @@ static bool warn_if_cut(obj_reader *reader) {
 
 bool ph_read_obj(ph_import *import, ph_bytes bytes) {
     obj_reader reader = {.import = import, .builder = import->builder, .text = ph_text_open(bytes)};
-    ph_mesh *mesh = &import->builder->mesh;
+    ph_raw_model *raw = &import->builder->raw;
     bool ok = ph_build_expect(import->builder, bytes.size / 60, bytes.size / 30);
     for (; ok && ph_text_skip_space(&reader.text); ph_text_skip_line(&reader.text))
         ok = read_statement(&reader);
+    ok = ok && build_parts(&reader);
     free(reader.corners);
+    free(reader.objects.starts.items);
+    free(reader.groups.starts.items);
     if (!ok)
         return false;
-    if (reader.highest_vertex > (int64_t)mesh->vertex_count)
+    if (reader.highest_vertex > (int64_t)raw->vertex_count)
         return fail_at_vertex(&reader, reader.highest_at, reader.highest_vertex);
-    mesh->part_count = reader.objects.count ? reader.objects.count : reader.groups.count;
     if (!ph_mtl_finish(import, &reader.mtl))
         return false;
     ph_settle_colors(import->builder, 1);
-    if (mesh->triangle_count || mesh->line_count || mesh->point_count)
+    if (raw->triangle_count || raw->line_count || raw->point_count)
         return warn_if_cut(&reader);
-    return !mesh->vertex_count || make_cloud(&reader);
+    return !raw->vertex_count || make_cloud(&reader);
 }

@@ -73,8 +73,7 @@ static bool read_face(off_reader *reader) {
     if (!read_below(reader, (double)(reader->text.end - reader->text.at), "a face's number of corners", &count))
         return false;
     for (reader->corners.count = 0; reader->corners.count < count;) {
-        if (!read_below(reader, (double)builder->mesh.vertex_count, "the number of one of the file's vertices",
-                        &vertex))
+        if (!read_below(reader, (double)builder->raw.vertex_count, "the number of one of the file's vertices", &vertex))
             return false;
         ph_corner corner = ph_plain_corner((uint32_t)vertex);
         if (!PH_APPEND(reader->import, &reader->corners, &corner))

@@ -114,11 +114,11 @@ bool ph_phong_convert(ph_import *import, const ph_phong *phong, bool has_vertex_
 }
 
 void ph_settle_colors(ph_builder *builder, float full) {
-    ph_mesh *mesh = &builder->mesh;
-    float *values = mesh->colors.values, highest = 0, highest_alpha = 0, bytes[256];
+    ph_raw_model *raw = &builder->raw;
+    float *values = raw->colors.values, highest = 0, highest_alpha = 0, bytes[256];
     if (!values)
         return;
-    size_t count = 4 * mesh->colors.count;
+    size_t count = 4 * raw->colors.count;
     for (size_t i = 0; i < count; i++) {
         float *bound = i % 4 == 3 ? &highest_alpha : &highest;
         *bound = values[i] > *bound ? values[i] : *bound;
@@ -139,9 +139,9 @@ void ph_settle_colors(ph_builder *builder, float full) {
             values[i] = 0.6F;
         }
     }
-    for (size_t i = 0; i < mesh->material_count; i++) {
-        mesh->materials[i].neutral = false;
+    for (size_t i = 0; i < raw->material_count; i++) {
+        raw->materials[i].neutral = false;
         if (is_clear)
-            mesh->materials[i].alpha_mode = PH_ALPHA_BLEND;
+            raw->materials[i].alpha_mode = PH_ALPHA_BLEND;
     }
 }

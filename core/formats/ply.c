@@ -238,7 +238,7 @@ static bool read_textures(ply_reader *reader) {
         if (!ph_build_material(reader->builder, &material, &(uint32_t){0}))
             return false;
     }
-    reader->textured_count = reader->builder->mesh.texture_count ? reader->header.textures.count : 0;
+    reader->textured_count = reader->builder->raw.texture_count ? reader->header.textures.count : 0;
     return true;
 }
 
@@ -284,6 +284,6 @@ bool ph_read_ply(ph_import *import, ph_bytes bytes) {
     free(reader.indices.items);
     free(reader.uvs.items);
     free(reader.corners.items);
-    const ph_mesh *mesh = &import->builder->mesh;
-    return ok && (mesh->triangle_count || mesh->line_count || ph_build_cloud(import->builder, PH_NO_MATERIAL));
+    const ph_raw_model *raw = &import->builder->raw;
+    return ok && (raw->triangle_count || raw->line_count || ph_build_cloud(import->builder, PH_NO_MATERIAL));
 }

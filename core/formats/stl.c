@@ -2,6 +2,7 @@
 #include "core/base/buffer.h"
 #include "core/base/scratch.h"
 #include "core/formats/binary.h"
+#include "core/formats/parts.h"
 #include "core/formats/reader.h"
 
 enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000, BATCH = 32 };
@@ -34,24 +35,24 @@ static inline uint32_t *find_slot(const welder *weld, ph_vec3 p, size_t slot) {
     for (;; slot = (slot + 1) & (((size_t)1 << weld->bits) - 1)) {
         if (!weld->slots[slot])
             return &weld->slots[slot];
-        const ph_vec3 *known = &weld->builder->mesh.positions[weld->slots[slot] - 1];
+        const ph_vec3 *known = &weld->builder->raw.positions[weld->slots[slot] - 1];
         if (same_number(known->x, p.x) && same_number(known->y, p.y) && same_number(known->z, p.z))
             return &weld->slots[slot];
     }
 }
 
 static bool expect_vertices(welder *weld, size_t more) {
-    const ph_mesh *mesh = &weld->builder->mesh;
-    if (weld->slots && 2 * (mesh->vertex_count + more) <= (size_t)1 << weld->bits)
+    const ph_raw_model *raw = &weld->builder->raw;
+    if (weld->slots && 2 * (raw->vertex_count + more) <= (size_t)1 << weld->bits)
         return true;
-    while (2 * (mesh->vertex_count + more) > (size_t)1 << weld->bits)
+    while (2 * (raw->vertex_count + more) > (size_t)1 << weld->bits)
         weld->bits++;
     ph_scratch_free(weld->slots);
     weld->slots = PH_SCRATCH(uint32_t, (size_t)1 << weld->bits);
     if (!weld->slots)
         return ph_fail_memory(weld->builder->error);
-    for (size_t i = 0; i < mesh->vertex_count; i++)
-        *find_slot(weld, mesh->positions[i], first_slot(weld, mesh->positions[i])) = (uint32_t)i + 1;
+    for (size_t i = 0; i < raw->vertex_count; i++)
+        *find_slot(weld, raw->positions[i], first_slot(weld, raw->positions[i])) = (uint32_t)i + 1;
     return true;
 }
 
@@ -67,13 +68,13 @@ static bool weld_batch(welder *weld, const ph_vec3 *positions, size_t count, uin
     }
     for (size_t i = 0; i < count; i++)
         if (weld->slots[slots[i]])
-            __builtin_prefetch(&weld->builder->mesh.positions[weld->slots[slots[i]] - 1]);
+            __builtin_prefetch(&weld->builder->raw.positions[weld->slots[slots[i]] - 1]);
     for (size_t i = 0; i < count; i++) {
         uint32_t *slot = find_slot(weld, positions[i], slots[i]);
         if (!*slot) {
             if (!ph_build_vertex(weld->builder, positions[i]))
                 return false;
-            *slot = (uint32_t)weld->builder->mesh.vertex_count;
+            *slot = (uint32_t)weld->builder->raw.vertex_count;
         }
         vertices[i] = *slot - 1;
     }
@@ -165,15 +166,15 @@ static bool read_colors(ph_import *import, ph_bytes bytes, size_t count) {
     bool is_padding = any == all && (any == 0 || any == 0xFFFF);
     if (!solid && (is_padding || !(any & COLOR_FLAG)))
         return true;
-    ph_mesh *mesh = &import->builder->mesh;
+    ph_raw_model *raw = &import->builder->raw;
     palette *colors = PH_NEW_ZEROED(import->arena, palette, 1);
-    mesh->colors.corners = reallocarray(NULL, count, 3 * sizeof(uint32_t));
-    if (!colors || !mesh->colors.corners)
+    raw->colors.corners = reallocarray(NULL, count, 3 * sizeof(uint32_t));
+    if (!colors || !raw->colors.corners)
         return ph_fail_memory(import->error);
     colors->solid = solid ? solid + 6 : NULL;
-    mesh->materials[PH_NO_MATERIAL].neutral = false;
+    raw->materials[PH_NO_MATERIAL].neutral = false;
     for (size_t i = 0; i < count; i++) {
-        uint32_t *corners = mesh->colors.corners + 3 * i;
+        uint32_t *corners = raw->colors.corners + 3 * i;
         unsigned word = is_padding ? COLOR_FLAG : ph_u16_at(record_at(bytes, i) + COLOR_AT);
         if (!facet_color(import->builder, colors, word, corners))
             return false;
@@ -219,6 +220,7 @@ typedef struct {
     welder weld;
     ph_corner *corners; /* of the open facet */
     size_t count, room;
+    ph_bytes name; /* of the solid that is to come */
     bool in_solid, in_facet, awaits_end;
 } text_reader;
 
@@ -247,17 +249,28 @@ static bool close_facet(text_reader *reader) {
 }
 
 /* A name is any text up to the line's end, unless the whole file is on that line. */
-static void skip_name(ph_text *text) {
+static ph_bytes read_name(ph_text *text) {
+    ph_text_skip_blanks(text);
+    const uint8_t *start = text->at;
     for (ph_text before = *text;; before = *text) {
         ph_bytes word = ph_text_word(text);
-        if (!word.size)
-            return;
         ph_text ahead = *text;
-        if (ph_word_is(word, "facet") && ph_word_is(ph_text_word(&ahead), "normal")) {
+        if (!word.size || (ph_word_is(word, "facet") && ph_word_is(ph_text_word(&ahead), "normal"))) {
             *text = before;
-            return;
+            return (ph_bytes){start, (size_t)(text->at - start)};
         }
     }
+}
+
+/* Only a solid with a facet is a part. */
+static bool open_facet(text_reader *reader) {
+    ph_builder *builder = reader->weld.builder;
+    uint32_t part;
+    bool ok =
+        close_facet(reader) && (reader->in_solid || (ph_build_named_part(builder, reader->name, &part) &&
+                                                     ph_build_segment(builder, part, ph_raw_counts(&builder->raw))));
+    reader->in_solid = reader->awaits_end = reader->in_facet = true;
+    return ok;
 }
 
 static bool read_keyword(text_reader *reader) {
@@ -266,13 +279,8 @@ static bool read_keyword(text_reader *reader) {
         return read_vertex(reader);
     if (ph_word_is(word, "endloop") || ph_word_is(word, "endfacet"))
         return close_facet(reader);
-    if (ph_word_is(word, "facet")) {
-        reader->weld.builder->mesh.part_count += !reader->in_solid;
-        reader->in_solid = reader->awaits_end = true;
-        bool ok = close_facet(reader);
-        reader->in_facet = true;
-        return ok;
-    }
+    if (ph_word_is(word, "facet"))
+        return open_facet(reader);
     if (ph_word_is(word, "end")) {
         ph_text ahead = reader->text;
         if (!ph_word_is(ph_text_word(&ahead), "solid"))
@@ -280,9 +288,10 @@ static bool read_keyword(text_reader *reader) {
     } else if (!ph_word_is(word, "solid") && !ph_word_is(word, "endsolid")) {
         return true;
     }
-    skip_name(&reader->text);
+    ph_bytes name = read_name(&reader->text);
     reader->in_solid = false;
     reader->awaits_end = ph_word_is(word, "solid");
+    reader->name = reader->awaits_end ? name : (ph_bytes){0};
     return close_facet(reader);
 }
 

@@ -48,7 +48,7 @@ bool ph_texture_from_file(ph_import *import, const char *from, const char *name,
 }
 
 static ph_bitmap bitmap_or(const ph_import *import, uint32_t number, ph_bitmap fallback) {
-    return number == PH_NONE ? fallback : import->builder->mesh.textures[number];
+    return number == PH_NONE ? fallback : import->builder->raw.textures[number];
 }
 
 /* The texel of `source` at the place of (x, y) in `whole`. */
@@ -81,7 +81,7 @@ bool ph_texture_mix(ph_import *import, ph_recipe recipe, uint32_t *number) {
 
 ph_texture_look ph_texture_inspect(const ph_import *import, uint32_t number) {
     enum { SIDE = 128, NEARLY = 16 };
-    const ph_bitmap *bitmap = &import->builder->mesh.textures[number];
+    const ph_bitmap *bitmap = &import->builder->raw.textures[number];
     const ph_bitmap grid = {PH_MIN(bitmap->width, SIDE), PH_MIN(bitmap->height, SIDE), NULL};
     size_t count = (size_t)grid.width * grid.height, clear = 0, solid = 0, upright = 0;
     for (size_t i = 0; i < count; i++) {
@@ -98,27 +98,27 @@ ph_texture_look ph_texture_inspect(const ph_import *import, uint32_t number) {
 }
 
 bool ph_drop_unused_textures(ph_import *import) {
-    ph_mesh *mesh = &import->builder->mesh;
-    uint32_t *renumbered = PH_TAKE(import, uint32_t, mesh->texture_count), kept = 0;
+    ph_raw_model *raw = &import->builder->raw;
+    uint32_t *renumbered = PH_TAKE(import, uint32_t, raw->texture_count), kept = 0;
     if (!renumbered)
         return false;
-    size_t map_count = mesh->material_count * PH_MAP_COUNT;
+    size_t map_count = raw->material_count * PH_MAP_COUNT;
     for (size_t i = 0; i < map_count; i++) {
-        uint32_t texture = mesh->materials[i / PH_MAP_COUNT].maps[i % PH_MAP_COUNT].texture;
+        uint32_t texture = raw->materials[i / PH_MAP_COUNT].maps[i % PH_MAP_COUNT].texture;
         if (texture != PH_NONE)
             renumbered[texture] = 1;
     }
-    for (size_t i = 0; i < mesh->texture_count; i++) {
+    for (size_t i = 0; i < raw->texture_count; i++) {
         if (renumbered[i]) {
-            mesh->textures[kept] = mesh->textures[i];
+            raw->textures[kept] = raw->textures[i];
             renumbered[i] = kept++;
         } else {
-            free(mesh->textures[i].rgba);
+            free(raw->textures[i].rgba);
         }
     }
-    mesh->texture_count = kept;
+    raw->texture_count = kept;
     for (size_t i = 0; i < map_count; i++) {
-        uint32_t *texture = &mesh->materials[i / PH_MAP_COUNT].maps[i % PH_MAP_COUNT].texture;
+        uint32_t *texture = &raw->materials[i / PH_MAP_COUNT].maps[i % PH_MAP_COUNT].texture;
         if (*texture != PH_NONE)
             *texture = renumbered[*texture];
     }

@@ -4,29 +4,43 @@
 #include "core/base/matrix.h"
 #include "core/formats/import.h"
 
-typedef struct ph_node ph_node;
+typedef struct ph_tree_node ph_tree_node;
 
-struct ph_node {
+struct ph_tree_node {
     ph_mat4 matrix; /* to its parent's coordinates */
-    ph_node **children;
+    ph_tree_node **children;
     size_t child_count;
     void *content; /* the reader's own, or NULL */
+    ph_bytes name; /* it must last until the tree is expanded */
+    bool is_part;
+    /* Parts with the same key get the same geometry from `place`, which may then be stored once for all of them. With
+     * no `mesh`, the geometry is the part's own. */
+    struct {
+        const void *mesh;
+        uintptr_t look; /* whatever else tells them apart, such as a material that they inherit */
+    } key;
+    bool
+        has_polygons; /* of over three corners: reversing those changes their triangles, so no mirror image is shared */
 
     /* Left at zero for ph_tree_expand: the subtree's totals. */
     enum { PH_UNMEASURED, PH_MEASURING, PH_MEASURED } state;
     double vertices, primitives;
     size_t height;
+    uint32_t stored_name;
+    struct ph_tree_mesh *mesh;
 };
 
 typedef struct {
-    /* Once for each node that is reached: sets its own `vertices` and `primitives`. It may fill in its children too. */
-    bool (*measure)(void *context, ph_node *node);
-    /* For each instance of a node with content. */
-    bool (*place)(void *context, const ph_node *node, const ph_mat4 *world);
+    /* Once for each node that is reached: sets its own `vertices` and `primitives`. It may fill in its children, its
+     * name, `is_part` and the key too. */
+    bool (*measure)(void *context, ph_tree_node *node);
+    /* Builds a part's geometry, moved by `world`, on vertices of its own. */
+    bool (*place)(void *context, const ph_tree_node *node, const ph_mat4 *world);
     void *context;
 } ph_tree_visitor;
 
-bool ph_tree_expand(ph_import *import, ph_node *root, const ph_tree_visitor *visitor);
+/* Makes the model's nodes and parts: one for each way down to a node that has something to draw under it. */
+bool ph_tree_expand(ph_import *import, ph_tree_node *root, const ph_tree_visitor *visitor);
 
 /* Whether it turns front faces into back ones. */
 bool ph_is_mirror(const ph_mat4 *matrix);

@@ -8,16 +8,16 @@ enum { LOOK_AHEAD = 32 };
 /* For each of the file's vertices, its number in the adjacency. One that isn't in use may be anywhere, or not a number.
  */
 static uint32_t *weld(ph_adjacency *adjacency, ph_vec3 centre, double scale) {
-    const ph_mesh *mesh = adjacency->mesh;
-    ph_float3 *local = PH_SCRATCH(ph_float3, mesh->vertex_count);
-    uint32_t *places = PH_SCRATCH(uint32_t, mesh->vertex_count);
-    adjacency->positions = PH_SCRATCH(ph_float3, mesh->vertex_count);
+    const ph_raw_model *raw = adjacency->raw;
+    ph_float3 *local = PH_SCRATCH(ph_float3, raw->vertex_count);
+    uint32_t *places = PH_SCRATCH(uint32_t, raw->vertex_count);
+    adjacency->positions = PH_SCRATCH(ph_float3, raw->vertex_count);
     if (local && places && adjacency->positions) {
-        for (size_t i = 0; i < mesh->vertex_count; i++) {
-            ph_float3 position = ph_to_local(mesh->positions[i], centre, 1 / scale);
+        for (size_t i = 0; i < raw->vertex_count; i++) {
+            ph_float3 position = ph_to_local(raw->positions[i], centre, 1 / scale);
             local[i] = ph_is_local(position) ? position : (ph_float3){0};
         }
-        adjacency->vertex_count = ph_morton_weld(local, mesh->vertex_count, adjacency->positions, places);
+        adjacency->vertex_count = ph_morton_weld(local, raw->vertex_count, adjacency->positions, places);
     }
     ph_scratch_free(local);
     if (adjacency->vertex_count)
@@ -29,7 +29,7 @@ static uint32_t *weld(ph_adjacency *adjacency, ph_vec3 centre, double scale) {
 /* By each face's first vertex in Morton order. */
 static void sort_faces(const ph_adjacency *adjacency, const uint32_t *places, uint32_t *keys, uint32_t *starts) {
     for (size_t i = 0; i < adjacency->face_count; i++) {
-        const uint32_t *corners = adjacency->mesh->triangles + 3 * i;
+        const uint32_t *corners = adjacency->raw->triangles + 3 * i;
         uint32_t a = places[corners[0]], b = places[corners[1]], c = places[corners[2]];
         keys[i] = PH_MIN(PH_MIN(a, b), c);
     }
@@ -41,15 +41,15 @@ static void sort_faces(const ph_adjacency *adjacency, const uint32_t *places, ui
 }
 
 static bool group_by_material(ph_adjacency *adjacency) {
-    const ph_mesh *mesh = adjacency->mesh;
-    if (!mesh->triangle_materials || mesh->material_count == 1)
+    const ph_raw_model *raw = adjacency->raw;
+    if (!raw->triangle_materials || raw->material_count == 1)
         return true;
-    uint32_t *starts = PH_SCRATCH(uint32_t, mesh->material_count);
+    uint32_t *starts = PH_SCRATCH(uint32_t, raw->material_count);
     uint32_t *grouped = starts ? PH_SCRATCH(uint32_t, adjacency->face_count) : NULL;
     if (grouped) {
         for (size_t i = 0; i < adjacency->face_count; i++)
-            starts[mesh->triangle_materials[i]]++;
-        ph_counts_to_starts(starts, mesh->material_count);
+            starts[raw->triangle_materials[i]]++;
+        ph_counts_to_starts(starts, raw->material_count);
         for (size_t i = 0; i < adjacency->face_count; i++)
             grouped[starts[ph_face_material(adjacency, i)]++] = adjacency->numbers[i];
         ph_scratch_free(adjacency->numbers);
@@ -69,7 +69,7 @@ static bool list_faces(ph_adjacency *adjacency, const uint32_t *places) {
     ph_scratch_free(starts);
     if (!ok || !group_by_material(adjacency))
         return false;
-    const uint32_t *triangles = adjacency->mesh->triangles;
+    const uint32_t *triangles = adjacency->raw->triangles;
     for (size_t face = 0; face < adjacency->face_count; face++) {
         __builtin_prefetch(triangles +
                            3 * (size_t)adjacency->numbers[PH_MIN(face + LOOK_AHEAD, adjacency->face_count - 1)]);
@@ -115,9 +115,9 @@ static bool measure_faces(ph_adjacency *adjacency) {
     return adjacency->faces != NULL;
 }
 
-bool ph_adjacency_build(ph_adjacency *adjacency, const ph_mesh *mesh, ph_vec3 centre, double scale, double radius) {
-    *adjacency = (ph_adjacency){.mesh = mesh, .face_count = mesh->triangle_count, .radius = (float)(radius / scale)};
-    if (!mesh->triangle_count)
+bool ph_adjacency_build(ph_adjacency *adjacency, const ph_raw_model *raw, ph_vec3 centre, double scale, double radius) {
+    *adjacency = (ph_adjacency){.raw = raw, .face_count = raw->triangle_count, .radius = (float)(radius / scale)};
+    if (!raw->triangle_count)
         return true;
     uint32_t *places = weld(adjacency, centre, scale);
     bool ok = places && list_faces(adjacency, places);

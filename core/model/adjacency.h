@@ -13,7 +13,7 @@ enum { PH_SIDE_KIND = 3, PH_SIDE_SAME_WAY = 4, PH_SIDE_BOTH_WAYS = 8, PH_SIDE_BO
 
 /* Faces are sorted by material, then in Morton order. Corner k of face f has the number 3f + k. */
 typedef struct {
-    const ph_mesh *mesh;
+    const ph_raw_model *raw;
     size_t face_count, vertex_count;
     float radius;         /* the model's, in local units */
     ph_float3 *positions; /* all different, in Morton order; some may have no corners */
@@ -35,7 +35,7 @@ typedef struct {
 } ph_adjacency;
 
 /* The steps, in order. They return false if memory runs out; release the adjacency either way. */
-bool ph_adjacency_build(ph_adjacency *adjacency, const ph_mesh *mesh, ph_vec3 centre, double scale, double radius);
+bool ph_adjacency_build(ph_adjacency *adjacency, const ph_raw_model *raw, ph_vec3 centre, double scale, double radius);
 bool ph_adjacency_find_normals(ph_adjacency *adjacency);
 bool ph_adjacency_find_edges(ph_adjacency *adjacency);
 bool ph_adjacency_close_seams(ph_adjacency *adjacency);
@@ -71,7 +71,7 @@ static inline uint32_t ph_previous_corner(uint32_t corner) {
 }
 
 static inline uint32_t ph_face_material(const ph_adjacency *adjacency, size_t face) {
-    return adjacency->mesh->triangle_materials ? adjacency->mesh->triangle_materials[adjacency->numbers[face]] : 0;
+    return adjacency->raw->triangle_materials ? adjacency->raw->triangle_materials[adjacency->numbers[face]] : 0;
 }
 
 /* The `width` floats that the file gives a corner, or NULL. */
@@ -79,7 +79,7 @@ static inline const float *ph_corner_value(const ph_adjacency *adjacency, const 
                                            uint32_t corner) {
     if (!attribute->values)
         return NULL;
-    const uint32_t *indices = attribute->corners ? attribute->corners : adjacency->mesh->triangles;
+    const uint32_t *indices = attribute->corners ? attribute->corners : adjacency->raw->triangles;
     uint32_t index = indices[3 * (size_t)adjacency->numbers[corner / 3] + corner % 3];
     return index < attribute->count ? attribute->values + width * index : NULL;
 }

@@ -167,6 +167,20 @@ ph_model *ph_model_open(int descriptor, ph_error *error) {
     return model;
 }
 
+bool ph_model_save(const ph_model *model, int descriptor) {
+    for (size_t done = 0; done < model->block.size;) {
+        ssize_t count = write(descriptor, model->block.data + done, model->block.size - done);
+        if (count < 0 && errno != EINTR)
+            return false;
+        done += (size_t)PH_MAX(count, 0);
+    }
+    return true;
+}
+
+size_t ph_model_size(const ph_model *model) {
+    return model->block.size;
+}
+
 const ph_model *ph_model_move(ph_model *model, ph_arena *arena) {
     void *block = PH_NEW(arena, uint8_t, model->block.size);
     ph_model *moved = block ? PH_NEW(arena, ph_model, 1) : NULL;

@@ -30,7 +30,7 @@ static float width_of(const ph_adjacency *adjacency, uint32_t face) {
 
 static bool file_smooths(const ph_adjacency *adjacency, uint32_t edge, uint32_t other) {
     const uint32_t *normals = adjacency->corner_normals;
-    return ph_corner_value(adjacency, &adjacency->mesh->normals, 3, edge) &&
+    return ph_corner_value(adjacency, &adjacency->raw->normals, 3, edge) &&
            normals[edge] == normals[ph_next_corner(other)] && normals[ph_next_corner(edge)] == normals[other];
 }
 
@@ -139,7 +139,7 @@ bool ph_adjacency_find_edges(ph_adjacency *adjacency) {
     adjacency->across = PH_SCRATCH(uint32_t, 3 * adjacency->face_count);
     uint32_t *chains = PH_SCRATCH(uint32_t, 2 * adjacency->vertex_count);
     bool ok = adjacency->edge_flags && adjacency->across && chains;
-    for (uint32_t vertex = 0; ok && !adjacency->mesh->without_edges && vertex < adjacency->vertex_count; vertex++)
+    for (uint32_t vertex = 0; ok && !adjacency->raw->without_edges && vertex < adjacency->vertex_count; vertex++)
         if (!settle_gentle_fan(adjacency, vertex, chains))
             settle_fan(adjacency, vertex, chains, chains + adjacency->vertex_count);
     ph_scratch_free(chains);

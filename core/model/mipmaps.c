@@ -2,7 +2,7 @@
 
 #include "core/base/scratch.h"
 
-#include <string.h>
+#include <stdatomic.h>
 
 enum { LINEAR_STEPS = 8191, IS_SRGB = 1, SHOWS_ALPHA = 2 };
 
@@ -89,10 +89,10 @@ static void write_levels(const ph_texture *texture, uint32_t *texels, const tran
     }
 }
 
-static uint8_t *find_uses(const ph_mesh *mesh) {
-    uint8_t *uses = PH_SCRATCH(uint8_t, mesh->texture_count);
-    for (size_t i = 0; uses && i < mesh->material_count; i++) {
-        const ph_material *material = &mesh->materials[i];
+static uint8_t *find_uses(const ph_raw_model *raw) {
+    uint8_t *uses = PH_SCRATCH(uint8_t, raw->texture_count);
+    for (size_t i = 0; uses && i < raw->material_count; i++) {
+        const ph_material *material = &raw->materials[i];
         uint32_t base = material->maps[PH_MAP_BASE].texture, emissive = material->maps[PH_MAP_EMISSIVE].texture;
         if (base != PH_NONE)
             uses[base] |= material->alpha_mode == PH_ALPHA_OPAQUE ? IS_SRGB : IS_SRGB | SHOWS_ALPHA;
@@ -102,25 +102,38 @@ static uint8_t *find_uses(const ph_mesh *mesh) {
     return uses;
 }
 
-bool ph_write_textures(const ph_model *model, const ph_mesh *mesh) {
-    if (!mesh->texture_count)
+typedef struct {
+    ph_bitmap *bitmaps;
+    const uint8_t *uses;
+    transfer_curve linear, srgb;
+    atomic_bool failed;
+} mipmap_job;
+
+static void make_chain(void *context, size_t index, ph_worker *worker) {
+    mipmap_job *job = context;
+    ph_bitmap *bitmap = &job->bitmaps[index];
+    ph_texture texture = {.width = bitmap->width, .height = bitmap->height};
+    uint32_t *texels = reallocarray(bitmap->rgba, ph_texture_lay_out(&texture), sizeof *texels);
+    (void)worker;
+    if (!texels) {
+        job->failed = true;
+        return;
+    }
+    bitmap->rgba = (uint8_t *)texels;
+    write_levels(&texture, texels, job->uses[index] & IS_SRGB ? &job->srgb : &job->linear,
+                 job->uses[index] & SHOWS_ALPHA);
+}
+
+bool ph_make_mipmaps(ph_raw_model *raw, ph_worker *worker) {
+    if (!raw->texture_count)
         return true;
-    uint8_t *uses = find_uses(mesh);
+    uint8_t *uses = find_uses(raw);
     if (!uses)
         return false;
-    transfer_curve linear, srgb;
-    make_curve(&linear, false);
-    make_curve(&srgb, true);
-    uint64_t first = 0;
-    for (size_t i = 0; i < mesh->texture_count; i++) {
-        const ph_bitmap *bitmap = &mesh->textures[i];
-        ph_texture *texture = (ph_texture *)&model->textures[i];
-        uint32_t *texels = (uint32_t *)model->texels + first;
-        *texture = (ph_texture){.width = bitmap->width, .height = bitmap->height, .first_texel = first};
-        first += ph_texture_lay_out(texture);
-        memcpy(texels, bitmap->rgba, sizeof *texels * bitmap->width * bitmap->height);
-        write_levels(texture, texels, uses[i] & IS_SRGB ? &srgb : &linear, uses[i] & SHOWS_ALPHA);
-    }
+    mipmap_job job = {.bitmaps = raw->textures, .uses = uses};
+    make_curve(&job.linear, false);
+    make_curve(&job.srgb, true);
+    ph_parallel_for(worker, raw->texture_count, make_chain, &job);
     ph_scratch_free(uses);
-    return true;
+    return !job.failed;
 }

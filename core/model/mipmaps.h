@@ -6,5 +6,5 @@
 /* Fills in the levels from the width and height. Returns the texels in all of them; 0 if the size is out of range. */
 uint64_t ph_texture_lay_out(ph_texture *texture);
 
-/* Writes a model's textures and texels. False if memory runs out. */
-bool ph_write_textures(const ph_model *model, const ph_mesh *mesh);
+/* Lengthens each bitmap's `rgba` by its smaller levels, as laid out above. False if memory runs out. */
+bool ph_make_mipmaps(ph_raw_model *raw, ph_worker *worker);

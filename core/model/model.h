@@ -6,8 +6,9 @@
 #include "core/base/error.h"
 #include "core/base/hash.h"
 #include "core/base/matrix.h"
+#include "core/base/pool.h"
 #include "core/model/cluster.h"
-#include "core/model/mesh.h"
+#include "core/model/raw.h"
 
 enum { PH_MOST_MIP_LEVELS = 16 };
 
@@ -75,7 +76,12 @@ typedef struct {
 } ph_model_hashes;
 
 /* Takes the mesh over and releases it, even on failure. A mesh with nothing to draw is PH_DAMAGED. */
-ph_model *ph_model_prepare(ph_mesh *mesh, const ph_model_hashes *hashes, ph_error *error);
+ph_model *ph_model_prepare(ph_raw_model *raw, const ph_model_hashes *hashes, ph_worker *worker, ph_error *error);
+
+/* Writes what ph_model_open maps, at the file's offset. A failure leaves its cause in errno. */
+bool ph_model_save(const ph_model *model, int descriptor);
+/* About the bytes that it takes, in memory or saved. */
+size_t ph_model_size(const ph_model *model);
 
 /* Maps a saved block. It trusts nothing: one that is damaged, of another version or out of range anywhere is
  * PH_DAMAGED. The check lets go of pages as it passes them, so only those that are drawn from stay resident.

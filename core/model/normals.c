@@ -69,7 +69,7 @@ static bool take_file_normals(const fan *around) {
     ph_float3 normal = {0};
     bool complete = true, usable = false;
     for (size_t i = 0; i < around->count; i++) {
-        const float *given = ph_corner_value(adjacency, &adjacency->mesh->normals, 3, around->corners[i]);
+        const float *given = ph_corner_value(adjacency, &adjacency->raw->normals, 3, around->corners[i]);
         if (given != last) {
             ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
             double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
@@ -225,7 +225,7 @@ static void shade_vertex(ph_adjacency *adjacency, size_t vertex) {
     fan around = {adjacency, adjacency->fans + starts[0], starts[1] - starts[0], adjacency->normal_count};
     ph_float3 mean;
     adjacency->gentle[vertex] = is_gentle(&around, &mean);
-    if (adjacency->mesh->normals.values) {
+    if (adjacency->raw->normals.values) {
         if (!take_file_normals(&around))
             shade_by_facets(&around);
     } else if (adjacency->gentle[vertex]) {

@@ -37,9 +37,9 @@ static bool same_value(const ph_adjacency *adjacency, const ph_attribute *attrib
 }
 
 static bool same_attributes(const ph_adjacency *adjacency, uint32_t a, uint32_t b) {
-    const ph_mesh *mesh = adjacency->mesh;
-    return same_value(adjacency, &mesh->uvs[0], 2, a, b) && same_value(adjacency, &mesh->colors, 4, a, b) &&
-           same_value(adjacency, &mesh->uvs[1], 2, a, b) && same_value(adjacency, &mesh->tangents, 4, a, b);
+    const ph_raw_model *raw = adjacency->raw;
+    return same_value(adjacency, &raw->uvs[0], 2, a, b) && same_value(adjacency, &raw->colors, 4, a, b) &&
+           same_value(adjacency, &raw->uvs[1], 2, a, b) && same_value(adjacency, &raw->tangents, 4, a, b);
 }
 
 static inline uint8_t find_slot(const grower *g, uint32_t corner) {
@@ -153,14 +153,14 @@ static void grow_all(grower *g) {
 }
 
 bool ph_partition_build(ph_partition *partition, const ph_adjacency *adjacency) {
-    const ph_mesh *mesh = adjacency->mesh;
+    const ph_raw_model *raw = adjacency->raw;
     *partition = (ph_partition){.sizes = PH_SCRATCH(ph_cluster_size, adjacency->face_count),
                                 .faces = PH_SCRATCH(uint32_t, adjacency->face_count),
                                 .triangles = PH_SCRATCH(uint32_t, adjacency->face_count),
                                 .corners = PH_SCRATCH(uint32_t, 3 * adjacency->face_count + 1)};
     grower g = {.adjacency = adjacency,
                 .partition = partition,
-                .has_attributes = mesh->colors.values || mesh->texture_count,
+                .has_attributes = raw->colors.values || raw->texture_count,
                 .taken = PH_SCRATCH(bool, adjacency->face_count),
                 .slot_of_normal = PH_SCRATCH(uint8_t, adjacency->normal_count),
                 .fan_cursors = PH_SCRATCH(uint32_t, adjacency->vertex_count),

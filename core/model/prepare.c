@@ -12,25 +12,25 @@
 #define LARGEST_COORDINATE 1e150
 #define SMALLEST_SCALE 0x1p-480
 
-static bool check_counts(const ph_mesh *mesh, ph_error *error) {
-    if (mesh->triangle_count + mesh->line_count + mesh->point_count == 0)
+static bool check_counts(const ph_raw_model *raw, ph_error *error) {
+    if (raw->triangle_count + raw->line_count + raw->point_count == 0)
         return ph_fail(error, PH_DAMAGED, NULL, "the model is empty: it has no triangles, lines or points");
-    size_t most = PH_MAX(PH_MAX(mesh->triangle_count, mesh->vertex_count), PH_MAX(mesh->line_count, mesh->point_count));
+    size_t most = PH_MAX(PH_MAX(raw->triangle_count, raw->vertex_count), PH_MAX(raw->line_count, raw->point_count));
     if (most >= UINT32_MAX / 3)
         return ph_fail(error, PH_TOO_LARGE, NULL, "a model can't hold %zu vertices, triangles, lines or points", most);
     return true;
 }
 
-static bool *find_used_vertices(const ph_mesh *mesh) {
-    bool *used = PH_SCRATCH(bool, mesh->vertex_count);
+static bool *find_used_vertices(const ph_raw_model *raw) {
+    bool *used = PH_SCRATCH(bool, raw->vertex_count);
     if (!used)
         return NULL;
-    for (size_t i = 0; i < 3 * mesh->triangle_count; i++)
-        used[mesh->triangles[i]] = true;
-    for (size_t i = 0; i < 2 * mesh->line_count; i++)
-        used[mesh->lines[i].vertex] = true;
-    for (size_t i = 0; i < mesh->point_count; i++)
-        used[mesh->points[i].vertex] = true;
+    for (size_t i = 0; i < 3 * raw->triangle_count; i++)
+        used[raw->triangles[i]] = true;
+    for (size_t i = 0; i < 2 * raw->line_count; i++)
+        used[raw->lines[i].vertex] = true;
+    for (size_t i = 0; i < raw->point_count; i++)
+        used[raw->points[i].vertex] = true;
     return used;
 }
 
@@ -44,18 +44,18 @@ static double power_of_two_from(double value) {
     return fraction == 0.5 ? value : ldexp(1, exponent);
 }
 
-static bool measure(const ph_mesh *mesh, ph_block_header *header, ph_error *error) {
-    bool *used = find_used_vertices(mesh);
+static bool measure(const ph_raw_model *raw, ph_block_header *header, ph_error *error) {
+    bool *used = find_used_vertices(raw);
     if (!used)
         return ph_fail_memory(error);
     ph_box bounds = ph_box_empty();
-    for (size_t i = 0; i < mesh->vertex_count; i++)
+    for (size_t i = 0; i < raw->vertex_count; i++)
         if (used[i])
-            bounds = ph_box_with(bounds, mesh->positions[i]);
+            bounds = ph_box_with(bounds, raw->positions[i]);
     ph_vec3 centre = ph_box_centre(bounds);
     double squared = 0, farthest = largest_part(bounds.min, bounds.max);
-    for (size_t i = 0; i < mesh->vertex_count; i++) {
-        ph_vec3 offset = ph_vec3_sub(mesh->positions[i], centre);
+    for (size_t i = 0; i < raw->vertex_count; i++) {
+        ph_vec3 offset = ph_vec3_sub(raw->positions[i], centre);
         if (used[i])
             squared = PH_MAX(squared, ph_vec3_dot(offset, offset));
     }
@@ -71,19 +71,19 @@ static bool measure(const ph_mesh *mesh, ph_block_header *header, ph_error *erro
     return true;
 }
 
-static bool needs_extra_attributes(const ph_mesh *mesh) {
-    for (size_t i = 0; i < mesh->material_count; i++)
+static bool needs_extra_attributes(const ph_raw_model *raw) {
+    for (size_t i = 0; i < raw->material_count; i++)
         for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
-            const ph_map *map = &mesh->materials[i].maps[kind];
-            if (map->texture != PH_NONE && (map->uv_set || (kind == PH_MAP_NORMAL && mesh->tangents.values)))
+            const ph_map *map = &raw->materials[i].maps[kind];
+            if (map->texture != PH_NONE && (map->uv_set || (kind == PH_MAP_NORMAL && raw->tangents.values)))
                 return true;
         }
     return false;
 }
 
-static bool count_texels(const ph_mesh *mesh, ph_block_header *header, ph_error *error) {
-    for (size_t i = 0; i < mesh->texture_count; i++) {
-        ph_texture texture = {.width = mesh->textures[i].width, .height = mesh->textures[i].height};
+static bool count_texels(const ph_raw_model *raw, ph_block_header *header, ph_error *error) {
+    for (size_t i = 0; i < raw->texture_count; i++) {
+        ph_texture texture = {.width = raw->textures[i].width, .height = raw->textures[i].height};
         uint64_t texels = ph_texture_lay_out(&texture);
         if (!texels)
             return ph_fail(error, PH_TOO_LARGE, NULL, "a texture of %u×%u can't be drawn", texture.width,
@@ -93,26 +93,26 @@ static bool count_texels(const ph_mesh *mesh, ph_block_header *header, ph_error 
     return true;
 }
 
-static ph_block_header start_header(const ph_mesh *mesh, const ph_model_hashes *hashes) {
+static ph_block_header start_header(const ph_raw_model *raw, const ph_model_hashes *hashes) {
     ph_block_header header = {
-        .vertex_count = mesh->vertex_count,
-        .triangle_count = mesh->triangle_count,
-        .line_count = mesh->line_count,
-        .point_count = mesh->point_count,
-        .material_count = mesh->material_count,
-        .texture_count = mesh->texture_count,
-        .warning_count = mesh->warning_count,
-        .part_count = mesh->part_count,
+        .vertex_count = raw->vertex_count,
+        .triangle_count = raw->triangle_count,
+        .line_count = raw->line_count,
+        .point_count = raw->point_count,
+        .material_count = raw->material_count,
+        .texture_count = raw->texture_count,
+        .warning_count = raw->warning_count,
+        .part_count = PH_MAX(raw->part_count, 1),
         .hashes = *hashes,
-        .up = mesh->up == PH_UP_Z,
-        .has_attributes = mesh->texture_count || mesh->colors.values,
-        .has_extra_attributes = needs_extra_attributes(mesh),
-        .has_vertex_colors = mesh->colors.values != NULL,
+        .up = raw->up == PH_UP_Z,
+        .has_attributes = raw->texture_count || raw->colors.values,
+        .has_extra_attributes = needs_extra_attributes(raw),
+        .has_vertex_colors = raw->colors.values != NULL,
     };
-    memcpy(header.format, mesh->format, strnlen(mesh->format, sizeof header.format - 1));
-    memcpy(header.unit, mesh->unit, strnlen(mesh->unit, sizeof header.unit - 1));
-    for (size_t i = 0; i < mesh->warning_count; i++)
-        header.warning_bytes += strlen(mesh->warnings[i]) + 1;
+    memcpy(header.format, raw->format, strnlen(raw->format, sizeof header.format - 1));
+    memcpy(header.unit, raw->unit, strnlen(raw->unit, sizeof header.unit - 1));
+    for (size_t i = 0; i < raw->warning_count; i++)
+        header.warning_bytes += strlen(raw->warnings[i]) + 1;
     return header;
 }
 
@@ -121,24 +121,32 @@ static void copy(const void *to, const void *from, size_t size) {
         memcpy((void *)to, from, size);
 }
 
-static void copy_from_file(const ph_model *model, const ph_mesh *mesh) {
-    copy(model->positions, mesh->positions, mesh->vertex_count * sizeof *mesh->positions);
-    copy(model->triangles, mesh->triangles, 3 * mesh->triangle_count * sizeof *mesh->triangles);
-    copy(model->lines, mesh->lines, 2 * mesh->line_count * sizeof *mesh->lines);
-    copy(model->points, mesh->points, mesh->point_count * sizeof *mesh->points);
-    copy(model->materials, mesh->materials, mesh->material_count * sizeof *mesh->materials);
+static void copy_from_file(const ph_model *model, const ph_raw_model *raw) {
+    copy(model->positions, raw->positions, raw->vertex_count * sizeof *raw->positions);
+    copy(model->triangles, raw->triangles, 3 * raw->triangle_count * sizeof *raw->triangles);
+    copy(model->lines, raw->lines, 2 * raw->line_count * sizeof *raw->lines);
+    copy(model->points, raw->points, raw->point_count * sizeof *raw->points);
+    copy(model->materials, raw->materials, raw->material_count * sizeof *raw->materials);
+    for (size_t i = 0, first = 0; i < raw->texture_count; i++) {
+        ph_texture *texture = (ph_texture *)&model->textures[i];
+        *texture =
+            (ph_texture){.width = raw->textures[i].width, .height = raw->textures[i].height, .first_texel = first};
+        size_t count = ph_texture_lay_out(texture);
+        copy(model->texels + first, raw->textures[i].rgba, count * sizeof *model->texels);
+        first += count;
+    }
     char *text = (char *)model->warnings;
-    for (size_t i = 0; i < mesh->warning_count; i++)
-        text = stpcpy(text, mesh->warnings[i]) + 1;
+    for (size_t i = 0; i < raw->warning_count; i++)
+        text = stpcpy(text, raw->warnings[i]) + 1;
 }
 
 /* A block with its clusters and their edges written. */
-static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_error *error) {
+static ph_model *start_block(const ph_raw_model *raw, ph_block_header *header, ph_error *error) {
     ph_adjacency adjacency;
     ph_partition partition = {0};
     ph_edge_lists edges = {0};
     ph_model *model = NULL;
-    if (ph_adjacency_build(&adjacency, mesh, header->centre, header->scale, header->radius) &&
+    if (ph_adjacency_build(&adjacency, raw, header->centre, header->scale, header->radius) &&
         ph_adjacency_find_normals(&adjacency) && ph_adjacency_find_edges(&adjacency) &&
         ph_adjacency_close_seams(&adjacency) && ph_partition_build(&partition, &adjacency) &&
         ph_list_edges(&edges, &adjacency, &partition)) {
@@ -161,24 +169,25 @@ static ph_model *start_block(const ph_mesh *mesh, ph_block_header *header, ph_er
     return model;
 }
 
-static bool finish_block(ph_model *model, const ph_mesh *mesh, ph_error *error) {
-    copy_from_file(model, mesh);
-    if (!ph_write_loose(model) || !ph_write_textures(model, mesh))
+static bool finish_block(ph_model *model, const ph_raw_model *raw, ph_error *error) {
+    copy_from_file(model, raw);
+    if (!ph_write_loose(model))
         return ph_fail_memory(error);
     ph_box_tree_write(ph_model_tree(model));
     ph_block_seal(model);
     return true;
 }
 
-ph_model *ph_model_prepare(ph_mesh *mesh, const ph_model_hashes *hashes, ph_error *error) {
-    ph_block_header header = start_header(mesh, hashes);
+ph_model *ph_model_prepare(ph_raw_model *raw, const ph_model_hashes *hashes, ph_worker *worker, ph_error *error) {
+    ph_block_header header = start_header(raw, hashes);
     ph_model *model = NULL;
-    if (check_counts(mesh, error) && count_texels(mesh, &header, error) && measure(mesh, &header, error))
-        model = start_block(mesh, &header, error);
-    if (model && !finish_block(model, mesh, error)) {
+    if (check_counts(raw, error) && count_texels(raw, &header, error) && measure(raw, &header, error) &&
+        (ph_make_mipmaps(raw, worker) || ph_fail_memory(error)))
+        model = start_block(raw, &header, error);
+    if (model && !finish_block(model, raw, error)) {
         ph_model_release(model);
         model = NULL;
     }
-    ph_mesh_release(mesh);
+    ph_raw_model_release(raw);
     return model;
 }

@@ -79,51 +79,51 @@ static ph_vec3 swept_point(station s, double degrees) {
                      -s.at.deep * sine};
 }
 
-static void add_vertex(ph_mesh *mesh, ph_vec3 position, ph_vec3 normal) {
-    float *values = mesh->normals.values + 3 * mesh->normals.count++;
+static void add_vertex(ph_raw_model *raw, ph_vec3 position, ph_vec3 normal) {
+    float *values = raw->normals.values + 3 * raw->normals.count++;
     values[0] = (float)normal.x;
     values[1] = (float)normal.y;
     values[2] = (float)normal.z;
-    mesh->positions[mesh->vertex_count++] = position;
+    raw->positions[raw->vertex_count++] = position;
 }
 
-static void add_turned_vertex(ph_mesh *mesh, station s, double degrees) {
+static void add_turned_vertex(ph_raw_model *raw, station s, double degrees) {
     double sine, cosine;
     ph_sincos_degrees(degrees, &sine, &cosine);
-    add_vertex(mesh, (ph_vec3){s.at.x * cosine, s.at.y, -s.at.x * sine},
+    add_vertex(raw, (ph_vec3){s.at.x * cosine, s.at.y, -s.at.x * sine},
                (ph_vec3){s.along.y * cosine, -s.along.x, -s.along.y * sine});
 }
 
-static void add_swept_vertex(ph_mesh *mesh, const curve *c, double t, double degrees) {
+static void add_swept_vertex(ph_raw_model *raw, const curve *c, double t, double degrees) {
     const double step = 1e-5;
     station s = station_at(c, t);
     ph_vec3 round = ph_vec3_sub(swept_point(s, degrees + step), swept_point(s, degrees - step));
     ph_vec3 along =
         ph_vec3_sub(swept_point(station_at(c, t + step), degrees), swept_point(station_at(c, t - step), degrees));
-    add_vertex(mesh, swept_point(s, degrees), ph_vec3_unit(ph_vec3_cross(round, along)));
+    add_vertex(raw, swept_point(s, degrees), ph_vec3_unit(ph_vec3_cross(round, along)));
 }
 
-static void add_triangle(ph_mesh *mesh, uint32_t a, uint32_t b, uint32_t c) {
-    const ph_vec3 *p = mesh->positions;
+static void add_triangle(ph_raw_model *raw, uint32_t a, uint32_t b, uint32_t c) {
+    const ph_vec3 *p = raw->positions;
     if (ph_vec3_length(ph_vec3_cross(ph_vec3_sub(p[b], p[a]), ph_vec3_sub(p[c], p[a]))) == 0)
         return;
-    uint32_t *corners = mesh->triangles + 3 * mesh->triangle_count++;
+    uint32_t *corners = raw->triangles + 3 * raw->triangle_count++;
     corners[0] = a;
     corners[1] = b;
     corners[2] = c;
 }
 
-static void join_last_rings(ph_mesh *mesh, uint32_t sides) {
-    uint32_t upper = (uint32_t)mesh->vertex_count - sides, lower = upper - sides;
+static void join_last_rings(ph_raw_model *raw, uint32_t sides) {
+    uint32_t upper = (uint32_t)raw->vertex_count - sides, lower = upper - sides;
     for (uint32_t i = 0; i < sides; i++) {
         uint32_t next = (i + 1) % sides;
-        add_triangle(mesh, lower + i, lower + next, upper + next);
-        add_triangle(mesh, lower + i, upper + next, upper + i);
+        add_triangle(raw, lower + i, lower + next, upper + next);
+        add_triangle(raw, lower + i, upper + next, upper + i);
     }
 }
 
 /* Half a torus, and then a funnel down to a point. */
-static void add_lip(ph_mesh *mesh, const part *p) {
+static void add_lip(ph_raw_model *raw, const part *p) {
     const double thickness = 0.028, depth = 0.3;
     station end = station_at(&p->curves[p->curve_count - 1], 1);
     ph_vec3 centre = {end.at.x, end.at.y, 0};
@@ -134,38 +134,38 @@ static void add_lip(ph_mesh *mesh, const part *p) {
             ph_vec3 rim = swept_point(end, 360.0 * side / p->sides), out = ph_vec3_unit(ph_vec3_sub(rim, centre));
             ph_vec3 normal = ph_vec3_add(ph_vec3_scale(out, cosine), ph_vec3_scale(end.along, sine));
             ph_vec3 rolled = ph_vec3_add(rim, ph_vec3_scale(ph_vec3_sub(normal, out), thickness));
-            add_vertex(mesh, step < p->lip_steps ? rolled : ph_vec3_sub(centre, ph_vec3_scale(end.along, depth)),
+            add_vertex(raw, step < p->lip_steps ? rolled : ph_vec3_sub(centre, ph_vec3_scale(end.along, depth)),
                        normal);
         }
-        join_last_rings(mesh, (uint32_t)p->sides);
+        join_last_rings(raw, (uint32_t)p->sides);
     }
 }
 
 /* Each curve has end rings of its own, so that a corner in the profile stays sharp. */
-static void add_curve(ph_mesh *mesh, const part *p, const curve *c) {
+static void add_curve(ph_raw_model *raw, const part *p, const curve *c) {
     for (int step = 0; step <= c->steps; step++) {
         double t = (double)step / c->steps;
         for (int side = 0; side < p->sides; side++) {
             if (p->swept)
-                add_swept_vertex(mesh, c, t, 360.0 * side / p->sides);
+                add_swept_vertex(raw, c, t, 360.0 * side / p->sides);
             else
-                add_turned_vertex(mesh, station_at(c, t), 360.0 * side / p->sides);
+                add_turned_vertex(raw, station_at(c, t), 360.0 * side / p->sides);
         }
         if (step > 0)
-            join_last_rings(mesh, (uint32_t)p->sides);
+            join_last_rings(raw, (uint32_t)p->sides);
     }
 }
 
-bool ph_make_teapot(ph_mesh *mesh) {
-    mesh->positions = calloc(MOST_VERTICES, sizeof *mesh->positions);
-    mesh->normals.values = calloc(MOST_VERTICES, 3 * sizeof *mesh->normals.values);
-    mesh->triangles = calloc(MOST_TRIANGLES, 3 * sizeof *mesh->triangles);
-    if (!mesh->positions || !mesh->normals.values || !mesh->triangles)
+bool ph_make_teapot(ph_raw_model *raw) {
+    raw->positions = calloc(MOST_VERTICES, sizeof *raw->positions);
+    raw->normals.values = calloc(MOST_VERTICES, 3 * sizeof *raw->normals.values);
+    raw->triangles = calloc(MOST_TRIANGLES, 3 * sizeof *raw->triangles);
+    if (!raw->positions || !raw->normals.values || !raw->triangles)
         return false;
     for (const part *p = parts; p < parts + PH_COUNT(parts); p++) {
         for (size_t i = 0; i < p->curve_count; i++)
-            add_curve(mesh, p, &p->curves[i]);
-        add_lip(mesh, p);
+            add_curve(raw, p, &p->curves[i]);
+        add_lip(raw, p);
     }
     return true;
 }

@@ -19,7 +19,7 @@ static float within(float value, float low, float high) {
 }
 
 static void read_uv(const ph_adjacency *adjacency, int set, uint32_t corner, float *u, float *v) {
-    const float *uv = ph_corner_value(adjacency, &adjacency->mesh->uvs[set], 2, corner);
+    const float *uv = ph_corner_value(adjacency, &adjacency->raw->uvs[set], 2, corner);
     *u = uv && isfinite(uv[0]) ? uv[0] : 0;
     *v = uv && isfinite(uv[1]) ? uv[1] : 0;
 }
@@ -27,7 +27,7 @@ static void read_uv(const ph_adjacency *adjacency, int set, uint32_t corner, flo
 static ph_vertex_attributes attributes_of(const ph_adjacency *adjacency, uint32_t corner) {
     ph_vertex_attributes attributes;
     read_uv(adjacency, 0, corner, &attributes.u, &attributes.v);
-    const float *color = ph_corner_value(adjacency, &adjacency->mesh->colors, 4, corner);
+    const float *color = ph_corner_value(adjacency, &adjacency->raw->colors, 4, corner);
     for (int i = 0; i < 4; i++)
         attributes.color[i] = color ? (uint16_t)lrintf(within(color[i], 0, 1) * UINT16_MAX) : UINT16_MAX;
     return attributes;
@@ -36,7 +36,7 @@ static ph_vertex_attributes attributes_of(const ph_adjacency *adjacency, uint32_
 static ph_extra_attributes extra_attributes_of(const ph_adjacency *adjacency, uint32_t corner) {
     ph_extra_attributes extra = {0};
     read_uv(adjacency, 1, corner, &extra.u, &extra.v);
-    const float *given = ph_corner_value(adjacency, &adjacency->mesh->tangents, 4, corner);
+    const float *given = ph_corner_value(adjacency, &adjacency->raw->tangents, 4, corner);
     double length = given ? ph_vec3_length((ph_vec3){given[0], given[1], given[2]}) : 0;
     if (given && length > 0 && isfinite(length)) {
         for (int i = 0; i < 3; i++)

@@ -21,7 +21,7 @@ bool ph_find_caps(const ph_runner *runner, const ph_scene *scene, const ph_style
         return ph_fail_memory(error);
     for (size_t i = 0; i < scene->count; i++) {
         ph_cap *cap = &(*caps)[*count];
-        if (!ph_find_cap(&section, scene, i, arena, &cap->object, error))
+        if (!ph_find_cap(&section, scene, i, runner->worker, &cap->object, error))
             return false;
         cap->number = (int32_t)i;
         *count += cap->object.model != NULL;

@@ -131,8 +131,8 @@ static bool cap_plane(cap_builder *b, const ph_scene *scene, size_t number, size
 }
 
 /* The mesh takes the builder's arrays over. */
-static ph_mesh mesh_from(const cap_builder *b) {
-    return (ph_mesh){
+static ph_raw_model raw_from(const cap_builder *b) {
+    return (ph_raw_model){
         .positions = (ph_vec3 *)b->positions.data,
         .triangles = (uint32_t *)b->triangles.data,
         .lines = (ph_loose_corner *)b->lines.data,
@@ -145,29 +145,29 @@ static ph_mesh mesh_from(const cap_builder *b) {
     };
 }
 
-static bool prepare_cap(ph_mesh *mesh, ph_arena *arena, ph_object *cap, ph_error *error) {
-    if (!(mesh->materials = malloc(sizeof *mesh->materials)))
+static bool prepare_cap(ph_raw_model *raw, ph_worker *worker, ph_object *cap, ph_error *error) {
+    if (!(raw->materials = malloc(sizeof *raw->materials)))
         return ph_fail_memory(error);
-    mesh->material_count = 1;
-    mesh->materials[0] = ph_plain_material();
-    mesh->materials[0].roughness = 0.8F;
-    ph_model *model = ph_model_prepare(mesh, &(ph_model_hashes){0}, error);
-    return model && ((cap->model = ph_model_move(model, arena)) || ph_fail_memory(error));
+    raw->material_count = 1;
+    raw->materials[0] = ph_plain_material();
+    raw->materials[0].roughness = 0.8F;
+    ph_model *model = ph_model_prepare(raw, &(ph_model_hashes){0}, worker, error);
+    return model && ((cap->model = ph_model_move(model, ph_worker_arena(worker))) || ph_fail_memory(error));
 }
 
-bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_arena *arena, ph_object *cap,
+bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_worker *worker, ph_object *cap,
                  ph_error *error) {
     const ph_object *object = &scene->objects[number];
     *cap = (ph_object){.transform = ph_mat4_identity(), .has_color = object->has_color, .color = object->color};
     cap_builder b = {.section = section};
     bool ok = true;
     for (size_t plane = 0; ok && plane < section->plane_count; plane++)
-        ok = cap_plane(&b, scene, number, plane, arena, error);
+        ok = cap_plane(&b, scene, number, plane, ph_worker_arena(worker), error);
     if (ok && (b.positions.failed || b.normals.failed || b.colors.failed || b.triangles.failed || b.lines.failed))
         ok = ph_fail_memory(error);
-    ph_mesh mesh = mesh_from(&b);
-    if (ok && mesh.triangle_count + mesh.line_count > 0)
-        ok = prepare_cap(&mesh, arena, cap, error);
-    ph_mesh_release(&mesh);
+    ph_raw_model raw = raw_from(&b);
+    if (ok && raw.triangle_count + raw.line_count > 0)
+        ok = prepare_cap(&raw, worker, cap, error);
+    ph_raw_model_release(&raw);
     return ok;
 }

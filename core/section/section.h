@@ -15,5 +15,5 @@ typedef struct {
 } ph_section;
 
 /* The cap of scene object `number`, in world coordinates. Its model is in the arena, or NULL if nothing is cut. */
-bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_arena *arena, ph_object *cap,
+bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_worker *worker, ph_object *cap,
                  ph_error *error);

@@ -4,7 +4,7 @@
 #include "core/base/common.h"
 #include "core/base/error.h"
 #include "core/base/matrix.h"
-#include "core/model/mesh.h"
+#include "core/model/raw.h"
 
 /* A set of keys, a bit each. */
 typedef uint64_t ph_keys;

@@ -61,6 +61,7 @@ static bool start(const ph_options *options, const ph_import_source *source, int
                              .folder = source->folder ? open(source->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1,
                              .offset = source->offset,
                              .memory = options->import_memory,
+                             .threads = (int)options->workers,
                              .limits = options->limits,
                              .has_up = source->has_up,
                              .up = source->up};

@@ -45,8 +45,11 @@ static bool prepare(import_run *run, ph_error *error) {
                         .has_up = order->has_up,
                         .up = order->up,
                         .limits = order->limits,
+                        .worker = ph_worker_create(order->threads),
                         .on_dependency = order->folder < 0 ? NULL : note_dependency,
                         .context = run};
+    if (!source.worker)
+        return ph_fail_memory(error);
     run->report.lacking = ph_confine_calls(order->memory);
     if (!map_input(order, &source.bytes, error))
         return false;
@@ -57,8 +60,7 @@ static bool prepare(import_run *run, ph_error *error) {
         return false;
     if (run->dependencies.failed)
         return ph_fail_memory(error);
-    return ph_write_all(order->output, model->block.data, model->block.size) ||
-           ph_fail_errno(error, "save the prepared model");
+    return ph_model_save(model, order->output) || ph_fail_errno(error, "save the prepared model");
 }
 
 int ph_importer_main(int argc, char **argv) {

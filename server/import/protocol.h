@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/limits.h"
-#include "core/model/mesh.h"
+#include "core/model/raw.h"
 
 #include <limits.h>
 #include <sys/types.h>
@@ -20,6 +20,7 @@ typedef struct {
     int input, output, folder; /* inherited descriptors; `folder` may be −1 */
     uint64_t offset;           /* of the model's bytes in `input` */
     uint64_t memory;
+    int threads;
     ph_limits limits;
     bool has_up;
     ph_up up;

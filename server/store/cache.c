@@ -148,7 +148,7 @@ void ph_cache_save(ph_cache *cache, const char *name, const ph_location *locatio
         ph_temp_file_publish(data, prepared, data->cache, pair.model))
         (void)ph_temp_file_publish(data, &record, data->cache, pair.record);
     ph_temp_file_close(data, &record);
-    cache->unweighed += weight(model->block.size);
+    cache->unweighed += weight(ph_model_size(model));
     if (cache->unweighed >= cache->options->cache / TRIM_SHARE) {
         cache->unweighed = 0;
         trim(cache);

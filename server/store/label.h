@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/error.h"
-#include "core/model/mesh.h"
+#include "core/model/raw.h"
 
 enum { PH_MOST_NAME_BYTES = 1024 };
 

@@ -29,7 +29,7 @@ static void release(ph_resident *entry) {
 }
 
 static uint64_t weight(const ph_resident *entry) {
-    return sizeof *entry + entry->dependencies.size + (entry->model ? entry->model->block.size : 0);
+    return sizeof *entry + entry->dependencies.size + (entry->model ? ph_model_size(entry->model) : 0);
 }
 
 static void enter_order(ph_residents *table, ph_resident *entry) {

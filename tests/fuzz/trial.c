@@ -74,11 +74,14 @@ trial_result trial_load(ph_bytes input, const char *name, int folder, bool is_sm
         zip_bundle(input, &zipped);
         input = (ph_bytes){zipped.data, zipped.size};
     }
-    ph_source source = {
-        .bytes = input, .name = name, .folder = folder, .limits = is_small ? small_limits() : ph_default_limits()};
+    ph_source source = {.bytes = input,
+                        .name = name,
+                        .folder = folder,
+                        .limits = is_small ? small_limits() : ph_default_limits(),
+                        .worker = ph_worker_create(1)};
     trial_result result = {.error.status = PH_NO_MEMORY};
     ph_model *model = NULL;
-    if (!zipped.failed) {
+    if (!zipped.failed && source.worker) {
         result.error.status = PH_INTERNAL; /* stays if a failure gives no cause */
         model = ph_load(&source, &result.error);
     }
@@ -87,6 +90,7 @@ trial_result trial_load(ph_bytes input, const char *name, int folder, bool is_sm
                                 .warnings = model->warning_count,
                                 .digest = is_small ? digest_of(model->block) : 0};
     ph_model_release(model);
+    ph_worker_destroy(source.worker);
     ph_buffer_release(&zipped);
     return result;
 }
@@ -95,7 +99,7 @@ static bool make_answer(const ph_request *request, ph_model *cube, ph_buffer *ou
     ph_model *models[MOST_MODELS];
     for (size_t i = 0; i < MOST_MODELS; i++)
         models[i] = cube;
-    ph_runner runner = {.worker = ph_worker_create(), .isa = ph_isa_choose("auto", error)};
+    ph_runner runner = {.worker = ph_worker_create(1), .isa = ph_isa_choose("auto", error)};
     if (!runner.worker)
         return ph_fail_memory(error);
     ph_answer *answer = ph_answer_create(request, models, error);

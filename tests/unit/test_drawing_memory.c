@@ -39,20 +39,20 @@ static void *copy_of(const void *items, size_t size) {
 #define COPY(type, ...) copy_of((type[]){__VA_ARGS__}, sizeof((type[]){__VA_ARGS__}))
 
 /* A textured tetrahedron with a flap, a line and a point. */
-static ph_mesh small_mesh(void) {
-    return (ph_mesh){.positions = COPY(ph_vec3, {-1, -1, -1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}, {0, 1.5, 0}),
-                     .triangles = COPY(uint32_t, 0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2, 1, 3, 4),
-                     .lines = COPY(ph_loose_corner, {.vertex = 0}, {.vertex = 4}),
-                     .points = COPY(ph_loose_corner, {.vertex = 4}),
-                     .triangle_materials = COPY(uint32_t, 0, 0, 0, 0, 1),
-                     .materials = COPY(ph_material, ph_plain_material(), ph_plain_material()),
-                     .textures = COPY(ph_bitmap, {1, 1, COPY(uint8_t, 1, 2, 3, 4)}),
-                     .vertex_count = 5,
-                     .triangle_count = 5,
-                     .line_count = 1,
-                     .point_count = 1,
-                     .material_count = 2,
-                     .texture_count = 1};
+static ph_raw_model small_mesh(void) {
+    return (ph_raw_model){.positions = COPY(ph_vec3, {-1, -1, -1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}, {0, 1.5, 0}),
+                          .triangles = COPY(uint32_t, 0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2, 1, 3, 4),
+                          .lines = COPY(ph_loose_corner, {.vertex = 0}, {.vertex = 4}),
+                          .points = COPY(ph_loose_corner, {.vertex = 4}),
+                          .triangle_materials = COPY(uint32_t, 0, 0, 0, 0, 1),
+                          .materials = COPY(ph_material, ph_plain_material(), ph_plain_material()),
+                          .textures = COPY(ph_bitmap, {1, 1, COPY(uint8_t, 1, 2, 3, 4)}),
+                          .vertex_count = 5,
+                          .triangle_count = 5,
+                          .line_count = 1,
+                          .point_count = 1,
+                          .material_count = 2,
+                          .texture_count = 1};
 }
 
 static bool draw(const ph_model *model, ph_worker *worker, ph_buffer *out, ph_error *error) {
@@ -88,16 +88,16 @@ static bool draw(const ph_model *model, ph_worker *worker, ph_buffer *out, ph_er
 /* Says whether the failure was reached. */
 static bool attempt(size_t failing, ph_buffer *out, bool *drawn) {
     ph_error error;
-    ph_worker *worker = ph_worker_create();
-    ph_mesh mesh = small_mesh();
+    ph_worker *worker = ph_worker_create(1);
+    ph_raw_model mesh = small_mesh();
     allocations_left = failing;
     ph_model *cube = ph_model_builtin("cube", &error);
-    ph_model *model = cube ? ph_model_prepare(&mesh, &(ph_model_hashes){0}, &error) : NULL;
+    ph_model *model = cube ? ph_model_prepare(&mesh, &(ph_model_hashes){0}, worker, &error) : NULL;
     *drawn = model && draw(model, worker, out, &error);
     bool reached = allocations_left > failing;
     allocations_left = SIZE_MAX;
     assert_true(*drawn || (reached && error.status == PH_NO_MEMORY));
-    ph_mesh_release(&mesh);
+    ph_raw_model_release(&mesh);
     ph_model_release(cube);
     ph_model_release(model);
     ph_worker_destroy(worker);

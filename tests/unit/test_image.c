@@ -85,7 +85,7 @@ static void stale_scratch_does_not_spoil_compression(void **state) {
     size_t size = image.height * ph_image_row_size(&image);
     for (uint8_t *next = (uint8_t *)image.pixels + 1000; next < (uint8_t *)image.pixels + size; next++)
         *next = next[-1000];
-    ph_worker *worker = ph_worker_create();
+    ph_worker *worker = ph_worker_create(1);
     ph_arena *arena = ph_worker_arena(worker), checkpoint = *arena;
     uint16_t *stale = PH_NEW(arena, uint16_t, 8 * size);
     for (size_t i = 0; i < 8 * size; i++)
@@ -143,7 +143,7 @@ static void a_zip_may_pass_four_gibibytes(void **state) {
 }
 
 static int create_worker(void **state) {
-    *state = ph_worker_create();
+    *state = ph_worker_create(1);
     return !*state;
 }
 

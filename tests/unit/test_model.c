@@ -28,24 +28,24 @@ static ph_vec3 random_point(uint64_t *state) {
     return (ph_vec3){x, y, random_share(state)};
 }
 
-static ph_mesh empty_mesh(size_t vertices, size_t triangles) {
-    ph_mesh mesh = {.positions = zeroes(vertices, sizeof(ph_vec3)),
-                    .triangles = zeroes(3 * triangles, sizeof(uint32_t)),
-                    .materials = zeroes(3, sizeof(ph_material)),
-                    .vertex_count = vertices,
-                    .material_count = 3};
+static ph_raw_model empty_mesh(size_t vertices, size_t triangles) {
+    ph_raw_model mesh = {.positions = zeroes(vertices, sizeof(ph_vec3)),
+                         .triangles = zeroes(3 * triangles, sizeof(uint32_t)),
+                         .materials = zeroes(3, sizeof(ph_material)),
+                         .vertex_count = vertices,
+                         .material_count = 3};
     for (int i = 0; i < 3; i++)
         mesh.materials[i] = ph_plain_material();
     return mesh;
 }
 
-static void add_triangle(ph_mesh *mesh, size_t a, size_t b, size_t c) {
+static void add_triangle(ph_raw_model *mesh, size_t a, size_t b, size_t c) {
     memcpy(mesh->triangles + 3 * mesh->triangle_count++, (uint32_t[]){a, b, c}, 3 * sizeof(uint32_t));
 }
 
 /* Rows of quads between the points that `place` gives, with room for as many triangles again. */
-static ph_mesh sheet(size_t columns, size_t rows, ph_vec3 (*place)(double u, double v)) {
-    ph_mesh mesh = empty_mesh((columns + 1) * (rows + 1), 4 * columns * rows);
+static ph_raw_model sheet(size_t columns, size_t rows, ph_vec3 (*place)(double u, double v)) {
+    ph_raw_model mesh = empty_mesh((columns + 1) * (rows + 1), 4 * columns * rows);
     for (size_t row = 0, at = 0; row <= rows; row++)
         for (size_t column = 0; column <= columns; column++, at++) {
             mesh.positions[at] = place((double)column / (double)columns, (double)row / (double)rows);
@@ -92,9 +92,16 @@ static ph_vec3 on_roof(double u, double v) {
     return (ph_vec3){2 * u - 1, v, -0.2 * fabs(2 * u - 1)};
 }
 
-static ph_model *prepare(ph_mesh mesh) {
+static ph_model *try_to_prepare(ph_raw_model mesh, int threads, ph_error *error) {
+    ph_worker *worker = ph_worker_create(threads);
+    ph_model *model = ph_model_prepare(&mesh, &(ph_model_hashes){0}, worker, error);
+    ph_worker_destroy(worker);
+    return model;
+}
+
+static ph_model *prepare(ph_raw_model mesh) {
     ph_error error;
-    ph_model *model = ph_model_prepare(&mesh, &(ph_model_hashes){0}, &error);
+    ph_model *model = try_to_prepare(mesh, 3, &error);
     if (!model)
         abort();
     return model;
@@ -184,7 +191,7 @@ static void assert_each_triangle_once(const ph_model *model) {
 
 static void clusters_hold_every_triangle_by_material(void **state) {
     (void)state;
-    ph_mesh mesh = sheet(120, 60, on_torus);
+    ph_raw_model mesh = sheet(120, 60, on_torus);
     mesh.triangle_materials = zeroes(mesh.triangle_count, sizeof(uint32_t));
     for (size_t i = 0; i < mesh.triangle_count; i++)
         mesh.triangle_materials[i] = i / 50 % 3;
@@ -215,7 +222,7 @@ static void clusters_are_full_and_compact(void **state) {
     assert_compact(prepare(sheet(200, 100, on_torus)), 85, 0.7);
     /* Loose triangles in a cube of side 2, and one far away. */
     enum { COUNT = 20000 };
-    ph_mesh soup = empty_mesh(3 * (size_t)COUNT, COUNT);
+    ph_raw_model soup = empty_mesh(3 * (size_t)COUNT, COUNT);
     uint64_t seed = 1;
     for (size_t i = 0; i < COUNT; i++) {
         ph_vec3 centre = ph_vec3_scale(random_point(&seed), i ? 1 : 1e4);
@@ -232,7 +239,7 @@ static void curves_are_smooth_whatever_the_winding(void **state) {
     assert_normals(prepare(sheet(400, 200, on_torus)), torus_normal, 0.2);
     assert_normals(prepare(sheet(12, 1, on_rod)), rod_normal, 0.3);
     for (int doubled = 0; doubled < 2; doubled++) {
-        ph_mesh mesh = sheet(48, 24, on_torus);
+        ph_raw_model mesh = sheet(48, 24, on_torus);
         uint64_t seed = 2;
         for (size_t i = 0, count = mesh.triangle_count; i < count; i++) {
             uint32_t *t = mesh.triangles + 3 * i, a = t[0], b = t[1];
@@ -274,7 +281,7 @@ static void file_normals_are_used_where_they_can_be(void **state) {
     (void)state;
     const float given[][3] = {{0, 3, 4}, {0, -3, -4}, {0, 0, 0}, {NAN, 0, 1}, {INFINITY, 0, 0}};
     for (size_t i = 0; i < PH_COUNT(given); i++) {
-        ph_mesh mesh = sheet(8, 1, on_disc);
+        ph_raw_model mesh = sheet(8, 1, on_disc);
         mesh.normals = (ph_attribute){zeroes(1, sizeof given[i]), 1, zeroes(3 * mesh.triangle_count, sizeof(uint32_t))};
         memcpy(mesh.normals.values, given[i], sizeof given[i]);
         ph_model *model = prepare(mesh);
@@ -287,8 +294,8 @@ static void file_normals_are_used_where_they_can_be(void **state) {
     }
 }
 
-static ph_mesh with_texture(uint32_t width, const uint8_t *rgba, ph_map_kind kind, ph_alpha_mode alpha_mode) {
-    ph_mesh mesh = sheet(2, 1, on_roof);
+static ph_raw_model with_texture(uint32_t width, const uint8_t *rgba, ph_map_kind kind, ph_alpha_mode alpha_mode) {
+    ph_raw_model mesh = sheet(2, 1, on_roof);
     mesh.textures = zeroes(1, sizeof(ph_bitmap));
     mesh.textures[0] = (ph_bitmap){width, 1, memcpy(zeroes(width, 4), rgba, 4 * (size_t)width)};
     mesh.texture_count = 1;
@@ -319,8 +326,8 @@ static void mip_levels_average_light(void **state) {
 }
 
 /* A torus with a cloud of points and lines round it, and a vertex that nothing uses. */
-static ph_mesh mixed_mesh(size_t marks, double scale, double offset) {
-    ph_mesh mesh = sheet(40, 20, on_torus);
+static ph_raw_model mixed_mesh(size_t marks, double scale, double offset) {
+    ph_raw_model mesh = sheet(40, 20, on_torus);
     size_t first = mesh.vertex_count;
     ph_vec3 *positions = memcpy(zeroes(first + marks + 1, sizeof(ph_vec3)), mesh.positions, first * sizeof(ph_vec3));
     free(mesh.positions);
@@ -430,10 +437,10 @@ static void a_right_checksum_is_not_enough(void **state) {
 
 static void what_cannot_be_drawn_is_refused(void **state) {
     (void)state;
-    ph_mesh meshes[] = {empty_mesh(3, 0), mixed_mesh(0, 1e200, 0)};
+    ph_raw_model meshes[] = {empty_mesh(3, 0), mixed_mesh(0, 1e200, 0)};
     ph_error error;
     for (size_t i = 0; i < PH_COUNT(meshes); i++) {
-        assert_null(ph_model_prepare(&meshes[i], &(ph_model_hashes){0}, &error));
+        assert_null(try_to_prepare(meshes[i], 1, &error));
         assert_int_equal(error.status, PH_DAMAGED);
     }
     assert_null(ph_model_builtin("kettle", &error));

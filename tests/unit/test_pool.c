@@ -64,7 +64,7 @@ static void every_iteration_of_every_task_runs_once(void **state) {
 
 static void a_worker_with_no_pool_does_every_iteration(void **state) {
     (void)state;
-    ph_worker *worker = ph_worker_create();
+    ph_worker *worker = ph_worker_create(1);
     nested_job job = {0};
     run_nested(&job.task, worker);
     ph_worker_destroy(worker);

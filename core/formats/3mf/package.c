@@ -8,7 +8,7 @@
 
 /* Each reference is a node with the object as its content. All that name one object share its children. */
 typedef struct {
-    ph_node tree;
+    ph_tree_node tree;
     const ph_3mf_object *object;
     const ph_3mf_volume *volume; /* what the slicer says of it, if anything */
     uint32_t extruder;
@@ -104,13 +104,16 @@ static bool add_child(ph_3mf *package, use *parent, ph_3mf_reference reference) 
     return child;
 }
 
-static bool measure_use(void *context, ph_node *tree) {
+static bool measure_use(void *context, ph_tree_node *tree) {
     package_reader *reader = context;
     ph_3mf *package = &reader->package;
     use *own = tree->content;
     const ph_3mf_object *object = own->object;
     tree->primitives = (double)object->triangle_count;
     tree->vertices = object->triangle_count ? (double)object->vertex_count : 0;
+    tree->is_part = object->triangle_count;
+    tree->key.mesh = own->volume && own->volume->next_run ? NULL : object;
+    tree->key.look = own->extruder;
     if (!object->component_count)
         return true;
     uintptr_t address = (uintptr_t)object;
@@ -121,7 +124,7 @@ static bool measure_use(void *context, ph_node *tree) {
         tree->child_count = first->tree.child_count;
         return true;
     }
-    if (!(tree->children = PH_TAKE(package->import, ph_node *, object->component_count)))
+    if (!(tree->children = PH_TAKE(package->import, ph_tree_node *, object->component_count)))
         return false;
     for (size_t i = 0; i < object->component_count; i++)
         if (!add_child(package, own, package->references.items[object->first_component + i]))
@@ -143,20 +146,17 @@ static bool place_triangle(ph_3mf *package, const ph_3mf_triangle *triangle, uin
                             appearance->material ? appearance->material : filament);
 }
 
-static bool place_use(void *context, const ph_node *tree, const ph_mat4 *world) {
+static bool place_use(void *context, const ph_tree_node *tree, const ph_mat4 *world) {
     ph_3mf *package = &((package_reader *)context)->package;
     ph_builder *builder = package->import->builder;
     const use *own = tree->content;
     const ph_3mf_object *object = own->object;
-    if (!object->triangle_count)
-        return true;
-    uint32_t first = (uint32_t)builder->mesh.vertex_count;
+    uint32_t first = (uint32_t)builder->raw.vertex_count;
     ph_vec3 *positions = ph_build_vertices(builder, object->vertex_count);
     if (!positions)
         return false;
     for (size_t i = 0; i < object->vertex_count; i++)
         positions[i] = ph_place_point(world, package->vertices.items[object->first_vertex + i]);
-    builder->mesh.part_count++;
     bool is_mirrored = ph_is_mirror(world);
     const ph_3mf_volume *run = own->volume ? own->volume->next_run : NULL;
     for (size_t i = 0; i < object->triangle_count; i++) {

@@ -93,7 +93,7 @@ static bool bind_functions(ph_assimp *assimp) {
 #undef BIND
     return ok || ph_fail(assimp->import->error, PH_UNKNOWN_FORMAT, NULL,
                          "reading %s needs " SONAME ", which can't be loaded; install Debian's libassimp5",
-                         assimp->import->builder->mesh.format);
+                         assimp->import->builder->raw.format);
 }
 
 static void parse(ph_assimp *assimp, file_system *system) {
@@ -103,7 +103,7 @@ static void parse(ph_assimp *assimp, file_system *system) {
     assimp->scene = assimp->aiImportFileExWithProperties(system->name, 0, &system->io, options);
     assimp->aiReleasePropertyStore(options);
     if (!assimp->scene && !system->has_failed)
-        (void)ph_damaged(assimp->import, "the %s file can't be read: %.300s", assimp->import->builder->mesh.format,
+        (void)ph_damaged(assimp->import, "the %s file can't be read: %.300s", assimp->import->builder->raw.format,
                          assimp->aiGetErrorString());
 }
 
@@ -114,7 +114,7 @@ bool ph_assimp_open(ph_import *import, ph_bytes bytes, ph_assimp *assimp) {
     if (!system || !bind_functions(assimp))
         return false;
     *system = (file_system){.io = {.OpenProc = open_named, .CloseProc = close_file}, .import = import, .bytes = bytes};
-    snprintf(system->name, sizeof system->name, "model.%s", import->builder->mesh.format);
+    snprintf(system->name, sizeof system->name, "model.%s", import->builder->raw.format);
     /* The C interface keeps its last error in a global. */
     static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&one_at_a_time);

@@ -12,18 +12,29 @@ typedef struct {
     ph_import *import;
     ph_assimp_material *materials; /* two for each of assimp's: without vertex colours, and with */
     PH_LIST(ph_corner) corners;
+    ph_index mesh_lists;
 } scene_reader;
 
-static ph_node tree_of(struct aiNode *node) {
+static ph_tree_node tree_of(struct aiNode *node) {
     const struct aiMatrix4x4 *m = &node->mTransformation;
-    return (ph_node){.matrix = {{{m->a1, m->a2, m->a3, m->a4},
-                                 {m->b1, m->b2, m->b3, m->b4},
-                                 {m->c1, m->c2, m->c3, m->c4},
-                                 {0, 0, 0, 1}}},
-                     .content = node};
+    return (ph_tree_node){
+        .matrix =
+            {{{m->a1, m->a2, m->a3, m->a4}, {m->b1, m->b2, m->b3, m->b4}, {m->c1, m->c2, m->c3, m->c4}, {0, 0, 0, 1}}},
+        .content = node,
+        .name = {(const uint8_t *)node->mName.data, PH_MIN(node->mName.length, sizeof node->mName.data)},
+        .is_part = node->mNumMeshes > 0};
 }
 
-static bool measure_node(void *context, ph_node *tree) {
+/* Nodes with the same list of meshes look the same. The first of them stands for all. */
+static bool set_key(scene_reader *reader, ph_tree_node *tree, const struct aiNode *node) {
+    ph_bytes meshes = {(const uint8_t *)node->mMeshes, node->mNumMeshes * sizeof *node->mMeshes};
+    if (!meshes.size || (tree->key.mesh = ph_index_find(&reader->mesh_lists, meshes)))
+        return true;
+    tree->key.mesh = tree;
+    return ph_import_remember(reader->import, &reader->mesh_lists, meshes, tree);
+}
+
+static bool measure_node(void *context, ph_tree_node *tree) {
     scene_reader *reader = context;
     const struct aiScene *scene = reader->assimp.scene;
     const struct aiNode *node = tree->content;
@@ -32,11 +43,15 @@ static bool measure_node(void *context, ph_node *tree) {
         if (!mesh || (mesh->mNumVertices && !mesh->mVertices) || (mesh->mNumFaces && !mesh->mFaces))
             return ph_damaged(reader->import, "a node names a mesh that the file lacks");
         tree->vertices += mesh->mNumVertices;
-        for (unsigned k = 0; k < mesh->mNumFaces; k++)
+        for (unsigned k = 0; k < mesh->mNumFaces; k++) {
             tree->primitives += PH_MAX(mesh->mFaces[k].mNumIndices, 3) - 2;
+            tree->has_polygons |= mesh->mFaces[k].mNumIndices > 3;
+        }
     }
-    ph_node *children = PH_TAKE(reader->import, ph_node, node->mNumChildren);
-    if (!children || !(tree->children = PH_TAKE(reader->import, ph_node *, node->mNumChildren)))
+    if (!set_key(reader, tree, node))
+        return false;
+    ph_tree_node *children = PH_TAKE(reader->import, ph_tree_node, node->mNumChildren);
+    if (!children || !(tree->children = PH_TAKE(reader->import, ph_tree_node *, node->mNumChildren)))
         return false;
     for (unsigned i = 0; i < node->mNumChildren; i++) {
         children[i] = tree_of(node->mChildren[i]);
@@ -87,7 +102,7 @@ static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, ph_assi
     }
     return !material.has_maps ||
            (add_uvs(builder, mesh, 0) &&
-            (!uses_second_uvs(&builder->mesh.materials[material.number]) || add_uvs(builder, mesh, 1)));
+            (!uses_second_uvs(&builder->raw.materials[material.number]) || add_uvs(builder, mesh, 1)));
 }
 
 static bool add_face(scene_reader *reader, const struct aiFace *face, uint32_t first, uint32_t material,
@@ -97,7 +112,7 @@ static bool add_face(scene_reader *reader, const struct aiFace *face, uint32_t f
     for (reader->corners.count = 0; reader->corners.count < count;) {
         size_t i = reader->corners.count;
         unsigned index = face->mIndices[is_mirrored ? (count - i) % count : i];
-        if (index >= builder->mesh.vertex_count - first)
+        if (index >= builder->raw.vertex_count - first)
             return ph_damaged(reader->import, "a face uses vertex %u, which its mesh lacks", index);
         ph_corner corner = ph_plain_corner(first + index);
         if (!PH_APPEND(reader->import, &reader->corners, &corner))
@@ -116,17 +131,16 @@ static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, const ph
             return false;
         material = *known;
     }
-    uint32_t first = (uint32_t)builder->mesh.vertex_count;
+    uint32_t first = (uint32_t)builder->raw.vertex_count;
     bool ok = add_vertices(builder, mesh, material, world), is_mirrored = ph_is_mirror(world);
     for (unsigned i = 0; ok && i < mesh->mNumFaces; i++)
         ok = add_face(reader, &mesh->mFaces[i], first, material.number, is_mirrored);
     return ok;
 }
 
-static bool place_node(void *context, const ph_node *tree, const ph_mat4 *world) {
+static bool place_node(void *context, const ph_tree_node *tree, const ph_mat4 *world) {
     scene_reader *reader = context;
     const struct aiNode *node = tree->content;
-    reader->import->builder->mesh.part_count += node->mNumMeshes > 0;
     for (unsigned i = 0; i < node->mNumMeshes; i++)
         if (!place_mesh(reader, reader->assimp.scene->mMeshes[node->mMeshes[i]], world))
             return false;
@@ -147,7 +161,7 @@ static double metadata_number(const struct aiMetadata *metadata, const char *key
 
 /* assimp turns a z-up file to y-up at the root, and scales COLLADA to metres there. Both are noted and undone. */
 static void restore_axes(scene_reader *reader, ph_mat4 *root) {
-    ph_mesh *mesh = &reader->import->builder->mesh;
+    ph_raw_model *mesh = &reader->import->builder->raw;
     const struct aiMetadata *metadata = reader->assimp.scene->mMetaData;
     if (strcmp(mesh->format, "fbx") == 0) {
         mesh->up = metadata_number(metadata, "UpAxis") == 2 ? PH_UP_Z : PH_UP_Y;
@@ -165,7 +179,7 @@ static bool read_scene(scene_reader *reader) {
     const struct aiScene *scene = reader->assimp.scene;
     if (!scene->mRootNode)
         return true;
-    ph_node root = tree_of(scene->mRootNode);
+    ph_tree_node root = tree_of(scene->mRootNode);
     restore_axes(reader, &root.matrix);
     return (reader->materials = PH_TAKE(reader->import, ph_assimp_material, 2 * (size_t)scene->mNumMaterials)) &&
            ph_tree_expand(reader->import, &root, &(ph_tree_visitor){measure_node, place_node, reader});

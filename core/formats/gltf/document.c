@@ -72,9 +72,9 @@ static bool read_document(ph_gltf *gltf) {
     if (!index_tables(gltf) || !ph_gltf_read_scene(gltf))
         return false;
     /* Most files that never say doubleSided have not thought about it, and would show holes. */
-    ph_mesh *mesh = &gltf->import->builder->mesh;
-    for (size_t i = 0; !gltf->has_two_sided && i < mesh->material_count; i++)
-        mesh->materials[i].one_sided = false;
+    ph_raw_model *raw = &gltf->import->builder->raw;
+    for (size_t i = 0; !gltf->has_two_sided && i < raw->material_count; i++)
+        raw->materials[i].one_sided = false;
     warn_of_extensions(gltf, "extensionsRequired");
     warn_of_extensions(gltf, "extensionsUsed");
     return true;

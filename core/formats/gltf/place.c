@@ -143,7 +143,7 @@ static bool add_loose_geometry(ph_builder *builder, const ph_gltf_primitive *pri
 
 bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_pose *pose) {
     ph_builder *builder = gltf->import->builder;
-    uint32_t first = (uint32_t)builder->mesh.vertex_count;
+    uint32_t first = (uint32_t)builder->raw.vertex_count;
     instance own = {.primitive = primitive};
     if (!copy_vertices(builder, &own) || !morph(gltf, &own, pose->morph_weights))
         return false;

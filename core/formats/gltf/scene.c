@@ -5,6 +5,7 @@
 
 typedef struct {
     const cJSON *weights;
+    ph_bytes name;
     ph_gltf_primitive *primitives; /* those with something to draw */
     size_t count;
     double vertices, shapes;
@@ -16,18 +17,22 @@ typedef struct {
 } skin;
 
 typedef struct node {
-    ph_node tree;
+    ph_tree_node tree;
     const cJSON *json;
     struct node *parent;
     const mesh *mesh;
     ph_accessor translations, rotations, scales; /* of its instances, if it has any */
-    size_t instance_count;
 } node;
 
 typedef struct {
     ph_gltf *gltf;
     node *nodes;
 } scene_reader;
+
+static ph_bytes name_of(const cJSON *json) {
+    const char *name = cJSON_GetStringValue(ph_member(json, "name"));
+    return ph_bytes_of(name ? name : "");
+}
 
 /* The quaternion is x, y, z, w, and may be of any length. */
 static ph_mat4 compose(const double shift[3], const double q[4], const double scale[3]) {
@@ -73,8 +78,8 @@ static ph_mat4 instance_matrix(const node *own, size_t instance) {
     return compose(shift, turn, scale);
 }
 
-static bool link_children(scene_reader *reader, const cJSON *numbers, ph_node *tree, node *parent) {
-    if (!(tree->children = PH_TAKE(reader->gltf->import, ph_node *, (size_t)cJSON_GetArraySize(numbers))))
+static bool link_children(scene_reader *reader, const cJSON *numbers, ph_tree_node *tree, node *parent) {
+    if (!(tree->children = PH_TAKE(reader->gltf->import, ph_tree_node *, (size_t)cJSON_GetArraySize(numbers))))
         return false;
     const cJSON *reference;
     cJSON_ArrayForEach(reference, numbers) {
@@ -92,6 +97,7 @@ static bool link_children(scene_reader *reader, const cJSON *numbers, ph_node *t
 static bool resolve_mesh(ph_gltf *gltf, const cJSON *json, mesh *own) {
     const cJSON *primitives = ph_member(json, "primitives"), *item;
     own->weights = ph_member(json, "weights");
+    own->name = name_of(json);
     if (!(own->primitives = PH_TAKE(gltf->import, ph_gltf_primitive, (size_t)cJSON_GetArraySize(primitives))))
         return false;
     cJSON_ArrayForEach(item, primitives) {
@@ -119,23 +125,55 @@ static bool read_mesh(ph_gltf *gltf, size_t number, node *user) {
     return true;
 }
 
-static bool measure_node(void *context, ph_node *tree) {
-    ph_gltf *gltf = ((scene_reader *)context)->gltf;
-    node *own = tree->content;
-    if (!own)
-        return true;
-    size_t number;
-    if (!own->mesh &&
-        (!ph_gltf_number(gltf, &gltf->meshes, ph_member(own->json, "mesh"), &number) || !read_mesh(gltf, number, own)))
+/* Each instance becomes a child, before those that the node has. */
+static bool add_instances(ph_import *import, node *own, size_t count) {
+    ph_tree_node *tree = &own->tree;
+    if (!ph_build_allows(import->builder, own->mesh->vertices * (double)count, own->mesh->shapes * (double)count))
         return false;
+    ph_tree_node *instances = PH_TAKE(import, ph_tree_node, count);
+    ph_tree_node **children = instances ? PH_TAKE(import, ph_tree_node *, count + tree->child_count) : NULL;
+    if (!children)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        instances[i] = (ph_tree_node){.matrix = instance_matrix(own, i), .content = own, .name = tree->name};
+        children[i] = &instances[i];
+    }
+    for (size_t i = 0; i < tree->child_count; i++)
+        children[count + i] = tree->children[i];
+    tree->children = children;
+    tree->child_count += count;
+    return true;
+}
+
+/* Sets `count` to 0 unless the node has instances. */
+static bool read_instances(ph_gltf *gltf, node *own, size_t *count) {
     const cJSON *instances = ph_member(ph_gltf_extension(own->json, "EXT_mesh_gpu_instancing"), "attributes");
     if (!ph_gltf_accessor(gltf, ph_member(instances, "TRANSLATION"), &own->translations) ||
         !ph_gltf_accessor(gltf, ph_member(instances, "ROTATION"), &own->rotations) ||
         !ph_gltf_accessor(gltf, ph_member(instances, "SCALE"), &own->scales))
         return false;
-    own->instance_count = PH_MAX(PH_MAX(own->translations.count, own->rotations.count), own->scales.count);
-    tree->vertices = own->mesh->vertices * (double)PH_MAX(own->instance_count, 1);
-    tree->primitives = own->mesh->shapes * (double)PH_MAX(own->instance_count, 1);
+    *count = PH_MAX(PH_MAX(own->translations.count, own->rotations.count), own->scales.count);
+    return true;
+}
+
+static bool measure_node(void *context, ph_tree_node *tree) {
+    ph_gltf *gltf = ((scene_reader *)context)->gltf;
+    node *own = tree->content;
+    if (!own)
+        return true;
+    size_t number, instance_count = 0;
+    if (!own->mesh &&
+        (!ph_gltf_number(gltf, &gltf->meshes, ph_member(own->json, "mesh"), &number) || !read_mesh(gltf, number, own)))
+        return false;
+    if (tree == &own->tree && !read_instances(gltf, own, &instance_count))
+        return false;
+    tree->name = tree->name.size ? tree->name : own->mesh->name;
+    if (instance_count && own->mesh->count)
+        return add_instances(gltf->import, own, instance_count);
+    tree->vertices = own->mesh->vertices;
+    tree->primitives = own->mesh->shapes;
+    tree->is_part = own->mesh->count;
+    tree->key.mesh = ph_member(own->json, "skin") || ph_member(own->json, "weights") ? NULL : own->mesh;
     return true;
 }
 
@@ -181,7 +219,7 @@ static bool read_skin(scene_reader *reader, const cJSON *reference, ph_gltf_pose
     return true;
 }
 
-static bool place_node(void *context, const ph_node *tree, const ph_mat4 *world) {
+static bool place_node(void *context, const ph_tree_node *tree, const ph_mat4 *world) {
     scene_reader *reader = context;
     const node *own = tree->content;
     const cJSON *weights = ph_member(own->json, "weights"), *skin_reference = ph_member(own->json, "skin");
@@ -189,27 +227,22 @@ static bool place_node(void *context, const ph_node *tree, const ph_mat4 *world)
     if (skin_reference && !read_skin(reader, skin_reference, &pose) &&
         !ph_import_forgive(reader->gltf->import, "a skin"))
         return false;
-    for (size_t instance = 0; own->mesh->count && instance < PH_MAX(own->instance_count, 1); instance++) {
-        if (own->instance_count)
-            pose.matrix = ph_mat4_mul(*world, instance_matrix(own, instance));
-        for (size_t i = 0; i < own->mesh->count; i++)
-            if (!ph_gltf_place_primitive(reader->gltf, &own->mesh->primitives[i], &pose))
-                return false;
-        reader->gltf->import->builder->mesh.part_count++;
-    }
+    for (size_t i = 0; i < own->mesh->count; i++)
+        if (!ph_gltf_place_primitive(reader->gltf, &own->mesh->primitives[i], &pose))
+            return false;
     return true;
 }
 
 /* With no scene, every node without a parent; with no nodes either, every mesh. */
-static bool gather_loose(scene_reader *reader, ph_node *root) {
+static bool gather_loose(scene_reader *reader, ph_tree_node *root) {
     ph_gltf *gltf = reader->gltf;
     size_t count = gltf->nodes.count ? gltf->nodes.count : gltf->meshes.count;
-    if (!(root->children = PH_TAKE(gltf->import, ph_node *, count)))
+    if (!(root->children = PH_TAKE(gltf->import, ph_tree_node *, count)))
         return false;
     for (size_t i = 0; i < count; i++) {
         node *own = &reader->nodes[i];
         if (!gltf->nodes.count) {
-            own->tree = (ph_node){.matrix = ph_mat4_identity(), .content = own};
+            own->tree = (ph_tree_node){.matrix = ph_mat4_identity(), .content = own};
             if (!read_mesh(gltf, i, own))
                 return false;
         }
@@ -226,7 +259,9 @@ bool ph_gltf_read_scene(ph_gltf *gltf) {
     for (size_t i = 0; i < gltf->nodes.count; i++) {
         node *own = &reader.nodes[i];
         own->json = gltf->nodes.items[i];
-        own->tree = (ph_node){.matrix = node_matrix(own->json), .content = ph_member(own->json, "mesh") ? own : NULL};
+        own->tree = (ph_tree_node){.matrix = node_matrix(own->json),
+                                   .content = ph_member(own->json, "mesh") ? own : NULL,
+                                   .name = name_of(own->json)};
     }
     for (node *own = reader.nodes; own < reader.nodes + gltf->nodes.count; own++)
         if (!link_children(&reader, ph_member(own->json, "children"), &own->tree, own))
@@ -234,7 +269,7 @@ bool ph_gltf_read_scene(ph_gltf *gltf) {
     size_t number = ph_member_size(gltf->root, "scene", 0);
     const cJSON *roots =
         gltf->scenes.count ? ph_member(gltf->scenes.items[number < gltf->scenes.count ? number : 0], "nodes") : NULL;
-    ph_node root = {.matrix = ph_mat4_identity()};
+    ph_tree_node root = {.matrix = ph_mat4_identity()};
     return (cJSON_GetArraySize(roots) ? link_children(&reader, roots, &root, NULL) : gather_loose(&reader, &root)) &&
            ph_tree_expand(gltf->import, &root, &(ph_tree_visitor){measure_node, place_node, &reader});
 }

@@ -1,7 +1,7 @@
 /* A model as its file gave it, in the file's order: what readers build, and what a ph_model is prepared from. */
 #pragma once
 
-#include "core/base/vector.h"
+#include "core/base/matrix.h"
 #include "core/model/material.h"
 
 #include <stdlib.h>
@@ -27,6 +27,27 @@ typedef struct {
     uint8_t *rgba; /* top row first, straight alpha */
 } ph_bitmap;
 
+/* How many there are of each, or where a stretch of them starts. */
+typedef struct {
+    uint64_t vertices, triangles, lines, points;
+} ph_counts;
+
+/* A node comes after its parent. */
+typedef struct {
+    uint32_t parent; /* or PH_NONE */
+    uint32_t name;   /* its offset in the model's names; 0 is the empty one */
+    ph_mat4 matrix;  /* affine, to its parent's coordinates */
+} ph_node;
+
+/* A stretch of the geometry that belongs to one part. It ends where the next segment starts. */
+typedef struct {
+    ph_counts first;
+    uint32_t part;
+    /* PH_NONE if its vertices are in the model's coordinates. Else the part is an instance: it draws the geometry of
+     * the segment of this number, which is this one or an earlier one, in the coordinates of its own node. */
+    uint32_t shared;
+} ph_segment;
+
 /* Every array is from malloc, every index is in range, and every position in use is finite. */
 typedef struct {
     ph_vec3 *positions;
@@ -45,28 +66,39 @@ typedef struct {
     ph_bitmap *textures;
     size_t material_count, texture_count;
 
+    ph_node *nodes;
+    uint32_t *part_nodes; /* the parts are the file's objects, solids or mesh nodes */
+    ph_segment *segments; /* in the file's order */
+    size_t node_count, part_count, segment_count;
+    char *names; /* one after another, each ended by a zero byte */
+    size_t name_bytes;
+
     char format[16]; /* "obj", "stl", ... */
     char unit[16];   /* "millimeter", "meter", ...; empty if the file doesn't say */
     ph_up up;
     bool without_edges; /* its edges will never be drawn, so they needn't be found */
-    size_t part_count;  /* the file's objects, solids or mesh nodes */
     char **warnings;
     size_t warning_count;
-} ph_mesh;
+} ph_raw_model;
 
-static inline void ph_mesh_release(ph_mesh *mesh) {
-    const ph_attribute attributes[] = {mesh->normals, mesh->tangents, mesh->uvs[0], mesh->uvs[1], mesh->colors};
+static inline ph_counts ph_raw_counts(const ph_raw_model *raw) {
+    return (ph_counts){raw->vertex_count, raw->triangle_count, raw->line_count, raw->point_count};
+}
+
+static inline void ph_raw_model_release(ph_raw_model *raw) {
+    const ph_attribute attributes[] = {raw->normals, raw->tangents, raw->uvs[0], raw->uvs[1], raw->colors};
     for (size_t i = 0; i < PH_COUNT(attributes); i++) {
         free(attributes[i].values);
         free(attributes[i].corners);
     }
-    for (size_t i = 0; i < mesh->texture_count; i++)
-        free(mesh->textures[i].rgba);
-    for (size_t i = 0; i < mesh->warning_count; i++)
-        free(mesh->warnings[i]);
-    void *arrays[] = {mesh->positions, mesh->triangles,          mesh->lines,    mesh->points,
-                      mesh->materials, mesh->triangle_materials, mesh->textures, mesh->warnings};
+    for (size_t i = 0; i < raw->texture_count; i++)
+        free(raw->textures[i].rgba);
+    for (size_t i = 0; i < raw->warning_count; i++)
+        free(raw->warnings[i]);
+    void *arrays[] = {raw->positions, raw->triangles,          raw->lines,    raw->points,
+                      raw->materials, raw->triangle_materials, raw->textures, raw->warnings,
+                      raw->nodes,     raw->part_nodes,         raw->segments, raw->names};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         free(arrays[i]);
-    *mesh = (ph_mesh){0};
+    *raw = (ph_raw_model){0};
 }
