@@ -78,8 +78,10 @@ static int open_folder_of(const char *path) {
     return open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
 }
 
-static ph_model *load_bytes(const ph_call *call, ph_worker *worker, const char *path, ph_bytes bytes, ph_error *error) {
-    ph_source source = {bytes, ph_last_part(path), open_folder_of(path), .limits = call->limits, .worker = worker};
+static ph_model *load_bytes(const ph_call *call, ph_worker *worker, const char *path, ph_bytes bytes, bool is_mapped,
+                            ph_error *error) {
+    ph_source source = {bytes,           is_mapped, ph_last_part(path), open_folder_of(path), .limits = call->limits,
+                        .worker = worker};
     ph_model *model = ph_load(&source, error);
     if (source.folder >= 0)
         close(source.folder);
@@ -93,7 +95,7 @@ static ph_model *load_file(const ph_call *call, ph_worker *worker, const char *p
     void *mapped = size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file, 0) : MAP_FAILED;
     ph_model *model = NULL;
     if (mapped != MAP_FAILED) {
-        model = load_bytes(call, worker, path, (ph_bytes){mapped, size}, error);
+        model = load_bytes(call, worker, path, (ph_bytes){mapped, size}, true, error);
         munmap(mapped, size);
         return model;
     }
@@ -102,7 +104,7 @@ static ph_model *load_file(const ph_call *call, ph_worker *worker, const char *p
         if (content.size > call->limits.unpacked_bytes)
             ph_error_set(error, PH_TOO_LARGE, NULL, "is longer than --max-unpacked allows");
         else
-            model = load_bytes(call, worker, path, (ph_bytes){content.data, content.size}, error);
+            model = load_bytes(call, worker, path, (ph_bytes){content.data, content.size}, false, error);
     }
     ph_buffer_release(&content);
     return model;

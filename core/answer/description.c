@@ -29,7 +29,7 @@ void ph_describe_model(const ph_model *model, const char *name, ph_buffer *out) 
                      model->triangle_count, model->line_count, model->point_count);
     write_corner(out, ",\"bounds\":{\"min\":", model->bounds.min);
     write_corner(out, ",\"max\":", model->bounds.max);
-    ph_buffer_printf(out, "},\"up\":\"%s\",\"unit\":", model->up == PH_UP_Z ? "z" : "y");
+    ph_buffer_printf(out, "},\"up\":\"%s\",\"unit\":", ph_up_names[model->up]);
     if (model->unit[0])
         ph_json_string(out, model->unit);
     else

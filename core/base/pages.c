@@ -21,3 +21,9 @@ void *ph_map_zeroes(size_t size) {
     ph_prefer_huge_pages(start + skipped, size);
     return start + skipped;
 }
+
+void ph_drop_file_pages(ph_bytes range) {
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)range.data % page;
+    if (range.size >= lead + page)
+        (void)madvise((void *)(range.data + lead), (range.size - lead) / page * page, MADV_DONTNEED);
+}

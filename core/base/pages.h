@@ -9,3 +9,5 @@ enum { PH_HUGE_PAGE = 2 << 20 };
 void ph_prefer_huge_pages(void *start, size_t size);
 /* Fresh pages for munmap, huge ones where they fit. NULL if there are none. */
 void *ph_map_zeroes(size_t size);
+/* Unmaps the whole pages within a range of a mapped file. They come back from the page cache if they are read again. */
+void ph_drop_file_pages(ph_bytes range);

@@ -1,6 +1,7 @@
 /* Unwraps a file, hands it to its format's reader, and prepares what that built. */
 #include "core/formats/load.h"
 
+#include "core/base/pages.h"
 #include "core/formats/files.h"
 #include "core/formats/reader.h"
 #include "core/formats/table.h"
@@ -131,6 +132,11 @@ static ph_model_hashes finish_hashes(ph_bytes bytes, ph_up up, ph_hasher *inputs
     ph_hasher_add(inputs, &(uint8_t){up}, 1);
     ph_hasher_finish(inputs, hashes.identity);
     return hashes;
+}
+
+void ph_source_passed(const ph_source *source, ph_bytes bytes) {
+    if (source->is_mapped && (uintptr_t)bytes.data - (uintptr_t)source->bytes.data < source->bytes.size)
+        ph_drop_file_pages(bytes);
 }
 
 ph_model *ph_load(const ph_source *source, ph_error *error) {

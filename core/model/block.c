@@ -79,7 +79,7 @@ static ph_model describe(const ph_block_header *header, const uint8_t *base) {
         .texture_count = header->texture_count,
         .format = header->format,
         .unit = header->unit,
-        .up = header->up ? PH_UP_Z : PH_UP_Y,
+        .up = header->up % PH_UP_COUNT,
         .part_count = header->part_count,
         .warning_count = header->warning_count,
     };

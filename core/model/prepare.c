@@ -104,7 +104,7 @@ static ph_block_header start_header(const ph_raw_model *raw, const ph_model_hash
         .warning_count = raw->warning_count,
         .part_count = PH_MAX(raw->part_count, 1),
         .hashes = *hashes,
-        .up = raw->up == PH_UP_Z,
+        .up = raw->up,
         .has_attributes = raw->texture_count || raw->colors.values,
         .has_extra_attributes = needs_extra_attributes(raw),
         .has_vertex_colors = raw->colors.values != NULL,

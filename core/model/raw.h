@@ -3,10 +3,9 @@
 
 #include "core/base/matrix.h"
 #include "core/model/material.h"
+#include "core/model/up.h"
 
 #include <stdlib.h>
-
-typedef enum { PH_UP_Y, PH_UP_Z } ph_up;
 
 /* Values at the corners of triangles. */
 typedef struct {
@@ -76,6 +75,7 @@ typedef struct {
     char format[16]; /* "obj", "stl", ... */
     char unit[16];   /* "millimeter", "meter", ...; empty if the file doesn't say */
     ph_up up;
+    bool is_plan;       /* a flat drawing, which is seen from the top unless a request has a camera */
     bool without_edges; /* its edges will never be drawn, so they needn't be found */
     char **warnings;
     size_t warning_count;

@@ -20,10 +20,11 @@ typedef struct {
 } ground;
 
 static ground find_ground(const ph_scene *scene) {
-    ground found = {.upright_to_world = ph_mat4_rotation(scene->up == PH_UP_Z ? 90 : 0, (ph_vec3){1, 0, 0})};
+    ground found = {.upright_to_world = ph_mat4_transpose(ph_upright(scene->up))};
     ph_box bounds = ph_scene_bounds(scene);
     ph_mat4 upright = ph_mat4_transpose(found.upright_to_world);
     ph_vec3 sides = ph_mat4_direction(&upright, ph_vec3_sub(bounds.max, bounds.min));
+    sides.y = fabs(sides.y);
     found.foot = ph_mat4_point(&upright, ph_box_centre(bounds));
     found.foot.y -= sides.y / 2;
     found.height = sides.y;

@@ -68,10 +68,6 @@ static inline bool ph_camera_orbits(const ph_camera *camera) {
     return camera->kind->about.keys & PH_KEY(PH_CAMERA_DISTANCE);
 }
 
-static inline ph_vec3 ph_up_axis(ph_up up) {
-    return up == PH_UP_Z ? (ph_vec3){0, 0, 1} : (ph_vec3){0, 1, 0};
-}
-
 /* Whether the first `size` rows and columns are singular, or so nearly that only rounding says otherwise. */
 bool ph_matrix_is_flat(ph_mat4 matrix, int size);
 

@@ -24,14 +24,10 @@ bool ph_matrix_is_flat(ph_mat4 matrix, int size) {
     return !(fabs(ph_mat4_determinant(scaled)) > 1e-14 * products);
 }
 
-static ph_mat4 upright(ph_up up) {
-    return up == PH_UP_Z ? ph_mat4_rotation(-90, (ph_vec3){1, 0, 0}) : ph_mat4_identity();
-}
-
 /* Rz(z) Rx(x) Ry(y) Up T(−origin) */
 static ph_mat4 turned_about(ph_vec3 origin, ph_up up, double z, double x, double y) {
     ph_mat4 turn = ph_mat4_mul(ph_mat4_rotation(z, (ph_vec3){0, 0, 1}), ph_mat4_rotation(x, (ph_vec3){1, 0, 0}));
-    turn = ph_mat4_mul(ph_mat4_mul(turn, ph_mat4_rotation(y, (ph_vec3){0, 1, 0})), upright(up));
+    turn = ph_mat4_mul(ph_mat4_mul(turn, ph_mat4_rotation(y, (ph_vec3){0, 1, 0})), ph_upright(up));
     return ph_mat4_mul(turn, ph_mat4_translation(ph_vec3_scale(origin, -1)));
 }
 

@@ -41,6 +41,7 @@ static bool map_input(const ph_import_order *order, ph_bytes *bytes, ph_error *e
 static bool prepare(import_run *run, ph_error *error) {
     const ph_import_order *order = &run->order;
     ph_source source = {.name = order->name,
+                        .is_mapped = true,
                         .folder = order->folder,
                         .has_up = order->has_up,
                         .up = order->up,

@@ -5,7 +5,7 @@ enum { CELLS_ACROSS_SCENE = 10, BOLD_EVERY = 5 };
 
 typedef struct {
     ph_projector projector;
-    ph_up up;
+    ph_mat4 to_world; /* from coordinates that have y up */
     double level, centre[2], radius, step;
 } ground;
 
@@ -20,7 +20,7 @@ static ph_vec3 grid_end(ground *g, int end, const double at[2], double strength)
     double out = hypot(at[0] - g->centre[0], at[1] - g->centre[1]) / g->radius, fade = PH_CLAMP(2 * (1 - out), 0, 1);
     g->projector.inks[end] = PH_GRID_INK;
     g->projector.inks[end].a = (uint8_t)(PH_GRID_INK.a * strength * fade * fade * (3 - 2 * fade));
-    return g->up == PH_UP_Z ? (ph_vec3){at[0], at[1], g->level} : (ph_vec3){at[0], g->level, at[1]};
+    return ph_mat4_direction(&g->to_world, (ph_vec3){at[0], g->level, at[1]});
 }
 
 static void stroke_grid_lines(ground *g, int axis) {
@@ -41,15 +41,15 @@ static void stroke_grid_lines(ground *g, int axis) {
 
 void ph_stroke_grid(const ph_frame *frame, const ph_pen *pen) {
     ph_box box = ph_scene_bounds(frame->scene);
-    ph_vec3 centre = ph_box_centre(box);
+    ph_mat4 upright = ph_upright(frame->scene->up);
+    ph_vec3 centre = ph_mat4_direction(&upright, ph_box_centre(box));
     double size = ph_vec3_length(ph_vec3_sub(box.max, box.min));
     if (!(size > 0 && isfinite(size)))
         size = 1;
-    bool z_up = frame->scene->up == PH_UP_Z;
     ground g = {.projector = ph_projector_for_guides(frame, pen),
-                .up = frame->scene->up,
-                .level = z_up ? box.min.z : box.min.y,
-                .centre = {centre.x, z_up ? centre.y : centre.z},
+                .to_world = ph_mat4_transpose(upright),
+                .level = fmin(ph_mat4_direction(&upright, box.min).y, ph_mat4_direction(&upright, box.max).y),
+                .centre = {centre.x, centre.z},
                 .radius = 0.9 * size,
                 .step = round_step(size / CELLS_ACROSS_SCENE)};
     stroke_grid_lines(&g, 0);
