@@ -99,3 +99,9 @@ DOUBLINGS = "".join(assembly(n + 1, *[f'objectid="{n}"'] * 2) for n in range(1, 
     ('<!DOCTYPE model [<!ENTITY a "aa">]><model>&a;</model>', 422, "DTD")], ids=range(7))
 def test_refusals(load, xml, status, says):
     assert says in load(m.package(xml)).refusal(status)
+
+
+def test_a_doctype_that_defines_nothing_to_expand_is_passed_over(load):
+    xml = m.model_xml(m.BOX_OBJECT)
+    doctype = '<!DOCTYPE model PUBLIC "a" "model.dtd" [<!ENTITY % profile "IGNORE">]>'
+    assert load(m.package(xml.replace("<model", doctype + "<model", 1)))["triangles"] == 12

@@ -193,7 +193,8 @@ static bool read_package(package_reader *reader) {
     ph_import *import = package->import;
     const ph_archive_entry *relationships = ph_archive_find(package->zip, "_rels/.rels");
     if (relationships &&
-        !ph_xml_parse(import, package->zip, relationships, &(ph_xml_handler){on_relationship, NULL, reader}) &&
+        !ph_xml_parse(import, package->zip, relationships,
+                      &(ph_xml_handler){.open = on_relationship, .context = reader}) &&
         !ph_import_forgive(import, "the list of parts"))
         return false;
     if (!reader->root_entry)

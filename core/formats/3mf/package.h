@@ -1,8 +1,8 @@
 /* A 3MF package being read. Its model parts are parsed as the build reaches them. */
 #pragma once
 
-#include "core/formats/3mf/xml.h"
 #include "core/formats/tree.h"
+#include "core/formats/xml.h"
 
 /* How a triangle is coloured. Its values are all colours, or all texture coordinates. */
 typedef struct {

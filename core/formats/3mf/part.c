@@ -131,5 +131,6 @@ bool ph_3mf_read_part(ph_3mf *package, ph_3mf_part *part) {
     part_reader reader = {.package = package, .part = part};
     part->build = (ph_3mf_object){.id = PH_NONE, .part = part};
     part->meters = 1e-3;
-    return ph_xml_parse(package->import, package->zip, part->entry, &(ph_xml_handler){on_open, on_close, &reader});
+    return ph_xml_parse(package->import, package->zip, part->entry,
+                        &(ph_xml_handler){.open = on_open, .close = on_close, .context = &reader});
 }

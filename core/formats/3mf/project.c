@@ -95,8 +95,9 @@ bool ph_3mf_read_project(ph_3mf *package) {
     const ph_archive_entry *entry = ph_archive_find(package->zip, "Metadata/model_settings.config");
     entry = entry ? entry : ph_archive_find(package->zip, "Metadata/Slic3r_PE_model.config");
     settings_reader reader = {.package = package};
-    return (read_filaments(package) && (!entry || ph_xml_parse(package->import, package->zip, entry,
-                                                               &(ph_xml_handler){on_open, on_close, &reader}))) ||
+    return (read_filaments(package) &&
+            (!entry || ph_xml_parse(package->import, package->zip, entry,
+                                    &(ph_xml_handler){.open = on_open, .close = on_close, .context = &reader}))) ||
            ph_import_forgive(package->import, "the slicer's project");
 }
 
