@@ -154,11 +154,3 @@ ph_model *ph_load(const ph_source *source, ph_error *error) {
 bool ph_is_model_name(const char *name) {
     return ph_format_rank(name) != SIZE_MAX && strncmp(ph_path_name(name), "._", 2) != 0;
 }
-
-/* Nothing is unpacked or decoded yet, so whatever might turn out to need assimp gets it. */
-void ph_load_libraries(const ph_source *source) {
-    ph_bytes bytes = source->bytes;
-    const ph_model_format *format = !bytes.size || ph_is_zip(bytes) || ph_is_gzip(bytes) ? NULL : ph_format_of(bytes);
-    if (!format || format->read == ph_read_with_assimp)
-        ph_preload_assimp();
-}
