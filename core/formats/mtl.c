@@ -7,11 +7,20 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A statement that would have shown, but that no material of ours can express. */
+typedef struct omission {
+    const char *what;
+    struct omission *next;
+} omission;
+
 typedef struct ph_mtl_definition {
     ph_phong phong;
     const char *library; /* its path */
     const char *textures[PH_PHONG_MAP_COUNT];
-    bool has_dissolve;
+    const char *ambient_texture;
+    ph_map ambient_map;
+    omission *omissions;
+    bool has_dissolve, has_filter;
 } definition;
 
 struct ph_mtl_use {
@@ -37,6 +46,15 @@ static ph_bytes bare_name(ph_bytes name) {
     if (name.size >= 2 && name.data[0] == '"' && !memchr(name.data + 1, '"', name.size - 2))
         return (ph_bytes){name.data + 1, name.size - 2};
     return name;
+}
+
+static bool omit(ph_import *import, definition *material, ph_bytes what) {
+    omission *added = PH_TAKE(import, omission, 1);
+    if (!added || !(added->what = ph_arena_text(import->arena, what)))
+        return ph_fail_memory(import->error);
+    added->next = material->omissions;
+    material->omissions = added;
+    return true;
 }
 
 static void read_color(ph_text *text, double color[3]) {
@@ -81,12 +99,33 @@ static bool read_map(ph_import *import, ph_text *text, ph_map *map, const char *
     return (*texture = ph_arena_text(import->arena, name)) || ph_fail_memory(import->error);
 }
 
+static bool is_other_map(ph_bytes word) {
+    return ph_word_among(word, "disp decal refl") || (word.size > 4 && ph_word_is((ph_bytes){word.data, 4}, "map_"));
+}
+
+static bool read_undrawn(ph_import *import, ph_text *text, ph_bytes word, definition *material) {
+    double numbers[3] = {0, 0, 0};
+    if (is_other_map(word)) {
+        const char *texture = NULL;
+        return read_map(import, text, &(ph_map){0}, &texture) && (!texture || omit(import, material, word));
+    }
+    read_color(text, numbers);
+    double sum = numbers[0] + numbers[1] + numbers[2];
+    material->has_filter |= ph_word_is(word, "tf") && sum > 0 && sum < 3;
+    return sum <= 0 || !ph_word_among(word, "ps pc aniso") || omit(import, material, word);
+}
+
 static bool read_property(ph_import *import, ph_text *text, ph_bytes word, definition *material) {
     ph_phong *phong = &material->phong;
     for (int kind = 0; kind < PH_PHONG_MAP_COUNT; kind++)
         if (ph_word_among(word, map_keywords[kind]))
             return read_map(import, text, &phong->maps[kind], &material->textures[kind]);
+    if (ph_word_is(word, "map_ka"))
+        return read_map(import, text, &material->ambient_map, &material->ambient_texture);
     if (ph_word_among(word, "kd ks ke")) {
+        ph_text ahead = *text;
+        if (ph_word_among(ph_text_word(&ahead), "spectral xyz"))
+            return omit(import, material, (ph_bytes){word.data, (size_t)(ahead.at - word.data)});
         read_color(text, ph_word_is(word, "kd")   ? phong->diffuse
                          : ph_word_is(word, "ks") ? phong->specular
                                                   : phong->emissive);
@@ -103,7 +142,7 @@ static bool read_property(ph_import *import, ph_text *text, ph_bytes word, defin
         read_scalar(text, &transparency);
         phong->opacity = transparency < 1 ? 1 - transparency : 1;
     }
-    return true;
+    return read_undrawn(import, text, word, material);
 }
 
 static bool define(ph_import *import, ph_mtl *mtl, ph_bytes name, const char *library) {
@@ -111,7 +150,7 @@ static bool define(ph_import *import, ph_mtl *mtl, ph_bytes name, const char *li
     const char *text = ph_arena_text(import->arena, name);
     if (!material || !text)
         return ph_fail_memory(import->error);
-    *material = (definition){.phong = ph_blank_phong(), .library = library};
+    *material = (definition){.phong = ph_blank_phong(), .library = library, .ambient_map = ph_plain_material().maps[0]};
     ph_path folded = ph_path_fold(text);
     return ph_import_remember(import, &mtl->definitions, ph_bytes_of(text), material) &&
            ph_import_remember(import, &mtl->folded_definitions, ph_bytes_of(folded.text), material);
@@ -201,8 +240,32 @@ static void look_up(ph_import *import, const ph_mtl *mtl, ph_mtl_use *use) {
         ph_warn(import->builder, "the material %.80s is in no material library", use->name);
 }
 
+/* With no other picture, the ambient one is the surface's. Most often the two are one file. */
+static void settle_ambient_map(ph_import *import, definition *material) {
+    const char *ambient = material->ambient_texture, **diffuse = &material->textures[PH_PHONG_DIFFUSE];
+    if (ambient && !*diffuse) {
+        *diffuse = ambient;
+        material->phong.maps[PH_PHONG_DIFFUSE] = material->ambient_map;
+    } else if (ambient && strcasecmp(ambient, *diffuse) != 0) {
+        ph_warn(import->builder, "the materials' map_Ka is not drawn beside map_Kd");
+    }
+}
+
+static void warn_of_omissions(ph_import *import, const definition *material) {
+    for (const omission *each = material->omissions; each; each = each->next)
+        ph_warn(import->builder, "the materials' %.40s is not drawn", each->what);
+    /* 3ds Max repeats d as Tf. */
+    if (material->has_filter && !(material->phong.opacity < 1))
+        ph_warn(import->builder, "the materials' Tf is not drawn");
+    for (int kind = 0; kind < PH_PHONG_MAP_COUNT; kind++)
+        if (material->textures[kind] && !import->builder->raw.uvs[0].corners)
+            ph_warn(import->builder, "textures are not drawn, since the faces have no texture coordinates");
+}
+
 static bool fill_material(ph_import *import, const ph_mtl_use *use, bool ignores_opacity) {
-    const definition *found = use->found;
+    definition *found = use->found;
+    settle_ambient_map(import, found);
+    warn_of_omissions(import, found);
     ph_phong phong = found->phong;
     for (int kind = 0; kind < PH_PHONG_MAP_COUNT; kind++)
         if (found->textures[kind] &&
@@ -222,14 +285,19 @@ bool ph_mtl_finish(ph_import *import, ph_mtl *mtl) {
     if (mtl->first_use && !mtl->libraries.count && !try_namesake(import, mtl, &(bool){false}))
         return false;
     /* Some scanners name a library of one material, and never say to use it. */
-    if (!mtl->first_use && mtl->last_definition && mtl->definitions.count == 1)
+    if (!mtl->first_use && mtl->last_definition && mtl->definitions.count == 1) {
+        ph_drop_blank_colors(import->builder);
         return fill_material(import, &(ph_mtl_use){.material = PH_NO_MATERIAL, .found = mtl->last_definition}, true);
+    }
     /* Where d 0 would hide the whole model, its writer took d for transparency. */
-    bool is_all_clear = true;
+    bool is_all_clear = true, has_any = false;
     for (ph_mtl_use *use = mtl->first_use; use; use = use->next) {
         look_up(import, mtl, use);
         is_all_clear &= use->found && use->found->phong.opacity <= 0;
+        has_any |= use->found != NULL;
     }
+    if (has_any)
+        ph_drop_blank_colors(import->builder);
     for (const ph_mtl_use *use = mtl->first_use; use; use = use->next)
         if (use->found && !fill_material(import, use, is_all_clear))
             return false;

@@ -7,7 +7,8 @@
 typedef struct {
     ph_import *import;
     ph_text text;
-    bool has_normals, has_colors;
+    bool has_normals, has_colors; /* at its vertices */
+    bool are_colors_blank;
     PH_LIST(ph_corner) corners;
 } off_reader;
 
@@ -67,6 +68,35 @@ static bool read_vertex(off_reader *reader) {
     return true;
 }
 
+/* The numbers after its corners. The vertices' colours win, unless they are blank. */
+static bool read_face_color(off_reader *reader) {
+    ph_builder *builder = reader->import->builder;
+    double numbers[4] = {0, 0, 0, -1};
+    size_t count = ph_text_numbers(&reader->text, numbers, 4);
+    if (count && count < 3)
+        ph_warn(builder, "faces' colours that are numbers in a colour map are not drawn");
+    if (count < 3)
+        return true;
+    float color[4];
+    copy_numbers(color, numbers, 4);
+    if (reader->has_colors && reader->are_colors_blank) {
+        ph_drop_blank_colors(builder);
+        reader->has_colors = false;
+    }
+    if (reader->has_colors || reader->corners.count < 3) {
+        if (!ph_is_blank_color_layer(color, 1))
+            ph_warn(builder, reader->has_colors ? "the faces' colours are not drawn, since the vertices have their own"
+                                                : "the colours of lines and points are not drawn");
+        return true;
+    }
+    uint32_t number;
+    if (!ph_build_value(builder, PH_COLORS, color, &number))
+        return false;
+    for (size_t i = 0; i < reader->corners.count; i++)
+        reader->corners.items[i].values[PH_COLORS] = number;
+    return true;
+}
+
 static bool read_face(off_reader *reader) {
     ph_builder *builder = reader->import->builder;
     size_t count, vertex;
@@ -79,19 +109,10 @@ static bool read_face(off_reader *reader) {
         if (!PH_APPEND(reader->import, &reader->corners, &corner))
             return false;
     }
-    ph_corner *corners = reader->corners.items;
-    double numbers[4] = {0, 0, 0, -1};
-    if (ph_text_numbers(&reader->text, numbers, 4) >= 3 && !reader->has_colors) {
-        float color[4];
-        uint32_t number;
-        copy_numbers(color, numbers, 4);
-        if (!ph_build_value(builder, PH_COLORS, color, &number))
-            return false;
-        for (size_t i = 0; i < count; i++)
-            corners[i].values[PH_COLORS] = number;
-    }
+    if (!read_face_color(reader))
+        return false;
     ph_text_skip_line(&reader->text);
-    return ph_build_shape(builder, corners, count, PH_NO_MATERIAL);
+    return ph_build_shape(builder, reader->corners.items, count, PH_NO_MATERIAL);
 }
 
 bool ph_read_off(ph_import *import, ph_bytes bytes) {
@@ -105,8 +126,12 @@ bool ph_read_off(ph_import *import, ph_bytes bytes) {
     bool ok = read_below(&reader, (double)bytes.size, "a number of vertices that the file could hold", &vertices) &&
               read_below(&reader, (double)bytes.size, "a number of faces that the file could hold", &faces);
     ph_text_skip_line(&reader.text);
-    for (size_t i = 0; ok && i < vertices + faces; i++)
-        ok = i < vertices ? read_vertex(&reader) : read_face(&reader);
+    for (size_t i = 0; ok && i < vertices; i++)
+        ok = read_vertex(&reader);
+    const ph_attribute *colors = &import->builder->raw.colors;
+    reader.are_colors_blank = ph_is_blank_color_layer(colors->values, colors->count);
+    for (size_t i = 0; ok && i < faces; i++)
+        ok = read_face(&reader);
     free(reader.corners.items);
     ph_settle_colors(import->builder, 1);
     return ok && (faces || ph_build_cloud(import->builder, PH_NO_MATERIAL));

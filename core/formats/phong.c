@@ -21,13 +21,9 @@ static bool has_map(const ph_phong *phong, ph_phong_map kind) {
 }
 
 /* Beside a texture or vertex colours, exporters write a colour that they don't mean as a tint: black (Maya), or their
- * default grey (3ds Max, Blender old and new, MeshLab). */
+ * default, a light grey: 0.588 in 3ds Max, 0.6 in Meshroom and assimp, 0.64 and 0.8 in Blender, 0.753 in MeshLab. */
 static bool is_placeholder(const double color[3]) {
-    const double greys[] = {0, 0.588, 0.64, 0.8, 0.753};
-    for (size_t i = 0; i < PH_COUNT(greys); i++)
-        if (fabs(color[0] - greys[i]) < 0.001 && color[1] == color[0] && color[2] == color[0])
-            return true;
-    return false;
+    return color[1] == color[0] && color[2] == color[0] && (color[0] < 0.001 || (color[0] > 0.58 && color[0] <= 1));
 }
 
 static void convert_colors(const ph_phong *phong, bool has_vertex_colors, ph_material *material) {
@@ -144,4 +140,29 @@ void ph_settle_colors(ph_builder *builder, float full) {
         if (is_clear)
             raw->materials[i].alpha_mode = PH_ALPHA_BLEND;
     }
+}
+
+static bool is_none_or_full(float value) {
+    return value <= 0 || value == 1 || value == 255 || value == 65535;
+}
+
+bool ph_is_blank_color_layer(const float *colors, size_t count) {
+    if (!count || colors[0] != colors[1] || colors[0] != colors[2] || !is_none_or_full(colors[0]) ||
+        !is_none_or_full(colors[3]))
+        return false;
+    for (size_t i = 4; i < 4 * count; i++)
+        if (colors[i] != colors[i % 4])
+            return false;
+    return true;
+}
+
+void ph_drop_blank_colors(ph_builder *builder) {
+    ph_attribute *colors = &builder->raw.colors;
+    if (!ph_is_blank_color_layer(colors->values, colors->count))
+        return;
+    free(colors->values);
+    free(colors->corners);
+    *colors = (ph_attribute){0};
+    builder->room.values[PH_COLORS] = builder->room.corners[PH_COLORS] = 0;
+    builder->by_corner[PH_COLORS] = false;
 }

@@ -30,3 +30,10 @@ void ph_place_map(ph_map *map, const double scale[2], const double offset[2]);
 /* Makes the mesh's colours linear, from sRGB out of 1, 255 or 65535: the least, from `full` up, that holds them.
  * A negative one is missing. Alpha is out of the same, and ignored if it is 0 throughout. */
 void ph_settle_colors(ph_builder *builder, float full);
+
+/* Whether these colours, of four floats each, are all plain white or all plain black, out of 1, 255 or 65535. Exporters
+ * write such a layer where nothing was painted, so it gives way to a material, a texture or another layer. */
+bool ph_is_blank_color_layer(const float *colors, size_t count);
+
+/* Frees the mesh's colours if they are such a layer. */
+void ph_drop_blank_colors(ph_builder *builder);
