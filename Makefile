@@ -1,6 +1,7 @@
 # make            build/pinhole and build/pinhole-load
 # make run        serve the built-in teapot, or MODEL=path
 # make test       every test; make lint, the linters
+# WERROR=1        makes warnings errors, as CI has them
 # Each target first installs the Debian packages that it lacks. More targets are in the *.mk files included below.
 
 BUILD ?= build
@@ -16,7 +17,9 @@ endif
 # What the daemon is built from. A *.mk file adds what its own folder needs.
 PACKAGES := gcc libc6-dev pkg-config libcjson-dev libpng-dev libisal-dev nettle-dev
 MODULES := libcjson libpng libisal nettle
-LIBRARIES := -lm -pthread
+LIBRARIES := -lm -pthread -ldl
+# Of those, the ones that pinhole loads only when it needs them, named as in -lNAME; see core/base/library.h.
+DEFERRED :=
 NEED = PKG_CONFIG_MODULES='$(MODULES)' server/deploy/install-packages.sh
 
 # pkg-config is asked once, on first use, which is after the packages are in.
@@ -24,7 +27,7 @@ MODULE_CFLAGS = $(eval MODULE_CFLAGS := $(patsubst -I%,-isystem %,$(shell $(PKG_
 MODULE_LIBS = $(eval MODULE_LIBS := $(shell $(PKG_CONFIG) --libs $(MODULES)))$(MODULE_LIBS)
 
 # Without contraction into fused multiply-adds, every instruction set rounds alike.
-COMMON_FLAGS = -I. -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Werror \
+COMMON_FLAGS = -I. -D_GNU_SOURCE -pthread -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow $(if $(WERROR),-Werror) \
 	$(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer) $(CPPFLAGS)
 C_FLAGS = -std=gnu11 $(COMMON_FLAGS) $(MODULE_CFLAGS) $(CFLAGS)
 LINK = $(CC) $(COMMON_FLAGS) $(CFLAGS) $(LDFLAGS) -Wl,--as-needed -o $@
@@ -51,9 +54,18 @@ run: $(BUILD)/pinhole
 packages:
 	@$(NEED) $(PACKAGES)
 
-$(BUILD)/pinhole: $(PROGRAM_OBJECTS) $(BUILD)/libcore.a
+# The stubs come before the libraries, so the linker finds those not needed.
+$(BUILD)/pinhole: $(PROGRAM_OBJECTS) $(BUILD)/libcore.a $(BUILD)/deferred.o
 	@echo "  LINK $@"
 	@$(LINK) $^ $(MODULE_LIBS) $(LIBRARIES)
+
+# The same with nothing deferred. It tells which stubs to make, and what a package depends on.
+$(BUILD)/pinhole-linked: $(PROGRAM_OBJECTS) $(BUILD)/libcore.a
+	@$(LINK) -s -Wl,--trace $^ $(MODULE_LIBS) $(LIBRARIES) >$@.inputs
+
+$(BUILD)/deferred.o: $(BUILD)/pinhole-linked core/base/defer.sh $(wildcard core/*/*.mk server/*.mk)
+	@core/base/defer.sh $< $<.inputs $(sort $(DEFERRED)) >$(@:.o=.c)
+	@$(CC) $(C_FLAGS) -fno-lto -c $(@:.o=.c) -o $@
 
 $(BUILD)/libcore.a: $(CORE_OBJECTS)
 	@rm -f $@

@@ -1,2 +1,3 @@
 PACKAGES += libmicrohttpd-dev libseccomp-dev
 MODULES += libmicrohttpd libseccomp
+DEFERRED += microhttpd

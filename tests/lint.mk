@@ -9,7 +9,7 @@ SHELL_SCRIPTS = $(sort $(call lint_files,-name '*.sh' -o -name '*.bash') \
 		$(LINT_ROOTS) 2>/dev/null))
 
 # The analyser's default budget, 225,000 nodes a function, would take most of CI's time.
-TIDY_FLAGS = $(C_FLAGS) $(shell $(PKG_CONFIG) --cflags libcurl 2>/dev/null) \
+TIDY_FLAGS = $(C_FLAGS) -Werror $(shell $(PKG_CONFIG) --cflags libcurl 2>/dev/null) \
 	-Xclang -analyzer-config -Xclang max-nodes=30000
 TIDY_FILES := $(if $(FILES),$(wildcard $(FILES)),$(call lint_files,-name '*.c'))
 TIDY_KERNELS := $(filter core/pipeline/kernels/%,$(TIDY_FILES))

@@ -1,6 +1,7 @@
 #include "clients/cli/input.h"
 
 #include "clients/cli/command.h"
+#include "core/formats/libraries.h"
 #include "core/formats/load.h"
 
 #include <errno.h>
@@ -82,7 +83,7 @@ static ph_model *load_bytes(const ph_call *call, ph_worker *worker, const char *
                             ph_error *error) {
     ph_source source = {bytes,           is_mapped, ph_last_part(path), open_folder_of(path), .limits = call->limits,
                         .worker = worker};
-    ph_model *model = ph_load(&source, error);
+    ph_model *model = ph_load_libraries(bytes, error) ? ph_load(&source, error) : NULL;
     if (source.folder >= 0)
         close(source.folder);
     return model;

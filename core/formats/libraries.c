@@ -1,13 +1,71 @@
-/* Which shared libraries a file needs. */
-#include "core/formats/files.h"
-#include "core/formats/load.h"
+#include "core/formats/libraries.h"
+
+#include "core/base/library.h"
+#include "core/formats/archive.h"
+#include "core/formats/binary.h"
 #include "core/formats/reader.h"
 #include "core/formats/table.h"
 
-/* Nothing is unpacked or decoded yet, so whatever might turn out to need assimp gets it. */
-void ph_load_libraries(const ph_source *source) {
-    ph_bytes bytes = source->bytes;
-    const ph_model_format *format = !bytes.size || ph_is_zip(bytes) || ph_is_gzip(bytes) ? NULL : ph_format_of(bytes);
-    if (!format || format->read == ph_read_with_assimp)
-        ph_preload_assimp();
+#include <string.h>
+
+enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ZIP = 4, FOR_ASSIMP = 8, FOR_ANYTHING = 15 };
+
+static const struct {
+    const char *name;
+    unsigned purpose;
+} libraries[] = {
+    {"webp", FOR_TEXTURES},
+    {"stdc++", FOR_COMPRESSED_GLTF},
+    {"draco", FOR_COMPRESSED_GLTF},
+    {"meshoptimizer", FOR_COMPRESSED_GLTF},
+    {"zip", FOR_ZIP},
+    {"assimp", FOR_ASSIMP},
+};
+
+/* Both extensions' names end so, unless they are spelled with escapes. A long search would cost more than loading. */
+static bool may_be_compressed(ph_bytes json) {
+    enum { MOST_SEARCHED = 1 << 20 };
+    return json.size > MOST_SEARCHED || memmem(json.data, json.size, "_compression", 12) ||
+           memmem(json.data, json.size, "\\u00", 4);
+}
+
+/* Or the whole file, if the first chunk is not the JSON. */
+static ph_bytes json_of_glb(ph_bytes glb) {
+    enum { LENGTH_AT = 12, TYPE_AT = 16, JSON_AT = 20 };
+    if (glb.size < JSON_AT || memcmp(glb.data + TYPE_AT, "JSON", 4) != 0)
+        return glb;
+    return (ph_bytes){glb.data + JSON_AT, PH_MIN(ph_u32_at(glb.data + LENGTH_AT), glb.size - JSON_AT)};
+}
+
+/* Not packed, not in UTF-16 or UTF-32, and with no byte order mark. */
+static bool shows_its_format(ph_bytes file) {
+    return file.size >= 2 && file.data[0] && file.data[0] < 0x80 && file.data[1] && !ph_is_zip(file) &&
+           !ph_is_gzip(file);
+}
+
+/* Nothing is unpacked or decoded yet, so a file gets whatever it might turn out to need. */
+static unsigned needs_of(ph_bytes file) {
+    if (ph_is_exact_stl(file))
+        return 0;
+    const ph_model_format *format = shows_its_format(file) ? ph_format_of(file) : NULL;
+    if (!format)
+        return FOR_ANYTHING;
+    if (format->read == ph_read_text_stl || format->read == ph_read_off)
+        return 0;
+    if (format->read == ph_read_glb || format->read == ph_read_gltf) {
+        ph_bytes json = format->read == ph_read_glb ? json_of_glb(file) : file;
+        return FOR_TEXTURES | (may_be_compressed(json) ? FOR_COMPRESSED_GLTF : 0);
+    }
+    return FOR_TEXTURES | (format->read == ph_read_with_assimp ? FOR_ASSIMP : 0);
+}
+
+bool ph_load_libraries(ph_bytes file, ph_error *error) {
+    unsigned needs = needs_of(file);
+    for (size_t i = 0; i < PH_COUNT(libraries); i++) {
+        /* A system may well lack assimp. Its reader says so, to the files that do need it. */
+        bool optional = libraries[i].purpose == FOR_ASSIMP;
+        if (needs & libraries[i].purpose && !ph_library_load(libraries[i].name, error) && !optional)
+            return false;
+    }
+    return true;
 }

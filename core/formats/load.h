@@ -31,6 +31,3 @@ ph_model *ph_load(const ph_source *source, ph_error *error);
 
 /* Whether a file in a folder should be listed as a model, going by its name's ending. */
 bool ph_is_model_name(const char *name);
-
-/* Loads the shared libraries that this source's format needs, for a caller about to give up its right to open files. */
-void ph_load_libraries(const ph_source *source);

@@ -30,4 +30,3 @@ bool ph_read_3mf(ph_import *import);
 
 /* In the format that the mesh already names. */
 bool ph_read_with_assimp(ph_import *import, ph_bytes bytes);
-void ph_preload_assimp(void);

@@ -1,2 +1,3 @@
 PACKAGES += libjpeg-dev libwebp-dev
 MODULES += libjpeg libwebp
+DEFERRED += webp

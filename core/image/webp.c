@@ -1,6 +1,8 @@
 /* Lossy WebP, with exact alpha. */
 #include "core/image/encode.h"
 
+#include "core/base/library.h"
+
 #include <webp/encode.h>
 
 /* Of 0 to 6. The library's default, 4, takes about twice as long for files that are a little smaller. */
@@ -30,6 +32,8 @@ static bool explain_failure(WebPEncodingError code, const ph_encoder *encoder, p
 }
 
 bool ph_encode_webp(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error) {
+    if (!ph_library_load("webp", error))
+        return false;
     WebPConfig config;
     WebPPicture picture;
     if (!WebPConfigPreset(&config, WEBP_PRESET_DEFAULT, (float)quality) || !WebPPictureInit(&picture))

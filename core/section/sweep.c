@@ -159,7 +159,8 @@ static int by_row(const void *first, const void *second) {
 }
 
 static const ph_flat_point *find_corner(const ph_flat_point *corners, size_t count, double x, double y) {
-    return bsearch(&(ph_flat_point){x, y}, corners, count, sizeof *corners, by_row);
+    ph_flat_point wanted = {x, y};
+    return bsearch(&wanted, corners, count, sizeof *corners, by_row);
 }
 
 bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink,

@@ -1,5 +1,6 @@
 #include "server/import/importer.h"
 
+#include "core/formats/libraries.h"
 #include "core/formats/load.h"
 #include "server/files.h"
 #include "server/import/protocol.h"
@@ -54,7 +55,8 @@ static bool prepare(import_run *run, ph_error *error) {
     run->report.lacking = ph_confine_calls(order->memory);
     if (!map_input(order, &source.bytes, error))
         return false;
-    ph_load_libraries(&source);
+    if (!ph_load_libraries(source.bytes, error))
+        return false;
     run->report.lacking |= ph_confine_files(order->folder);
     const ph_model *model = ph_load(&source, error);
     if (!model)

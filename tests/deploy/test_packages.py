@@ -54,7 +54,11 @@ def test_the_deb_names_every_library_that_it_needs(tmp_path):
     run("dpkg-deb", "-x", deb, tmp_path)
     depends = set(re.findall(r"(?:^|, )([\w.+-]+)", run("dpkg-deb", "-f", deb, "Depends")))
     headers = run("objdump", "-p", *(tmp_path / "usr/bin").iterdir())
-    libraries = {*re.findall(r"NEEDED +(\S+)", headers), "libassimp.so.5"}
+    libraries = set(re.findall(r"NEEDED +(\S+)", headers))
+    deferred = set(re.findall(r"\0(lib[\w+-]+\.so\.[\w.]+)(?=\0)",
+                              (tmp_path / "usr/bin/pinhole").read_text("latin-1"))) - libraries
+    assert any(name.startswith("libassimp.") for name in deferred)
+    libraries |= deferred
     owners = re.findall(r"^([\w.+-]+).*/(.*)", run("dpkg-query", "-S", *("*/" + name for name in libraries)), re.M)
     assert {library for package, library in owners if package in depends} == libraries
     assert_serves(tmp_path / "usr/bin/pinhole")

@@ -1,16 +1,16 @@
 #include "core/formats/assimp/library.h"
 
+#include "core/base/library.h"
+#include "core/formats/binary.h"
 #include "core/formats/files.h"
 #include "core/formats/reader.h"
 
 #include <assimp/cfileio.h>
 #include <assimp/config.h>
-#include <dlfcn.h>
+#include <endian.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
-
-#define SONAME "libassimp.so.5"
 
 typedef struct {
     struct aiFileIO io;
@@ -76,24 +76,14 @@ static void close_file(struct aiFileIO *io, struct aiFile *file) {
     (void)io, (void)file;
 }
 
-/* It is never unloaded, so later calls open no file. */
-static void *open_library(void) {
-    return dlopen(SONAME, RTLD_LAZY | RTLD_LOCAL);
-}
-
-void ph_preload_assimp(void) {
-    (void)open_library();
-}
-
 static bool bind_functions(ph_assimp *assimp) {
-    void *library = open_library();
-    bool ok = library;
-#define BIND(name) ok = ok && (assimp->name = dlsym(library, #name));
+#define BIND(name) assimp->name = name;
     PH_ASSIMP_FUNCTIONS(BIND)
 #undef BIND
-    return ok || ph_fail(assimp->import->error, PH_UNKNOWN_FORMAT, NULL,
-                         "reading %s needs " SONAME ", which can't be loaded; install Debian's libassimp5",
-                         assimp->import->builder->raw.format);
+    ph_error cause;
+    return ph_library_load("assimp", &cause) ||
+           ph_fail(assimp->import->error, PH_UNKNOWN_FORMAT, NULL, "reading %s needs assimp, but %s",
+                   assimp->import->builder->raw.format, cause.detail);
 }
 
 static void parse(ph_assimp *assimp, file_system *system) {
@@ -107,11 +97,28 @@ static void parse(ph_assimp *assimp, file_system *system) {
                          assimp->aiGetErrorString());
 }
 
+/* assimp leaves the padding out of the length of a version 1 GLB that it writes, and then reads past what it took. */
+static bool mend_glb_length(ph_import *import, ph_bytes *bytes) {
+    enum { LENGTH_AT = 8, HEADER_BYTES = 20, MOST_PADDING = 3 };
+    if (bytes->size < HEADER_BYTES || !ph_bytes_open_with(*bytes, "glTF\1"))
+        return true;
+    size_t stated = ph_u32_at(bytes->data + LENGTH_AT);
+    if (stated >= bytes->size || bytes->size - stated > MOST_PADDING)
+        return true;
+    uint8_t *copy = PH_TAKE(import, uint8_t, bytes->size);
+    if (!copy)
+        return false;
+    memcpy(copy, bytes->data, bytes->size);
+    memcpy(copy + LENGTH_AT, &(uint32_t){htole32((uint32_t)bytes->size)}, sizeof(uint32_t));
+    bytes->data = copy;
+    return true;
+}
+
 bool ph_assimp_open(ph_import *import, ph_bytes bytes, ph_assimp *assimp) {
     *assimp = (ph_assimp){.import = import};
     /* assimp holds on to this until the scene is released. */
     file_system *system = PH_TAKE(import, file_system, 1);
-    if (!system || !bind_functions(assimp))
+    if (!system || !bind_functions(assimp) || !mend_glb_length(import, &bytes))
         return false;
     *system = (file_system){.io = {.OpenProc = open_named, .CloseProc = close_file}, .import = import, .bytes = bytes};
     snprintf(system->name, sizeof system->name, "model.%s", import->builder->raw.format);

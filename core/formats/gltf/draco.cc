@@ -1,5 +1,12 @@
+/* Draco and libstdc++ are loaded late, so this file may call their functions, but not name their data, such as an
+ * exception's type, nor run their code at start-up, as <iostream> would. Draco includes that, but needs only these. */
+#define _GLIBCXX_IOSTREAM 1 // NOLINT(bugprone-reserved-identifier)
+#include <istream>
+#include <ostream>
+
 #include "core/formats/gltf/draco.h"
 
+#include <cerrno>
 #include <draco/compression/decode.h>
 
 namespace {
@@ -27,12 +34,11 @@ bool decode(ph_bytes bytes, ph_draco *decoded) {
 
 bool ph_draco_decode(ph_bytes bytes, ph_draco *decoded) {
     *decoded = {};
+    errno = 0;
     try {
         return decode(bytes, decoded);
-    } catch (const std::bad_alloc &) {
-        decoded->lacked_memory = true;
-        return false;
-    } catch (const std::exception &) {
+    } catch (...) {
+        decoded->lacked_memory = errno == ENOMEM;
         return false;
     }
 }

@@ -19,17 +19,18 @@ echo /etc/default/pinhole >"$root/DEBIAN/conffiles"
 
 # dpkg-shlibdeps insists on a source package's control file.
 echo "Source: pinhole" >"$work/debian/control"
-libraries=$(cd "$work" && dpkg-shlibdeps -O debian/pinhole/usr/bin/* | sed 's/^shlibs:Depends=//')
+# pinhole loads some libraries only when it needs them; its twin is linked to them all.
+twin=$(realpath "$2/pinhole-linked")
+libraries=$(cd "$work" && dpkg-shlibdeps -O "$twin" debian/pinhole/usr/bin/* | sed 's/^shlibs:Depends=//')
 [ -n "$libraries" ]
 
-# The importer loads assimp only when a file needs it, so no tool sees that dependency.
 cat >"$root/DEBIAN/control" <<END
 Package: pinhole
 Version: $version
 Architecture: $(dpkg --print-architecture)
 Maintainer: ${DEBFULLNAME:-Local build} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk "$root" | cut -f1)
-Depends: $libraries, libassimp5
+Depends: $libraries
 Section: graphics
 Priority: optional
 Description: daemon and command that render 3D models on the CPU
