@@ -24,16 +24,103 @@ static bool forgive(ph_import *import, const char *label) {
     return ph_import_forgive(import, what) || ph_import_blame(import, label);
 }
 
-bool ph_texture_from_bytes(ph_import *import, ph_bytes bytes, const char *label, uint32_t *number) {
+typedef struct ph_queued_picture {
+    ph_picture picture;
+    const char *label;
+    uint32_t *number;
+    bool is_sound;
+    struct ph_queued_picture *next;
+} queued_picture;
+
+static uint32_t *queue(ph_import *import, ph_texture_batch *batch, ph_bytes bytes, const char *label) {
     bool is_new;
-    uint32_t *known = recall(import, (ph_bytes){(const uint8_t *)&bytes, sizeof bytes}, &is_new);
-    if (!known)
-        return false;
-    ph_bitmap bitmap;
-    bool ok = !is_new || (ph_decode_picture(import, bytes, &bitmap) ? ph_build_texture(import->builder, bitmap, known)
-                                                                    : forgive(import, label));
-    *number = *known;
+    uint32_t *number = recall(import, (ph_bytes){(const uint8_t *)&bytes, sizeof bytes}, &is_new);
+    if (!number || !is_new)
+        return number;
+    queued_picture *queued = PH_TAKE(import, queued_picture, 1);
+    if (!queued)
+        return NULL;
+    *queued = (queued_picture){.picture.bytes = bytes, .label = label, .number = number};
+    *(batch->last ? &batch->last->next : &batch->first) = queued;
+    batch->last = queued;
+    batch->count++;
+    return number;
+}
+
+bool ph_texture_queue_bytes(ph_import *import, ph_texture_batch *batch, ph_bytes bytes, const char *label) {
+    return queue(import, batch, bytes, label);
+}
+
+/* What is missing or damaged is told of when it is asked for. */
+bool ph_texture_queue_file(ph_import *import, ph_texture_batch *batch, const char *from, const char *name) {
+    ph_file file;
+    if (!ph_find_file(import, from, name, &file))
+        return import->error->status == PH_DAMAGED || ph_import_blame(import, name);
+    return !file.path || queue(import, batch, file.bytes, file.path);
+}
+
+/* False only for a failure that ends the load. The limits are applied here, in the batch's order. */
+static bool make_room(ph_import *import, queued_picture *queued) {
+    ph_picture *picture = &queued->picture;
+    picture->scratch = import->arena;
+    if (!ph_decode_picture(picture))
+        *import->error = picture->error;
+    else if (ph_bitmap_create(import, picture->bitmap.width, picture->bitmap.height, &picture->bitmap))
+        return true;
+    return forgive(import, queued->label);
+}
+
+static void decode(void *context, size_t index, ph_worker *worker) {
+    queued_picture *queued = ((queued_picture **)context)[index];
+    queued->picture.scratch = ph_worker_arena(worker);
+    queued->is_sound = ph_decode_picture(&queued->picture);
+}
+
+static int largest_first(const void *left, const void *right) {
+    size_t a = (*(queued_picture *const *)left)->picture.bytes.size;
+    size_t b = (*(queued_picture *const *)right)->picture.bytes.size;
+    return (a < b) - (a > b);
+}
+
+static bool keep(ph_import *import, const queued_picture *queued) {
+    if (queued->is_sound)
+        return ph_build_texture(import->builder, queued->picture.bitmap, queued->number);
+    free(queued->picture.bitmap.rgba);
+    *import->error = queued->picture.error;
+    return forgive(import, queued->label);
+}
+
+bool ph_texture_decode_batch(ph_import *import, const ph_texture_batch *batch) {
+    if (!batch->count)
+        return true;
+    queued_picture **order = PH_TAKE(import, queued_picture *, batch->count);
+    size_t count = 0;
+    bool ok = order;
+    for (queued_picture *queued = batch->first; ok && queued; queued = queued->next) {
+        ok = make_room(import, queued);
+        if (queued->picture.bitmap.rgba)
+            order[count++] = queued;
+    }
+    if (ok) {
+        qsort(order, count, sizeof(queued_picture *), largest_first);
+        ph_parallel_for(import->source->worker, count, decode, order);
+    }
+    for (const queued_picture *queued = batch->first; queued; queued = queued->next) {
+        if (ok && queued->picture.bitmap.rgba)
+            ok = keep(import, queued);
+        else
+            free(queued->picture.bitmap.rgba);
+    }
     return ok;
+}
+
+bool ph_texture_from_bytes(ph_import *import, ph_bytes bytes, const char *label, uint32_t *number) {
+    ph_texture_batch batch = {0};
+    const uint32_t *known = queue(import, &batch, bytes, label);
+    if (!known || !ph_texture_decode_batch(import, &batch))
+        return false;
+    *number = *known;
+    return true;
 }
 
 bool ph_texture_from_file(ph_import *import, const char *from, const char *name, uint32_t *number) {
@@ -56,6 +143,31 @@ static const uint8_t *texel_under(const ph_bitmap *source, const ph_bitmap *whol
     return source->rgba + 4 * (y * source->height / whole->height * source->width + x * source->width / whole->width);
 }
 
+typedef struct {
+    ph_recipe recipe;
+    ph_bitmap first, second, mixed;
+} mixing_job;
+
+enum { MIXED_ROWS = 32 };
+
+static inline const uint8_t *texel_in_row(const uint8_t *row, uint32_t width, uint32_t x, uint32_t whole_width) {
+    return row + 4 * (size_t)(width == whole_width ? x : width == 1 ? 0 : x * width / whole_width);
+}
+
+static void mix_band(void *context, size_t band, ph_worker *worker) {
+    const mixing_job job = *(const mixing_job *)context;
+    (void)worker;
+    for (size_t y = band * MIXED_ROWS; y < PH_MIN((band + 1) * MIXED_ROWS, job.mixed.height); y++) {
+        const uint8_t *first = texel_under(&job.first, &job.mixed, 0, y);
+        const uint8_t *second = texel_under(&job.second, &job.mixed, 0, y);
+        uint8_t *texel = ph_bitmap_row(&job.mixed, y);
+        for (uint32_t x = 0; x < job.mixed.width; x++, texel += 4) {
+            memcpy(texel, texel_in_row(first, job.first.width, x, job.mixed.width), 4);
+            job.recipe.mix(texel, texel_in_row(second, job.second.width, x, job.mixed.width), job.recipe.setting);
+        }
+    }
+}
+
 bool ph_texture_mix(ph_import *import, ph_recipe recipe, uint32_t *number) {
     bool is_new;
     uint32_t *known = recall(import, (ph_bytes){(const uint8_t *)&recipe, sizeof recipe}, &is_new);
@@ -66,12 +178,8 @@ bool ph_texture_mix(ph_import *import, ph_recipe recipe, uint32_t *number) {
         ph_bitmap first = bitmap_or(import, recipe.first, white), second = bitmap_or(import, recipe.second, white);
         if (!ph_bitmap_create(import, PH_MAX(first.width, second.width), PH_MAX(first.height, second.height), &mixed))
             return false;
-        for (size_t y = 0; y < mixed.height; y++) {
-            for (size_t x = 0; x < mixed.width; x++) {
-                uint8_t *texel = memcpy(mixed.rgba + 4 * (y * mixed.width + x), texel_under(&first, &mixed, x, y), 4);
-                recipe.mix(texel, texel_under(&second, &mixed, x, y), recipe.setting);
-            }
-        }
+        ph_parallel_for(import->source->worker, (mixed.height + MIXED_ROWS - 1) / MIXED_ROWS, mix_band,
+                        &(mixing_job){recipe, first, second, mixed});
         if (!ph_build_texture(import->builder, mixed, known))
             return false;
     }

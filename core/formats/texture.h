@@ -9,6 +9,18 @@ bool ph_texture_from_bytes(ph_import *import, ph_bytes bytes, const char *label,
 /* `from` and `name` are as for ph_find_file. */
 bool ph_texture_from_file(ph_import *import, const char *from, const char *name, uint32_t *number);
 
+/* Pictures that are sure to be asked for, gathered to be decoded side by side. Zero is empty. */
+typedef struct {
+    struct ph_queued_picture *first, *last;
+    size_t count;
+} ph_texture_batch;
+
+/* The arguments are as above. The bytes and the label must last until the batch is decoded, and no texture may be asked
+ * for before then. */
+bool ph_texture_queue_bytes(ph_import *import, ph_texture_batch *batch, ph_bytes bytes, const char *label);
+bool ph_texture_queue_file(ph_import *import, ph_texture_batch *batch, const char *from, const char *name);
+bool ph_texture_decode_batch(ph_import *import, const ph_texture_batch *batch);
+
 /* Makes a texture from two, of which one may be PH_NONE and reads as white. Each `texel` starts as the first's.
  * `setting` is passed on, and the same recipe is followed once. */
 typedef struct {

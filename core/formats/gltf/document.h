@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/formats/binary.h"
+#include "core/formats/texture.h"
 #include "core/formats/tree.h"
 
 #include <cJSON.h>
@@ -92,6 +93,9 @@ typedef struct {
 } ph_gltf_material;
 
 bool ph_gltf_read_material(ph_gltf *gltf, const cJSON *reference, bool has_vertex_colors, ph_gltf_material *material);
+
+/* The pictures that reading this material will ask for. What is wrong with it is left for then. */
+bool ph_gltf_queue_maps(ph_gltf *gltf, const cJSON *reference, ph_texture_batch *batch);
 
 /* Expands the default scene into the mesh. */
 bool ph_gltf_read_scene(ph_gltf *gltf);

@@ -1,6 +1,5 @@
 /* glTF's materials, with the extensions that ours can stand in for. */
 #include "core/formats/gltf/document.h"
-#include "core/formats/texture.h"
 
 #include <stdio.h>
 
@@ -14,34 +13,62 @@ typedef struct {
     ph_gltf *gltf;
     ph_material own;
     ph_gltf_material *result;
+    const cJSON *maps[PH_MAP_COUNT];
 } material_reader;
 
-static bool decode_image(ph_gltf *gltf, size_t number, uint32_t *texture) {
-    const cJSON *image = gltf->images.items[number], *view = ph_member(image, "bufferView");
-    const char *uri = ph_member_text(image, "uri");
-    if (!view && strncasecmp(uri, "data:", 5) != 0)
-        return ph_texture_from_file(gltf->import, NULL, uri, texture);
-    char label[32];
-    snprintf(label, sizeof label, "images[%zu]", number);
-    ph_bytes bytes;
-    return (view ? ph_gltf_view(gltf, view, &bytes) : ph_gltf_fetch(gltf, uri, &bytes)) &&
-           ph_texture_from_bytes(gltf->import, bytes, label, texture);
+/* Where a file has both models, metallic-roughness is its author's own conversion, unless it is a bare stand-in. */
+static const cJSON *specular_gloss_of(const cJSON *json) {
+    return ph_member(ph_member(json, "pbrMetallicRoughness"), "baseColorTexture")
+               ? NULL
+               : ph_gltf_extension(json, "KHR_materials_pbrSpecularGlossiness");
 }
 
-static bool read_image(ph_gltf *gltf, const cJSON *reference, uint32_t *texture) {
+/* Those that are drawn; NULL for the others. */
+static void find_maps(const cJSON *json, const cJSON *maps[PH_MAP_COUNT]) {
+    const cJSON *gloss = specular_gloss_of(json), *model = gloss ? gloss : ph_member(json, "pbrMetallicRoughness");
+    const cJSON *lit = ph_gltf_extension(json, "KHR_materials_unlit") ? NULL : json;
+    maps[PH_MAP_BASE] = ph_member(model, gloss ? "diffuseTexture" : "baseColorTexture");
+    maps[PH_MAP_METAL_ROUGH] = ph_member(model, gloss ? "specularGlossinessTexture" : "metallicRoughnessTexture");
+    maps[PH_MAP_NORMAL] = ph_member(lit, "normalTexture");
+    maps[PH_MAP_OCCLUSION] = ph_member(lit, "occlusionTexture");
+    maps[PH_MAP_EMISSIVE] = ph_member(lit, "emissiveTexture");
+}
+
+/* A file, or else bytes within the model. */
+typedef struct {
+    const char *uri;
+    ph_bytes bytes;
+    char label[32];
+} image_source;
+
+static bool find_image(ph_gltf *gltf, const cJSON *reference, const image_source **image) {
     size_t number;
     if (!ph_gltf_number(gltf, &gltf->images, reference, &number))
         return false;
-    uint32_t *known = gltf->images.resolved[number];
-    if (!known) {
-        if (!(known = gltf->images.resolved[number] = PH_TAKE(gltf->import, uint32_t, 1)))
-            return false;
-        *known = PH_NONE;
-        if (!decode_image(gltf, number, known))
-            return false;
-    }
-    *texture = *known;
+    if ((*image = gltf->images.resolved[number]))
+        return true;
+    image_source *own = PH_TAKE(gltf->import, image_source, 1);
+    if (!own)
+        return false;
+    const cJSON *json = gltf->images.items[number], *view = ph_member(json, "bufferView");
+    const char *uri = ph_member_text(json, "uri");
+    snprintf(own->label, sizeof own->label, "images[%zu]", number);
+    if (!view && strncasecmp(uri, "data:", 5) != 0)
+        own->uri = uri;
+    else if (!(view ? ph_gltf_view(gltf, view, &own->bytes) : ph_gltf_fetch(gltf, uri, &own->bytes)))
+        return false;
+    *image = gltf->images.resolved[number] = own;
     return true;
+}
+
+static bool find_texture(ph_gltf *gltf, const cJSON *reference, const cJSON **texture, const image_source **image) {
+    size_t number;
+    if (!ph_gltf_number(gltf, &gltf->textures, reference, &number))
+        return false;
+    *texture = gltf->textures.items[number];
+    const cJSON *source = ph_member(ph_gltf_extension(*texture, "EXT_texture_webp"), "source");
+    source = source ? source : ph_member(*texture, "source");
+    return source ? find_image(gltf, source, image) : ph_damaged(gltf->import, "it has no image in PNG, JPEG or WebP");
 }
 
 static uint8_t wrap_of(const cJSON *sampler, const char *name) {
@@ -50,19 +77,19 @@ static uint8_t wrap_of(const cJSON *sampler, const char *name) {
 }
 
 static bool read_texture(ph_gltf *gltf, const cJSON *reference, ph_map *map) {
-    size_t number;
-    if (!ph_gltf_number(gltf, &gltf->textures, reference, &number))
+    const cJSON *texture;
+    const image_source *image;
+    if (!find_texture(gltf, reference, &texture, &image))
         return false;
-    const cJSON *texture = gltf->textures.items[number], *sampler = ph_member(texture, "sampler");
+    const cJSON *sampler = ph_member(texture, "sampler");
+    size_t number;
     if (sampler && ph_gltf_number(gltf, &gltf->samplers, sampler, &number)) {
         map->wrap_u = wrap_of(gltf->samplers.items[number], "wrapS");
         map->wrap_v = wrap_of(gltf->samplers.items[number], "wrapT");
         map->nearest = ph_member_size(gltf->samplers.items[number], "magFilter", 0) == NEAREST;
     }
-    const cJSON *source = ph_member(ph_gltf_extension(texture, "EXT_texture_webp"), "source");
-    source = source ? source : ph_member(texture, "source");
-    return source ? read_image(gltf, source, &map->texture)
-                  : ph_damaged(gltf->import, "it has no image in PNG, JPEG or WebP");
+    return image->uri ? ph_texture_from_file(gltf->import, NULL, image->uri, &map->texture)
+                      : ph_texture_from_bytes(gltf->import, image->bytes, image->label, &map->texture);
 }
 
 static void read_transform(const cJSON *transform, ph_map *map) {
@@ -75,7 +102,8 @@ static void read_transform(const cJSON *transform, ph_map *map) {
         map->transform[i / 3][i % 3] = (float)rows[i / 3][i % 3];
 }
 
-static bool read_map(material_reader *reader, const cJSON *info, ph_map_kind kind) {
+static bool read_map(material_reader *reader, ph_map_kind kind) {
+    const cJSON *info = reader->maps[kind];
     if (!info)
         return true;
     ph_map *map = &reader->own.maps[kind];
@@ -107,12 +135,10 @@ static bool read_metal_rough(material_reader *reader, const cJSON *json) {
     own->base = read_color(json, "baseColorFactor");
     own->metallic = (float)ph_member_number(json, "metallicFactor", 1);
     own->roughness = (float)ph_member_number(json, "roughnessFactor", 1);
-    const cJSON *map = ph_member(json, "metallicRoughnessTexture");
-    if (!read_map(reader, ph_member(json, "baseColorTexture"), PH_MAP_BASE) ||
-        !read_map(reader, map, PH_MAP_METAL_ROUGH))
+    if (!read_map(reader, PH_MAP_BASE) || !read_map(reader, PH_MAP_METAL_ROUGH))
         return false;
     /* The factors were meant to be scaled down, and alone would make it all metal. */
-    if (map && own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
+    if (reader->maps[PH_MAP_METAL_ROUGH] && own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
         own->metallic = 0;
     return true;
 }
@@ -133,8 +159,7 @@ static bool read_specular_gloss(material_reader *reader, const cJSON *json) {
     own->base = read_color(json, "diffuseFactor");
     double gloss = fmin(fmax(ph_member_number(json, "glossinessFactor", 1), 0), 1);
     own->roughness = (float)(1 - gloss);
-    if (!read_map(reader, ph_member(json, "diffuseTexture"), PH_MAP_BASE) ||
-        !read_map(reader, ph_member(json, "specularGlossinessTexture"), PH_MAP_METAL_ROUGH))
+    if (!read_map(reader, PH_MAP_BASE) || !read_map(reader, PH_MAP_METAL_ROUGH))
         return false;
     uint32_t *texture = &own->maps[PH_MAP_METAL_ROUGH].texture;
     if (*texture != PH_NONE) {
@@ -191,10 +216,9 @@ static void read_coat(const cJSON *coat, ph_material *own) {
 
 static bool read_lit_maps(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
-    const cJSON *normal = ph_member(json, "normalTexture"), *occlusion = ph_member(json, "occlusionTexture"),
-                *glow = ph_member(json, "emissiveTexture");
-    if (!read_map(reader, normal, PH_MAP_NORMAL) || !read_map(reader, glow, PH_MAP_EMISSIVE) ||
-        !read_map(reader, occlusion, PH_MAP_OCCLUSION))
+    const cJSON *normal = reader->maps[PH_MAP_NORMAL], *occlusion = reader->maps[PH_MAP_OCCLUSION],
+                *glow = reader->maps[PH_MAP_EMISSIVE];
+    if (!read_map(reader, PH_MAP_NORMAL) || !read_map(reader, PH_MAP_EMISSIVE) || !read_map(reader, PH_MAP_OCCLUSION))
         return false;
     own->normal_scale = (float)ph_member_number(normal, "scale", 1);
     own->occlusion_strength = (float)ph_member_number(occlusion, "strength", 1);
@@ -210,13 +234,11 @@ static bool read_lit_maps(material_reader *reader, const cJSON *json) {
 }
 
 static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) {
-    material_reader reader = {gltf, ph_plain_material(), result};
-    const cJSON *metal_rough = ph_member(json, "pbrMetallicRoughness");
-    const cJSON *specular_gloss = ph_gltf_extension(json, "KHR_materials_pbrSpecularGlossiness");
+    material_reader reader = {.gltf = gltf, .own = ph_plain_material(), .result = result};
+    find_maps(json, reader.maps);
+    const cJSON *metal_rough = ph_member(json, "pbrMetallicRoughness"), *specular_gloss = specular_gloss_of(json);
     reader.own.unlit = ph_gltf_extension(json, "KHR_materials_unlit") != NULL;
-    /* Where a file has both, the former is its author's own conversion, unless it is a bare stand-in. */
-    bool is_specular = specular_gloss && !ph_member(metal_rough, "baseColorTexture");
-    if (!(is_specular ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
+    if (!(specular_gloss ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
         (!reader.own.unlit && !read_lit_maps(&reader, json)))
         return false;
     read_sheen(ph_gltf_extension(json, "KHR_materials_sheen"), &reader.own);
@@ -244,5 +266,25 @@ bool ph_gltf_read_material(ph_gltf *gltf, const cJSON *reference, bool has_verte
     if (has_vertex_colors && !gltf->white && !ph_build_material(gltf->import->builder, &white, &gltf->white))
         return false;
     *material = (ph_gltf_material){.number = has_vertex_colors ? gltf->white : PH_NO_MATERIAL};
+    return true;
+}
+
+bool ph_gltf_queue_maps(ph_gltf *gltf, const cJSON *reference, ph_texture_batch *batch) {
+    size_t number;
+    if (!reference || !ph_gltf_number(gltf, &gltf->materials, reference, &number))
+        return true;
+    const cJSON *maps[PH_MAP_COUNT], *texture;
+    find_maps(gltf->materials.items[number], maps);
+    for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
+        const image_source *image;
+        if (!maps[kind])
+            continue;
+        bool ok = !find_texture(gltf, ph_member(maps[kind], "index"), &texture, &image)
+                      ? gltf->import->error->status == PH_DAMAGED
+                  : image->uri ? ph_texture_queue_file(gltf->import, batch, NULL, image->uri)
+                               : ph_texture_queue_bytes(gltf->import, batch, image->bytes, image->label);
+        if (!ok)
+            return false;
+    }
     return true;
 }

@@ -17,9 +17,10 @@ typedef struct {
 } skin;
 
 typedef struct node {
-    ph_tree_node tree;
+    ph_tree_node tree; /* first, so that a child in the tree is a node too */
     const cJSON *json;
-    struct node *parent;
+    struct node *parent, *next_reached;
+    bool is_reached;
     const mesh *mesh;
     ph_accessor translations, rotations, scales; /* of its instances, if it has any */
 } node;
@@ -252,6 +253,40 @@ static bool gather_loose(scene_reader *reader, ph_tree_node *root) {
     return true;
 }
 
+static node *reach_children(const ph_tree_node *tree, node *waiting) {
+    for (size_t i = tree->child_count; i-- > 0;) {
+        node *child = (node *)tree->children[i];
+        if (!child->is_reached) {
+            child->is_reached = true;
+            child->next_reached = waiting;
+            waiting = child;
+        }
+    }
+    return waiting;
+}
+
+/* All that the scene's meshes use, side by side, before any material asks for one. */
+static bool decode_maps(ph_gltf *gltf, const ph_tree_node *root) {
+    if (!gltf->images.count)
+        return true;
+    ph_texture_batch batch = {0};
+    bool *is_queued = PH_TAKE(gltf->import, bool, gltf->meshes.count);
+    if (!is_queued)
+        return false;
+    for (node *own = reach_children(root, NULL); own; own = reach_children(&own->tree, own->next_reached)) {
+        size_t number = ph_member_size(own->json, "mesh", gltf->meshes.count);
+        if (number >= gltf->meshes.count || is_queued[number])
+            continue;
+        is_queued[number] = true;
+        const cJSON *primitives = ph_member(gltf->meshes.items[number], "primitives"), *primitive;
+        cJSON_ArrayForEach(primitive, primitives) {
+            if (!ph_gltf_queue_maps(gltf, ph_member(primitive, "material"), &batch))
+                return false;
+        }
+    }
+    return ph_texture_decode_batch(gltf->import, &batch);
+}
+
 bool ph_gltf_read_scene(ph_gltf *gltf) {
     scene_reader reader = {gltf, PH_TAKE(gltf->import, node, PH_MAX(gltf->nodes.count, gltf->meshes.count))};
     if (!reader.nodes)
@@ -271,5 +306,6 @@ bool ph_gltf_read_scene(ph_gltf *gltf) {
         gltf->scenes.count ? ph_member(gltf->scenes.items[number < gltf->scenes.count ? number : 0], "nodes") : NULL;
     ph_tree_node root = {.matrix = ph_mat4_identity()};
     return (cJSON_GetArraySize(roots) ? link_children(&reader, roots, &root, NULL) : gather_loose(&reader, &root)) &&
+           decode_maps(gltf, &root) &&
            ph_tree_expand(gltf->import, &root, &(ph_tree_visitor){measure_node, place_node, &reader});
 }
