@@ -21,8 +21,7 @@ enum {
 static void prepare_process(void) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then reads as a full disk */
-    signal(SIGCHLD, SIG_DFL); /* if it were ignored, an importer's id could be reused before it is killed */
-    close_range(STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC); /* what the daemon inherited isn't for the importer */
+    signal(SIGCHLD, SIG_DFL); /* if it were ignored, a fork server's id could be reused before it is killed */
     /* A picture's bytes are freed after each request. Giving their pages back would cost more than drawing them. */
     mallopt(M_MMAP_THRESHOLD, 4 << 20);
     mallopt(M_TRIM_THRESHOLD, 16 << 20);
@@ -93,6 +92,7 @@ static bool serve_models(ph_service *service, ph_listener *listener, ph_error *e
         service->workers && ph_store_load_files(&service->store, error) && serve_until_signal(service, listener, error);
     ph_pool_destroy(service->workers);
     ph_store_close(&service->store);
+    ph_importer_stop(&service->store.importer);
     return ok;
 }
 

@@ -1,7 +1,7 @@
 #include "clients/cli/command.h"
 #include "clients/web/assets.h"
 #include "core/base/common.h"
-#include "server/import/importer.h"
+#include "server/import/fork_server.h"
 #include "server/serve.h"
 
 #include <stdio.h>
@@ -25,7 +25,7 @@ static const command commands[] = {
     {"pick", ph_offline_main, "print what lies under given pixels"},
     {"info", ph_offline_main, "print a model's format, counts and bounds"},
     {"health", ph_health_main, "tell whether a daemon answers"},
-    {"import", ph_importer_main, NULL},
+    {"import", ph_fork_server_main, NULL},
 };
 
 static void print_usage(FILE *to) {

@@ -1,80 +1,78 @@
 #include "server/import/import.h"
 
 #include "server/files.h"
+#include "server/import/message.h"
 #include "server/import/protocol.h"
+#include "server/import/sandbox.h"
 #include "server/import/stamp.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
-#include <spawn.h>
-#include <stdlib.h>
-#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* Only the checks wait for the next watch. What the importer says is read at once. */
 enum { WATCH_MILLISECONDS = 10, READ_BYTES = 16384 };
 
-/* The environment may hold the token, so the importer gets these alone. */
-static const char *const passed_variables[] = {"LD_LIBRARY_PATH=", "ASAN_OPTIONS=", "UBSAN_OPTIONS=", "TSAN_OPTIONS="};
-
 typedef struct {
+    ph_fork_server *server;
     pid_t id;
     int socket;
     ph_buffer said;
 } child;
 
-static void choose_variables(char **out) {
-    for (size_t i = 0; i < PH_COUNT(passed_variables); i++) {
-        char **variable = environ;
-        while (*variable && strncmp(*variable, passed_variables[i], strlen(passed_variables[i])) != 0)
-            variable++;
-        if (*variable)
-            *out++ = *variable;
+static ph_fork_server *take_idle_server(ph_importer *importer) {
+    pthread_mutex_lock(&importer->lock);
+    ph_fork_server *server = importer->idle;
+    importer->idle = server ? server->next : NULL;
+    pthread_mutex_unlock(&importer->lock);
+    return server;
+}
+
+static void keep_idle_server(ph_importer *importer, ph_fork_server *server) {
+    pthread_mutex_lock(&importer->lock);
+    server->next = importer->idle;
+    importer->idle = server;
+    pthread_mutex_unlock(&importer->lock);
+}
+
+void ph_importer_stop(ph_importer *importer) {
+    for (ph_fork_server *server; (server = take_idle_server(importer));)
+        ph_fork_server_stop(server);
+}
+
+/* A server that fails is stopped. */
+static bool hand_over(ph_fork_server *server, const ph_import_order *order, const int *descriptors, child *process) {
+    if (server && ph_fork_server_take(server, &process->id, &process->socket) &&
+        ph_message_send(process->socket, order, sizeof *order, descriptors, PH_ORDER_DESCRIPTORS)) {
+        process->server = server;
+        return true;
     }
-    *out = NULL;
+    ph_close(&process->socket);
+    ph_fork_server_stop(server);
+    return false;
 }
 
-/* Returns an errno. Duplicating a descriptor onto itself lets it through exec. */
-static int spawn(const ph_import_order *order, int socket, pid_t *id) {
-    char *arguments[] = {"pinhole", "import", NULL}, *variables[PH_COUNT(passed_variables) + 1];
-    choose_variables(variables);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    bool ready = !posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO) &&
-                 !posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0) &&
-                 (PH_SANITIZED || !posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO));
-    const int inherited[] = {order->input, order->output, order->folder};
-    for (size_t i = 0; i < PH_COUNT(inherited); i++)
-        ready = ready && (inherited[i] < 0 || !posix_spawn_file_actions_adddup2(&actions, inherited[i], inherited[i]));
-    int failure = ready ? posix_spawn(id, "/proc/self/exe", &actions, NULL, arguments, variables) : ENOMEM;
-    posix_spawn_file_actions_destroy(&actions);
-    return failure;
-}
-
-static bool start(const ph_options *options, const ph_import_source *source, int output, child *process,
-                  ph_error *error) {
-    ph_import_order order = {.daemon = getpid(),
-                             .input = source->file,
-                             .output = output,
-                             .folder = source->folder ? open(source->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1,
-                             .offset = source->offset,
-                             .memory = options->import_memory,
-                             .threads = (int)options->workers,
-                             .limits = options->limits,
-                             .has_up = source->has_up,
-                             .up = source->up};
+static bool start(ph_importer *importer, const ph_import_source *source, int output, child *process, ph_error *error) {
+    const ph_options *options = importer->options;
+    ph_import_order order;
+    memset(&order, 0, sizeof order); /* its padding, too, goes to the importer */
+    order.offset = source->offset;
+    order.memory = options->import_memory;
+    order.threads = (int)options->workers;
+    order.limits = options->limits;
+    order.has_up = source->has_up;
+    order.up = source->up;
     snprintf(order.name, sizeof order.name, "%s", source->name);
-    int ends[2] = {-1, -1};
-    bool ready = (!source->folder || order.folder >= 0) && !socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) &&
-                 ph_write_all(ends[0], &order, sizeof order);
-    int failure = ready ? spawn(&order, ends[1], &process->id) : errno;
-    ph_close(&order.folder);
-    ph_close(&ends[1]);
-    process->socket = ends[0];
-    errno = failure;
-    return (ready && !failure) || ph_fail_errno(error, "start the importer");
+    int folder = source->folder ? open(source->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    int descriptors[] = {[PH_ORDER_INPUT] = source->file, [PH_ORDER_OUTPUT] = output, [PH_ORDER_FOLDER] = folder};
+    /* An idle server, or the importer that it had ready, may have been killed since. */
+    bool started =
+        (!source->folder || folder >= 0) && (hand_over(take_idle_server(importer), &order, descriptors, process) ||
+                                             hand_over(ph_fork_server_start(), &order, descriptors, process));
+    ph_close(&folder);
+    return started || ph_fail_errno(error, "start the importer");
 }
 
 static bool fail_for_memory(const ph_options *options, ph_error *error) {
@@ -84,7 +82,7 @@ static bool fail_for_memory(const ph_options *options, ph_error *error) {
 
 /* Gathers what the importer says until it hangs up, or oversteps. */
 static bool watch(const ph_options *options, const ph_deadline *deadline, child *process, ph_error *error) {
-    double give_up = ph_now() + options->import_timeout;
+    double give_up = ph_now() + options->import_timeout, next_weighing = ph_now() + WATCH_MILLISECONDS * 1e-3;
     while (process->said.size <= sizeof(ph_import_report) + PH_MOST_DEPENDENCY_BYTES) {
         bool spoke = poll(&(struct pollfd){.fd = process->socket, .events = POLLIN}, 1, WATCH_MILLISECONDS) > 0;
         if (!ph_deadline_check(deadline, error))
@@ -94,8 +92,11 @@ static bool watch(const ph_options *options, const ph_deadline *deadline, child 
                            "reading the file takes more than the %g s that --import-timeout "
                            "allows",
                            options->import_timeout);
-        if (ph_memory_of_process(process->id).anonymous > options->import_memory)
-            return fail_for_memory(options, error);
+        if (ph_now() >= next_weighing) {
+            next_weighing = ph_now() + WATCH_MILLISECONDS * 1e-3;
+            if (ph_memory_of_process(process->id).anonymous > options->import_memory)
+                return fail_for_memory(options, error);
+        }
         if (!spoke)
             continue;
         uint8_t *room = ph_buffer_reserve(&process->said, READ_BYTES);
@@ -109,13 +110,14 @@ static bool watch(const ph_options *options, const ph_deadline *deadline, child 
     return ph_fail(error, PH_DAMAGED, NULL, "the file made its reader run wild");
 }
 
-/* Its output may be trusted to stay as it is only once it is dead. Returns how it ended. */
-static int finish(const child *process) {
-    int ending = 0;
-    kill(process->id, SIGKILL);
-    while (waitpid(process->id, &ending, 0) < 0 && errno == EINTR)
-        continue;
-    return ending;
+/* The importer's output may be trusted to stay as it is only once it is dead. */
+static bool finish(ph_importer *importer, const child *process, int *ending) {
+    bool dead = ph_fork_server_reap(process->server, ending);
+    if (dead)
+        keep_idle_server(importer, process->server);
+    else
+        ph_fork_server_stop(process->server);
+    return dead;
 }
 
 static void tell_what_lacks(ph_importer *importer, uint32_t lacking) {
@@ -153,10 +155,12 @@ static bool read_report(ph_importer *importer, const child *process, int ending,
 ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
                           ph_error *error) {
     child process = {.socket = -1};
-    bool ok = ph_deadline_check(source->deadline, error) && start(importer->options, source, output, &process, error);
+    bool ok = ph_deadline_check(source->deadline, error) && start(importer, source, output, &process, error);
     if (ok) {
         ok = watch(importer->options, source->deadline, &process, error);
-        int ending = finish(&process);
+        int ending = 0;
+        if (!finish(importer, &process, &ending) && ok)
+            ok = ph_fail(error, PH_INTERNAL, NULL, "the importer's fork server was killed; try again");
         ok = ok && read_report(importer, &process, ending, dependencies, error);
     }
     ph_close(&process.socket);

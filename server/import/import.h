@@ -3,14 +3,20 @@
 
 #include "core/base/deadline.h"
 #include "core/model/model.h"
+#include "server/import/fork_server.h"
 #include "server/log.h"
 #include "server/options.h"
 
+#include <pthread.h>
+
+/* All but the options and the log start as zero. */
 typedef struct {
     const ph_options *options;
     ph_log *log;
     atomic_uint lacking; /* the sandbox's missing parts that the log has told of */
     atomic_uint_fast64_t succeeded, failed;
+    pthread_mutex_t lock;
+    ph_fork_server *idle; /* each import under way has a server to itself, started when first needed */
 } ph_importer;
 
 typedef struct {
@@ -27,3 +33,6 @@ typedef struct {
  * files. */
 ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
                           ph_error *error);
+
+/* Once no import is under way. */
+void ph_importer_stop(ph_importer *importer);

@@ -1,5 +1,7 @@
-/* `pinhole import`: the short-lived, confined process in which the daemon has each file parsed. */
+/* The importer: the short-lived, confined process in which the daemon has one file parsed. */
 #pragma once
 
-/* It takes its order on standard input, so it is of no use by hand. */
-int ph_importer_main(int argc, char **argv);
+#include "server/import/sandbox.h"
+
+/* Waits for its order on standard input, which is a socket, and reports there. */
+_Noreturn void ph_import_one_file(const ph_call_filter *filter);

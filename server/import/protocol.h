@@ -5,7 +5,6 @@
 #include "core/model/raw.h"
 
 #include <limits.h>
-#include <sys/types.h>
 
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define PH_SANITIZED 1
@@ -15,10 +14,11 @@
 #define PH_SANITIZED 0
 #endif
 
+/* The descriptors that come with an order. There may be no folder. */
+enum { PH_ORDER_INPUT, PH_ORDER_OUTPUT, PH_ORDER_FOLDER, PH_ORDER_DESCRIPTORS };
+
 typedef struct {
-    pid_t daemon;
-    int input, output, folder; /* inherited descriptors; `folder` may be −1 */
-    uint64_t offset;           /* of the model's bytes in `input` */
+    uint64_t offset; /* of the model's bytes in the input */
     uint64_t memory;
     int threads;
     ph_limits limits;
@@ -27,11 +27,9 @@ typedef struct {
     char name[PATH_MAX];
 } ph_import_order;
 
-enum { PH_LACKS_SECCOMP = 1, PH_LACKS_LANDLOCK = 2 };
-
 /* The list of dependencies follows it. The daemon trusts none of it. */
 typedef struct {
-    uint32_t status; /* a ph_status */
-    uint32_t lacking;
+    uint32_t status;  /* a ph_status */
+    uint32_t lacking; /* see sandbox.h */
     char detail[512];
 } ph_import_report;

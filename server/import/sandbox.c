@@ -6,12 +6,17 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/landlock.h>
+#include <linux/seccomp.h>
 #include <sched.h>
 #include <seccomp.h>
+#include <signal.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+/* Stands in a compiled filter for the id of the process that loads it. No process or system call has this number. */
+enum { OWN_ID = 0x7E57ED1D };
 
 /* clang-format off */
 static const int harmless_calls[] = {
@@ -36,18 +41,17 @@ static void lower_limit(int resource, uint64_t value) {
     }
 }
 
-static void limit_resources(uint64_t memory_bytes) {
-    /* Should the container run out of memory first, the kernel is to pick this process and not the daemon. */
-    int score = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
-    if (score >= 0)
-        (void)ph_write_all(score, "1000", 4);
-    ph_close(&score);
-    lower_limit(RLIMIT_CORE, 0);
-    lower_limit(RLIMIT_FSIZE, 2 * memory_bytes);
+bool ph_die_with_parent(pid_t parent) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    return getppid() == parent;
+}
+
+void ph_confine_memory(uint64_t bytes) {
+    lower_limit(RLIMIT_FSIZE, 2 * bytes);
     /* The daemon watches the memory in use. This backstop counts untouched pages too, of which sanitizers map
      * terabytes. */
     if (!PH_SANITIZED)
-        lower_limit(RLIMIT_DATA, 2 * memory_bytes);
+        lower_limit(RLIMIT_DATA, 2 * bytes);
 }
 
 static bool allow_if(scmp_filter_ctx filter, int call, unsigned argument, uint64_t mask, uint64_t value) {
@@ -64,43 +68,74 @@ static bool allow_parsing(scmp_filter_ctx filter) {
     /* A filter can't see the flags of openat2 and clone3; told that they don't exist, callers use the older calls. */
     return ok && allow_if(filter, SCMP_SYS(openat), 2, O_ACCMODE | O_CREAT | O_TRUNC, O_RDONLY) &&
            allow_if(filter, SCMP_SYS(clone), 0, CLONE_THREAD, CLONE_THREAD) &&
-           allow_if(filter, SCMP_SYS(tgkill), 0, UINT32_MAX, (uint64_t)getpid()) &&
+           allow_if(filter, SCMP_SYS(tgkill), 0, UINT32_MAX, OWN_ID) &&
            !seccomp_rule_add(filter, SCMP_ACT_ERRNO(ENOSYS), SCMP_SYS(openat2), 0) &&
            !seccomp_rule_add(filter, SCMP_ACT_ERRNO(ENOSYS), SCMP_SYS(clone3), 0);
 }
 
-static bool forbid_opening(scmp_filter_ctx filter) {
-    return !seccomp_rule_add(filter, SCMP_ACT_ERRNO(EACCES), SCMP_SYS(openat), 0);
+void ph_call_filter_compile(ph_call_filter *out) {
+    scmp_filter_ctx rules = seccomp_init(SCMP_ACT_ERRNO(EPERM));
+    int ends[2] = {-1, -1};
+    bool written =
+        rules && allow_parsing(rules) && !pipe2(ends, O_CLOEXEC | O_NONBLOCK) && !seccomp_export_bpf(rules, ends[1]);
+    ssize_t size = written ? read(ends[0], out->code, sizeof out->code) : 0;
+    out->count = size > 0 && (size_t)size < sizeof out->code ? (size_t)size / sizeof out->code[0] : 0;
+    ph_close(&ends[0]);
+    ph_close(&ends[1]);
+    seccomp_release(rules);
 }
 
-static uint32_t load_filter(uint32_t otherwise, bool (*add_rules)(scmp_filter_ctx)) {
-    scmp_filter_ctx filter = seccomp_init(otherwise);
-    bool loaded =
-        filter && !seccomp_attr_set(filter, SCMP_FLTATR_CTL_NNP, 0) && add_rules(filter) && !seccomp_load(filter);
-    seccomp_release(filter);
-    return loaded ? 0 : PH_LACKS_SECCOMP;
+static uint32_t load_filter(const ph_call_filter *filter) {
+    ph_call_filter own = *filter;
+    for (size_t i = 0; i < own.count; i++)
+        if (own.code[i].k == OWN_ID)
+            own.code[i].k = (uint32_t)getpid();
+    struct sock_fprog program = {(unsigned short)own.count, own.code};
+    return syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, &program) ? PH_LACKS_SECCOMP : 0;
 }
 
-uint32_t ph_confine_calls(uint64_t memory_bytes) {
-    limit_resources(memory_bytes);
+uint32_t ph_confine_calls(const ph_call_filter *filter) {
+    /* Should the container run out of memory first, the kernel is to pick this process and not its parent. */
+    int score = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
+    if (score >= 0)
+        (void)ph_write_all(score, "1000", 4);
+    ph_close(&score);
+    lower_limit(RLIMIT_CORE, 0);
     prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-    return load_filter(SCMP_ACT_ERRNO(EPERM), allow_parsing);
+    return load_filter(filter);
 }
 
-static uint32_t confine_to_folder(int folder) {
-    /* All the rights of Landlock's first version. The filter already forbids what later ones added. */
-    struct landlock_ruleset_attr rights = {.handled_access_fs = (LANDLOCK_ACCESS_FS_MAKE_SYM << 1) - 1};
+static bool allow_reading(int rules, int folder) {
     struct landlock_path_beneath_attr reading = {
         .allowed_access = LANDLOCK_ACCESS_FS_READ_FILE | LANDLOCK_ACCESS_FS_READ_DIR, .parent_fd = folder};
-    int rules = (int)syscall(SYS_landlock_create_ruleset, &rights, sizeof rights, 0);
-    bool confined = rules >= 0 &&
-                    (folder < 0 || !syscall(SYS_landlock_add_rule, rules, LANDLOCK_RULE_PATH_BENEATH, &reading, 0)) &&
-                    !syscall(SYS_landlock_restrict_self, rules, 0);
-    ph_close(&rules);
-    return confined ? 0 : PH_LACKS_LANDLOCK;
+    return folder < 0 || !syscall(SYS_landlock_add_rule, rules, LANDLOCK_RULE_PATH_BENEATH, &reading, 0);
 }
 
-uint32_t ph_confine_files(int folder) {
-    uint32_t lacking = confine_to_folder(folder);
-    return lacking && folder < 0 ? lacking | load_filter(SCMP_ACT_ALLOW, forbid_opening) : lacking;
+static bool confine_to_folders(const int *folders, size_t count) {
+    /* All the rights of Landlock's first version. The filter already forbids what later ones added. */
+    struct landlock_ruleset_attr rights = {.handled_access_fs = (LANDLOCK_ACCESS_FS_MAKE_SYM << 1) - 1};
+    int rules = (int)syscall(SYS_landlock_create_ruleset, &rights, sizeof rights, 0);
+    bool confined = rules >= 0;
+    for (size_t i = 0; i < count; i++)
+        confined = confined && allow_reading(rules, folders[i]);
+    confined = confined && !syscall(SYS_landlock_restrict_self, rules, 0);
+    ph_close(&rules);
+    return confined;
+}
+
+/* Compiled by hand, since the first filter leaves no way to get a program out of libseccomp. That filter has checked
+ * the architecture, and refuses every other call that opens a file. */
+static const ph_call_filter no_opening = {{BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+                                           BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_openat, 0, 1),
+                                           BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EACCES),
+                                           BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)},
+                                          4};
+
+uint32_t ph_confine_files(const int *folders, size_t count) {
+    if (confine_to_folders(folders, count))
+        return 0;
+    for (size_t i = 0; i < count; i++)
+        if (folders[i] >= 0)
+            return PH_LACKS_LANDLOCK;
+    return PH_LACKS_LANDLOCK | load_filter(&no_opening);
 }

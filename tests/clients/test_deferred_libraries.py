@@ -6,8 +6,9 @@ import subprocess
 
 import pytest
 
-from support.daemon import BUILD, PINHOLE
+from support.daemon import PINHOLE
 from support.library_samples import SAMPLES
+from support.processes import soname
 
 SLOW = {"assimp", "crypto", "draco", "gnutls", "meshoptimizer", "microhttpd", "webp"}
 
@@ -41,9 +42,7 @@ def test_no_others_are_loaded(tmp_path, name, keys, loaded):
 
 @pytest.mark.parametrize("library, needy, other", [("assimp", "dae", "3mf"), ("draco", "draco", "stl")])
 def test_a_broken_library_fails_only_the_files_that_need_it(tmp_path, library, needy, other):
-    headers = subprocess.check_output(["readelf", "-d", BUILD / "pinhole-linked"], text=True)
-    soname = re.search(rf"lib{library}\.so[\w.]+", headers)[0]
-    (tmp_path / soname).write_text("no library")
+    (tmp_path / soname(library)).write_text("no library")
     done = run("info -", SAMPLES[needy][0](), LD_LIBRARY_PATH=str(tmp_path))
-    assert done.returncode == 1 and f"{soname} can't be loaded" in done.stderr.decode()
+    assert done.returncode == 1 and f"{soname(library)} can't be loaded" in done.stderr.decode()
     assert run("info -", SAMPLES[other][0](), LD_LIBRARY_PATH=str(tmp_path)).returncode == 0

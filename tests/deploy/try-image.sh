@@ -32,7 +32,8 @@ with_buildah() {
     cat >"$work/run" <<END
 #!/bin/sh
 [ "\$*" != serve ] || set -- $(words Cmd)
-exec $buildah run --isolation chroot --env PINHOLE_LISTEN=127.0.0.1:0 $container -- $(words Entrypoint) "\$@"
+exec "$PWD/tests/deploy/pass-on-stop.sh" \\
+    $buildah run --isolation chroot --env PINHOLE_LISTEN=127.0.0.1:0 $container -- $(words Entrypoint) "\$@"
 END
 }
 
