@@ -53,6 +53,23 @@ def test_primitives_keep_only_their_share_of_a_vast_accessor(load):
     assert (vertices.tolist(), triangles.tolist()) == (positions[[5, 70, 900]].tolist(), [[2, 0, 1]])
 
 
+@pytest.mark.parametrize("index_type, used", [("u2", 30000), ("u4", 30000), ("u4", 9000), ("u2", 30)])
+def test_large_primitives_are_read_whole(load, index_type, used):
+    random, document = np.random.default_rng(1), m.Gltf()
+    positions, shifts = random.integers(-999, 999, (2, 20000, 3))
+    indices = random.integers(0, 20000, used)
+    mesh = document.mesh(positions, None, targets=[{"POSITION": document.accessor(shifts, "i2")}])
+    document.json["meshes"][mesh]["primitives"][0]["indices"] = document.accessor(indices, index_type)
+    document.add("nodes", mesh=mesh, weights=[0.5], scale=[-1, 1, 1])
+    expected = ((positions + shifts / 2) * [-1, 1, 1])[indices.reshape(-1, 3)[:, [0, 2, 1]]]
+    for content in document.glb(), document.text():
+        vertices, triangles = load(content).geometry()
+        assert np.array_equal(vertices[triangles], expected)
+        assert len(vertices) == (20000 if used > 20000 else len(set(indices)))
+    document.json["accessors"][1]["count"] = int(indices.max())
+    assert f"index {indices.argmax()} is" in load(document.glb()).refusal(422)
+
+
 def test_instances(load):
     document = m.Gltf()
     attributes = {"TRANSLATION": document.accessor([[0, 0, 0], [5, 0, 0]]),

@@ -116,3 +116,29 @@ bool ph_gltf_accessor(ph_gltf *gltf, const cJSON *reference, ph_accessor *access
     *accessor = *known;
     return true;
 }
+
+/* Inlined for each common type, so that its loop has no choices left to make. */
+__attribute__((always_inline)) static inline void copy_as(ph_accessor accessor, ph_scalar type, const uint32_t *picks,
+                                                          size_t first, size_t end, float *out, size_t width) {
+    accessor.type = type;
+    for (size_t i = first; i < end; i++)
+        for (size_t k = 0; k < PH_MIN(width, accessor.width); k++)
+            out[i * width + k] = (float)ph_accessor_at(&accessor, picks ? picks[i] : i, k);
+}
+
+void ph_accessor_copy(const ph_accessor *accessor, const uint32_t *picks, size_t first, size_t end, float *out,
+                      size_t width) {
+    size_t size = width * sizeof *out;
+    if (accessor->type == PH_F32 && accessor->width == width && accessor->stride == size && !picks) {
+        memcpy(out + first * width, accessor->data + first * size, (end - first) * size);
+        return;
+    }
+    switch (accessor->type) {
+    case PH_F32: copy_as(*accessor, PH_F32, picks, first, end, out, width); break;
+    case PH_I8: copy_as(*accessor, PH_I8, picks, first, end, out, width); break;
+    case PH_U8: copy_as(*accessor, PH_U8, picks, first, end, out, width); break;
+    case PH_I16: copy_as(*accessor, PH_I16, picks, first, end, out, width); break;
+    case PH_U16: copy_as(*accessor, PH_U16, picks, first, end, out, width); break;
+    default: copy_as(*accessor, accessor->type, picks, first, end, out, width);
+    }
+}

@@ -19,7 +19,8 @@ static bool decode_data_uri(ph_import *import, const char *uri, ph_bytes *bytes)
     const char *comma = strchr(uri, ',');
     if (!comma || !memmem(uri, (size_t)(comma - uri), ";base64", 7))
         return ph_damaged(import, "a data: URI is not in base64");
-    uint8_t *out = PH_TAKE(import, uint8_t, strlen(comma) / 4 * 3 + 3);
+    size_t length = strlen(comma + 1);
+    uint8_t *out = PH_TAKE(import, uint8_t, length / 4 * 3 + 3);
     if (!out)
         return false;
     int8_t digits[256];
@@ -27,7 +28,15 @@ static bool decode_data_uri(ph_import *import, const char *uri, ph_bytes *bytes)
         digits[c] = (int8_t)base64_digit((uint8_t)c);
     size_t size = 0;
     unsigned bits = 0, bit_count = 0;
-    for (const uint8_t *at = (const uint8_t *)comma + 1; *at; at++) {
+    const uint8_t *at = (const uint8_t *)comma + 1;
+    /* Four digits at a time, for as long as there is nothing else among them. */
+    for (const uint8_t *end = at + length; end - at >= 4; at += 4, size += 3) {
+        int group = digits[at[0]] * (1 << 18) | digits[at[1]] * (1 << 12) | digits[at[2]] * (1 << 6) | digits[at[3]];
+        if (group < 0)
+            break;
+        memcpy(out + size, &(uint32_t){__builtin_bswap32((uint32_t)group << 8)}, 4);
+    }
+    for (; *at; at++) {
         if (digits[*at] < 0)
             continue;
         bits = bits << 6 | (uint8_t)digits[*at];

@@ -85,6 +85,11 @@ static inline ph_vec3 ph_accessor_vec3(const ph_accessor *accessor, size_t eleme
                      ph_accessor_at(accessor, element, 2)};
 }
 
+/* Fills items `first` to `end` of `out`, of `width` floats each, from the elements that `picks` names, or else those of
+ * the same numbers. All of those must exist. Components that it lacks are left alone. */
+void ph_accessor_copy(const ph_accessor *accessor, const uint32_t *picks, size_t first, size_t end, float *out,
+                      size_t width);
+
 typedef struct {
     uint32_t number;   /* in the mesh */
     size_t uv_sets[2]; /* the n of each TEXCOORD_n that its maps use */

@@ -1,68 +1,85 @@
 /* One instance of a glTF primitive: morphed, then skinned or moved, into the mesh. */
 #include "core/formats/gltf/primitive.h"
 
-/* Where the instance's vertices are in the mesh. */
+/* Vertices or triangles that one thread takes at a time. */
+enum { RANGE = 4096 };
+
+typedef struct {
+    double weight;
+    ph_accessor positions, channels[PH_CHANNEL_COUNT];
+} morph_target;
+
 typedef struct {
     const ph_gltf_primitive *primitive;
+    const ph_gltf_pose *pose;
+    morph_target *targets; /* those with some weight */
+    size_t target_count;
+    bool is_skinned, is_mirrored;
+    /* Where it is in the mesh. */
+    uint32_t first_vertex, *triangles;
     ph_vec3 *positions;
     float *channels[PH_CHANNEL_COUNT];
 } instance;
 
-static size_t element_of(const ph_gltf_primitive *primitive, size_t vertex) {
-    return primitive->picks ? primitive->picks[vertex] : vertex;
-}
-
-static bool copy_vertices(ph_builder *builder, instance *own) {
+static void copy_vertices(const instance *own, size_t first, size_t end) {
     const ph_gltf_primitive *primitive = own->primitive;
-    if (!(own->positions = ph_build_vertices(builder, primitive->vertex_count)))
-        return false;
-    for (size_t i = 0; i < primitive->vertex_count; i++)
-        own->positions[i] = ph_accessor_vec3(&primitive->positions, element_of(primitive, i));
-    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++) {
-        const ph_accessor *accessor = &primitive->channels[channel];
-        if (!accessor->count)
-            continue;
-        float *values = own->channels[channel] = ph_build_vertex_values(builder, channel, primitive->vertex_count);
-        if (!values)
-            return false;
-        size_t width = ph_channel_width(channel);
-        for (size_t i = 0; i < primitive->vertex_count; i++)
-            for (size_t k = 0; k < PH_MIN(width, accessor->width); k++)
-                values[i * width + k] = (float)ph_accessor_at(accessor, element_of(primitive, i), k);
+    const ph_accessor positions = primitive->positions;
+    bool is_plain = positions.type == PH_F32 && positions.width >= 3;
+    for (size_t i = first; i < end; i++) {
+        size_t element = ph_gltf_element(primitive, i);
+        const uint8_t *at = positions.data + element * positions.stride;
+        own->positions[i] = is_plain ? (ph_vec3){ph_f32_at(at), ph_f32_at(at + 4), ph_f32_at(at + 8)}
+                                     : ph_accessor_vec3(&positions, element);
     }
-    return true;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        if (own->channels[channel])
+            ph_accessor_copy(&primitive->channels[channel], primitive->picks, first, end, own->channels[channel],
+                             ph_channel_width(channel));
 }
 
-static bool add_morph(ph_gltf *gltf, const instance *own, const cJSON *target, double weight) {
+static void add_morph(const instance *own, const morph_target *target, size_t first, size_t end) {
     const ph_gltf_primitive *primitive = own->primitive;
-    ph_accessor shifts;
-    if (!ph_gltf_accessor(gltf, ph_member(target, "POSITION"), &shifts))
-        return false;
-    for (size_t i = 0; shifts.count && i < primitive->vertex_count; i++)
-        own->positions[i] =
-            ph_vec3_add(own->positions[i], ph_vec3_scale(ph_accessor_vec3(&shifts, element_of(primitive, i)), weight));
+    for (size_t i = first; target->positions.count && i < end; i++) {
+        ph_vec3 shift = ph_accessor_vec3(&target->positions, ph_gltf_element(primitive, i));
+        own->positions[i] = ph_vec3_add(own->positions[i], ph_vec3_scale(shift, target->weight));
+    }
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++) {
+        const ph_accessor *shifts = &target->channels[channel];
+        size_t width = ph_channel_width(channel);
+        for (size_t i = first; shifts->count && i < end; i++)
+            for (size_t k = 0; k < width; k++)
+                own->channels[channel][i * width + k] +=
+                    (float)(target->weight * ph_accessor_at(shifts, ph_gltf_element(primitive, i), k));
+    }
+}
+
+static bool read_target(ph_gltf *gltf, const instance *own, const cJSON *json, morph_target *target) {
     static const char *const names[PH_CHANNEL_COUNT] = {
         [PH_NORMALS] = "NORMAL", [PH_TANGENTS] = "TANGENT", [PH_COLORS] = "COLOR_0"};
-    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++) {
-        if (!names[channel] || !own->channels[channel])
-            continue;
-        if (!ph_gltf_accessor(gltf, ph_member(target, names[channel]), &shifts))
-            return false;
-        size_t width = ph_channel_width(channel);
-        for (size_t i = 0; shifts.count && i < primitive->vertex_count * width; i++)
-            own->channels[channel][i] +=
-                (float)(weight * ph_accessor_at(&shifts, element_of(primitive, i / width), i % width));
-    }
-    return true;
+    bool ok = ph_gltf_accessor(gltf, ph_member(json, "POSITION"), &target->positions);
+    for (int channel = 0; ok && channel < PH_CHANNEL_COUNT; channel++)
+        if (names[channel] && own->channels[channel])
+            ok = ph_gltf_accessor(gltf, ph_member(json, names[channel]), &target->channels[channel]);
+    return ok;
 }
 
-static bool morph(ph_gltf *gltf, const instance *own, const cJSON *weights) {
-    const cJSON *targets = ph_member(own->primitive->json, "targets");
-    const cJSON *target = targets ? targets->child : NULL, *weight = weights ? weights->child : NULL;
-    for (; target && weight; target = target->next, weight = weight->next)
-        if (weight->valuedouble != 0 && !add_morph(gltf, own, target, weight->valuedouble) &&
-            !ph_import_forgive(gltf->import, "a morph target"))
+static bool read_targets(ph_gltf *gltf, instance *own) {
+    const cJSON *targets = ph_member(own->primitive->json, "targets"), *weights = own->pose->morph_weights;
+    if (!targets || !weights)
+        return true;
+    own->targets = PH_NEW(ph_worker_arena(gltf->import->source->worker), morph_target, cJSON_GetArraySize(weights));
+    if (!own->targets)
+        return ph_fail_memory(gltf->import->error);
+    for (const cJSON *json = targets->child, *weight = weights->child; json && weight;
+         json = json->next, weight = weight->next) {
+        morph_target target = {.weight = weight->valuedouble};
+        if (target.weight == 0)
+            continue;
+        if (read_target(gltf, own, json, &target))
+            own->targets[own->target_count++] = target;
+        else if (!ph_import_forgive(gltf->import, "a morph target"))
             return false;
+    }
     return true;
 }
 
@@ -72,8 +89,8 @@ static ph_mat4 blend_joints(const ph_gltf_primitive *primitive, const ph_gltf_po
     double total = 0;
     for (size_t i = 0; i < 4 * (size_t)PH_SKIN_SETS; i++) {
         double weight = ph_accessor_at(&primitive->weights[i / 4], element, i % 4);
-        double joint = ph_accessor_at(&primitive->joints[i / 4], element, i % 4);
-        if (!(weight > 0 && joint >= 0 && joint < (double)pose->joint_count))
+        double joint = weight > 0 ? ph_accessor_at(&primitive->joints[i / 4], element, i % 4) : -1;
+        if (!(joint >= 0 && joint < (double)pose->joint_count))
             continue;
         total += weight;
         for (int k = 0; k < 16; k++)
@@ -88,16 +105,11 @@ static void turn(const ph_mat4 *matrix, float *direction) {
     ph_place_direction(matrix, (ph_vec3){direction[0], direction[1], direction[2]}, direction);
 }
 
-/* Returns whether that mirrored it. */
-static bool move(const instance *own, const ph_gltf_pose *pose) {
-    const ph_gltf_primitive *primitive = own->primitive;
-    bool is_skinned = pose->joint_count && primitive->weights[0].count;
-    ph_mat4 matrix = is_skinned ? blend_joints(primitive, pose, element_of(primitive, 0)) : pose->matrix;
-    ph_mat4 for_normals = ph_mat4_for_normals(matrix);
-    bool is_mirrored = ph_is_mirror(&matrix);
-    for (size_t i = 0; i < primitive->vertex_count; i++) {
-        if (is_skinned) {
-            matrix = blend_joints(primitive, pose, element_of(primitive, i));
+static void move(const instance *own, size_t first, size_t end) {
+    ph_mat4 matrix = own->pose->matrix, for_normals = ph_mat4_for_normals(matrix);
+    for (size_t i = first; i < end; i++) {
+        if (own->is_skinned) {
+            matrix = blend_joints(own->primitive, own->pose, ph_gltf_element(own->primitive, i));
             for_normals = ph_mat4_for_normals(matrix);
         }
         own->positions[i] = ph_place_point(&matrix, own->positions[i]);
@@ -106,27 +118,42 @@ static bool move(const instance *own, const ph_gltf_pose *pose) {
         if (own->channels[PH_TANGENTS]) {
             float *tangent = own->channels[PH_TANGENTS] + 4 * i;
             turn(&matrix, tangent);
-            tangent[3] = (tangent[3] < 0) != is_mirrored ? -1 : 1;
+            tangent[3] = (tangent[3] < 0) != own->is_mirrored ? -1 : 1;
         }
     }
-    return is_mirrored;
+}
+
+static void write_vertices(void *context, size_t range, ph_worker *worker) {
+    const instance *own = context;
+    size_t first = range * RANGE, end = PH_MIN(first + RANGE, own->primitive->vertex_count);
+    (void)worker;
+    copy_vertices(own, first, end);
+    for (size_t i = 0; i < own->target_count; i++)
+        add_morph(own, &own->targets[i], first, end);
+    move(own, first, end);
 }
 
 static uint32_t corner_at(const ph_gltf_primitive *primitive, uint32_t first, size_t place) {
     return first + (primitive->indices ? primitive->indices[place] : (uint32_t)place);
 }
 
-static bool add_triangles(ph_builder *builder, const ph_gltf_primitive *primitive, uint32_t first, bool is_mirrored) {
-    uint32_t *out = ph_build_triangles(builder, primitive->count, primitive->material.number);
-    for (size_t i = 0; out && i < primitive->count; i++) {
-        const size_t list[3] = {3 * i, 3 * i + 1, 3 * i + 2}, strip[3] = {i, i + 1 + i % 2, i + 2 - i % 2},
-                     fan[3] = {i + 1, i + 2, 0};
-        const size_t *places = primitive->mode == PH_TRIANGLES ? list : primitive->mode == PH_STRIP ? strip : fan;
-        out[3 * i] = corner_at(primitive, first, places[0]);
-        out[3 * i + 1] = corner_at(primitive, first, places[1 + is_mirrored]);
-        out[3 * i + 2] = corner_at(primitive, first, places[2 - is_mirrored]);
+static void write_triangles(void *context, size_t range, ph_worker *worker) {
+    const instance *own = context;
+    const ph_gltf_primitive *primitive = own->primitive;
+    uint32_t *out = own->triangles, first = own->first_vertex;
+    size_t end = PH_MIN((range + 1) * RANGE, primitive->count), swapped = own->is_mirrored;
+    ph_gltf_mode mode = primitive->mode;
+    (void)worker;
+    for (size_t i = range * RANGE; i < end; i++) {
+        size_t a = 3 * i, b = a + 1, c = a + 2;
+        if (mode == PH_STRIP)
+            a = i, b = i + 1 + i % 2, c = i + 2 - i % 2;
+        else if (mode == PH_FAN)
+            a = i + 1, b = i + 2, c = 0;
+        out[3 * i] = corner_at(primitive, first, a);
+        out[3 * i + 1 + swapped] = corner_at(primitive, first, b);
+        out[3 * i + 2 - swapped] = corner_at(primitive, first, c);
     }
-    return out;
 }
 
 static bool add_loose_geometry(ph_builder *builder, const ph_gltf_primitive *primitive, uint32_t first) {
@@ -141,13 +168,38 @@ static bool add_loose_geometry(ph_builder *builder, const ph_gltf_primitive *pri
     return ok;
 }
 
+static bool add_vertices(ph_gltf *gltf, instance *own) {
+    ph_builder *builder = gltf->import->builder;
+    size_t count = own->primitive->vertex_count;
+    if (!(own->positions = ph_build_vertices(builder, count)))
+        return false;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        if (own->primitive->channels[channel].count &&
+            !(own->channels[channel] = ph_build_vertex_values(builder, channel, count)))
+            return false;
+    ph_worker *worker = gltf->import->source->worker;
+    ph_arena checkpoint = *ph_worker_arena(worker);
+    bool ok = read_targets(gltf, own);
+    if (ok)
+        ph_parallel_for(worker, (count + RANGE - 1) / RANGE, write_vertices, own);
+    ph_arena_rewind(ph_worker_arena(worker), checkpoint);
+    return ok;
+}
+
 bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_pose *pose) {
     ph_builder *builder = gltf->import->builder;
-    uint32_t first = (uint32_t)builder->raw.vertex_count;
-    instance own = {.primitive = primitive};
-    if (!copy_vertices(builder, &own) || !morph(gltf, &own, pose->morph_weights))
+    instance own = {.primitive = primitive,
+                    .pose = pose,
+                    .is_skinned = pose->joint_count && primitive->weights[0].count,
+                    .first_vertex = (uint32_t)builder->raw.vertex_count};
+    ph_mat4 matrix = own.is_skinned ? blend_joints(primitive, pose, ph_gltf_element(primitive, 0)) : pose->matrix;
+    own.is_mirrored = ph_is_mirror(&matrix);
+    if (!add_vertices(gltf, &own))
         return false;
-    bool is_mirrored = move(&own, pose);
-    return primitive->mode >= PH_TRIANGLES ? add_triangles(builder, primitive, first, is_mirrored)
-                                           : add_loose_geometry(builder, primitive, first);
+    if (primitive->mode < PH_TRIANGLES)
+        return add_loose_geometry(builder, primitive, own.first_vertex);
+    if (!(own.triangles = ph_build_triangles(builder, primitive->count, primitive->material.number)))
+        return false;
+    ph_parallel_for(gltf->import->source->worker, (primitive->count + RANGE - 1) / RANGE, write_triangles, &own);
+    return true;
 }

@@ -61,7 +61,7 @@ static bool read_attributes(primitive_reader *reader) {
         ok = read_optional(reader, "TANGENT", SIZE_MAX, &channels[PH_TANGENTS]);
     for (size_t i = 0; ok && i < own->material.uv_set_count; i++)
         ok = read_optional(reader, "TEXCOORD", own->material.uv_sets[i], &channels[i ? PH_SECOND_UVS : PH_UVS]);
-    for (size_t i = 0; ok && i < PH_SKIN_SETS; i++) {
+    for (size_t i = 0; ok && i < PH_SKIN_SETS && ph_member(reader->attributes, "WEIGHTS_0"); i++) {
         ok = read_optional(reader, "JOINTS", i, &own->joints[i]) &&
              read_optional(reader, "WEIGHTS", i, &own->weights[i]);
         own->weights[i].is_normalized = true;
@@ -69,10 +69,18 @@ static bool read_attributes(primitive_reader *reader) {
     return ok;
 }
 
-static bool take_indices(ph_import *import, ph_gltf_primitive *primitive, size_t count) {
+static bool count_indices(ph_import *import, ph_gltf_primitive *primitive, size_t count) {
     primitive->index_count = count;
-    return ph_build_allows(import->builder, (double)count, 0) && ph_import_spend(import, count * sizeof(uint32_t)) &&
-           (primitive->indices = PH_TAKE(import, uint32_t, count));
+    return ph_build_allows(import->builder, (double)count, 0) && ph_import_spend(import, count * sizeof(uint32_t));
+}
+
+/* The primitive's own, to be filled in. */
+static uint32_t *take_indices(ph_import *import, ph_gltf_primitive *primitive) {
+    uint32_t *indices = PH_NEW(import->arena, uint32_t, primitive->index_count);
+    if (!indices)
+        (void)ph_fail_memory(import->error);
+    primitive->indices = indices;
+    return indices;
 }
 
 static bool read_draco(primitive_reader *reader, const cJSON *extension) {
@@ -88,26 +96,33 @@ static bool read_draco(primitive_reader *reader, const cJSON *extension) {
     own->mode = reader->draco.triangle_count ? PH_TRIANGLES : PH_POINTS;
     if (own->mode == PH_POINTS)
         return true;
-    if (!take_indices(import, own, 3 * reader->draco.triangle_count))
-        return false;
-    ph_draco_indices(&reader->draco, own->indices);
-    return true;
+    uint32_t *indices = count_indices(import, own, 3 * reader->draco.triangle_count) ? take_indices(import, own) : NULL;
+    if (indices)
+        ph_draco_indices(&reader->draco, indices);
+    return indices;
 }
 
 static bool read_indices(primitive_reader *reader) {
-    const cJSON *reference = ph_member(reader->primitive->json, "indices");
-    ph_accessor indices;
+    ph_gltf_primitive *own = reader->primitive;
+    const cJSON *reference = ph_member(own->json, "indices");
+    ph_accessor given;
     if (!reference)
         return true;
-    if (!ph_gltf_accessor(reader->gltf, reference, &indices) ||
-        !take_indices(reader->gltf->import, reader->primitive, indices.count))
+    if (!ph_gltf_accessor(reader->gltf, reference, &given) || !count_indices(reader->gltf->import, own, given.count))
         return false;
-    indices.is_normalized = false;
-    for (size_t i = 0; i < indices.count; i++) {
-        double index = ph_accessor_at(&indices, i, 0);
-        reader->primitive->indices[i] = index >= 0 && index < PH_NONE ? (uint32_t)index : PH_NONE;
+    if (given.data && given.type == PH_U32 && given.stride == 4 && (uintptr_t)given.data % 4 == 0) {
+        own->indices = (const uint32_t *)given.data;
+        return true;
     }
-    return true;
+    uint32_t *indices = take_indices(reader->gltf->import, own);
+    given.is_normalized = false;
+    for (size_t i = 0; indices && given.type == PH_U16 && i < given.count; i++)
+        indices[i] = ph_u16_at(given.data + i * given.stride);
+    for (size_t i = 0; indices && given.type != PH_U16 && i < given.count; i++) {
+        double index = ph_accessor_at(&given, i, 0);
+        indices[i] = index >= 0 && index < PH_NONE ? (uint32_t)index : PH_NONE;
+    }
+    return indices;
 }
 
 static int in_order(const void *left, const void *right) {
@@ -115,26 +130,70 @@ static int in_order(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-/* CAD exporters give thousands of primitives one vast accessor. Each keeps only what it uses, in the same order. */
-static bool pick_vertices(ph_import *import, ph_gltf_primitive *primitive) {
-    enum { FEW = 256 };
-    if (primitive->vertex_count <= PH_MAX(primitive->index_count, FEW))
-        return true;
-    uint32_t *picks = primitive->picks = PH_TAKE(import, uint32_t, primitive->index_count);
-    if (!picks)
-        return false;
-    qsort(memcpy(picks, primitive->indices, primitive->index_count * sizeof *picks), primitive->index_count,
-          sizeof *picks, in_order);
+/* These two list the distinct elements in `picks`, in order, renumber `indices` to match, and return how many. */
+static size_t pick_by_sorting(uint32_t *indices, size_t index_count, uint32_t *picks) {
+    qsort(memcpy(picks, indices, index_count * sizeof *picks), index_count, sizeof *picks, in_order);
     size_t count = 0;
-    for (size_t i = 0; i < primitive->index_count; i++)
+    for (size_t i = 0; i < index_count; i++)
         if (!count || picks[i] != picks[count - 1])
             picks[count++] = picks[i];
-    for (size_t i = 0; i < primitive->index_count; i++) {
-        const uint32_t *found = bsearch(&primitive->indices[i], picks, count, sizeof *picks, in_order);
-        primitive->indices[i] = (uint32_t)(found - picks);
+    for (size_t i = 0; i < index_count; i++)
+        indices[i] = (uint32_t)((const uint32_t *)bsearch(&indices[i], picks, count, sizeof *picks, in_order) - picks);
+    return count;
+}
+
+/* `places` is a zero for each of the `span` elements from `lowest` on. */
+static size_t pick_by_table(uint32_t *indices, size_t index_count, uint32_t *picks, uint32_t *places, uint32_t lowest,
+                            size_t span) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < index_count; i++)
+        places[indices[i] - lowest] = 1;
+    for (uint32_t i = 0; i < span; i++)
+        if (places[i]) {
+            picks[count] = lowest + i;
+            places[i] = count++;
+        }
+    for (size_t i = 0; i < index_count; i++)
+        indices[i] = places[indices[i] - lowest];
+    return count;
+}
+
+/* CAD exporters give thousands of primitives one vast accessor. Each keeps only what it uses, in the same order. */
+static bool pick_vertices(ph_import *import, ph_gltf_primitive *primitive) {
+    enum { SPARSEST_TABLE = 16 };
+    size_t count = primitive->index_count;
+    const uint32_t *given = primitive->indices;
+    uint32_t *indices = take_indices(import, primitive), lowest = PH_NONE, highest = 0;
+    if (!indices || !(primitive->picks = PH_TAKE(import, uint32_t, count)))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        indices[i] = given[i];
+        lowest = PH_MIN(lowest, indices[i]);
+        highest = PH_MAX(highest, indices[i]);
     }
-    primitive->vertex_count = count;
+    ph_arena checkpoint = *import->arena;
+    size_t span = (size_t)highest - lowest + 1;
+    uint32_t *places = span / SPARSEST_TABLE < count ? PH_NEW_ZEROED(import->arena, uint32_t, span) : NULL;
+    primitive->vertex_count = places ? pick_by_table(indices, count, primitive->picks, places, lowest, span)
+                                     : pick_by_sorting(indices, count, primitive->picks);
+    ph_arena_rewind(import->arena, checkpoint);
     return true;
+}
+
+/* The place of the first that is too high, or `count`. Blocks of a fixed size let the compiler use vectors. */
+static size_t find_stray_index(const uint32_t *indices, size_t count, uint32_t limit) {
+    enum { BLOCK = 64 };
+    size_t at = 0;
+    for (; count - at >= BLOCK; at += BLOCK) {
+        uint32_t strays = 0;
+        for (size_t i = 0; i < BLOCK; i++)
+            strays += indices[at + i] >= limit;
+        if (strays)
+            break;
+    }
+    while (at < count && indices[at] < limit)
+        at++;
+    return at;
 }
 
 static size_t count_shapes(ph_gltf_mode mode, size_t corners) {
@@ -156,11 +215,15 @@ static bool settle(ph_import *import, ph_gltf_primitive *primitive) {
     }
     primitive->count =
         count_shapes(primitive->mode, primitive->indices ? primitive->index_count : primitive->vertex_count);
-    for (size_t i = 0; primitive->indices && i < primitive->index_count; i++)
-        if (primitive->indices[i] >= primitive->vertex_count)
-            return ph_damaged(import, "index %zu is %u, but there are %zu vertices", i, primitive->indices[i],
-                              primitive->vertex_count);
-    return !primitive->indices || pick_vertices(import, primitive);
+    if (!primitive->indices)
+        return true;
+    size_t stray = find_stray_index(primitive->indices, primitive->index_count,
+                                    (uint32_t)PH_MIN(primitive->vertex_count, PH_NONE));
+    if (stray < primitive->index_count)
+        return ph_damaged(import, "index %zu is %u, but there are %zu vertices", stray, primitive->indices[stray],
+                          primitive->vertex_count);
+    enum { FEW = 256 };
+    return primitive->vertex_count <= PH_MAX(primitive->index_count, FEW) || pick_vertices(import, primitive);
 }
 
 bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive *primitive) {

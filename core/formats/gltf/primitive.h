@@ -12,11 +12,15 @@ typedef struct {
     ph_gltf_mode mode;
     ph_gltf_material material;
     ph_accessor positions, channels[PH_CHANNEL_COUNT], joints[PH_SKIN_SETS], weights[PH_SKIN_SETS];
-    uint32_t *indices; /* of its own vertices; NULL if they are taken in order */
-    uint32_t *picks;   /* each of its vertices' element in the accessors; NULL if it has them all */
+    const uint32_t *indices; /* of its own vertices; NULL if they are taken in order */
+    uint32_t *picks;         /* each of its vertices' element in the accessors; NULL if it has them all */
     size_t index_count, vertex_count;
     size_t count; /* of triangles, lines or points */
 } ph_gltf_primitive;
+
+static inline size_t ph_gltf_element(const ph_gltf_primitive *primitive, size_t vertex) {
+    return primitive->picks ? primitive->picks[vertex] : vertex;
+}
 
 bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive *primitive);
 
