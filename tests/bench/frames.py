@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.measure import (CORES, SECONDS, at_least, at_most, client_command, numbers, our_time, peer_time, pinned, row,
-                           serve)
+from bench.measure import (CORES, SECONDS, at_least, at_most, client_command, must_and_aim, numbers, our_time,
+                           peer_time, pinned, row, serve)
 from bench.scenes import TEAPOT, mesh_file, textured_bunny, triangle_count
 from support.daemon import BUILD
 
@@ -22,7 +22,7 @@ def headline() -> None:
             (theirs, way), ours = peer_time(daemon, mesh), our_time(daemon)
         row(f"{name}, {triangle_count(mesh):,}", f"{theirs:.2f}", f"{1000 / theirs:.1f}", f"{ours:.3f}",
             f"{1000 / ours:.1f}", f"{theirs / ours:.1f}×",
-            note=f"{at_least(theirs / ours, floor)}; aim {aim}×; peer by {way}")
+            note=f"{must_and_aim(theirs / ours, floor, aim)}; peer by {way}")
 
 
 def ours() -> None:

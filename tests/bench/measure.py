@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from bench.scenes import FOLDER
-from support.daemon import BUILD, Daemon
+from support.daemon import BUILD, PINHOLE, Daemon
 
 TOOLS = BUILD / "tests/bench"
 CORES = sorted(os.sched_getaffinity(0))
@@ -28,8 +28,8 @@ def pinned(cores: list[int]) -> Iterator[None]:
         os.sched_setaffinity(0, before)
 
 
-def serve(*arguments: object, workers: int = 1, data: Optional[Path] = None) -> Daemon:
-    return Daemon(*arguments, "--workers", workers, "--timeout", 120, data=data)
+def serve(*arguments: object, workers: int = 1, data: Optional[Path] = None, program: Path = PINHOLE) -> Daemon:
+    return Daemon(*arguments, "--workers", workers, "--timeout", 120, data=data, program=(program,))
 
 
 def numbers(*command: object) -> np.ndarray:
@@ -83,6 +83,10 @@ def at_least(value: float, goal: float, unit: str = "×") -> str:
 
 def at_most(value: float, goal: float, unit: str = "×") -> str:
     return f"at most {goal:g}{unit}: {'met' if value <= goal else 'MISSED'}"
+
+
+def must_and_aim(value: float, must: float, aim: float) -> str:
+    return f"{at_least(value, must)}; aim {aim:g}×{': met' * bool(value >= aim)}"
 
 
 def row(label: str, *cells: str, note: str = "") -> None:
