@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400, WORTH_HUGE_PAGES = 4 << 20 };
+enum { MOST_WARNINGS = 40, LONGEST_WARNING = 400, WORTH_HUGE_PAGES = 4 << 20, MANY_PIECES = 512 << 10 };
 
 static bool enlarge(ph_builder *builder, void *array, size_t *room, size_t count, size_t item_size) {
     if (!ph_grow(array, room, PH_MAX(count, 1), item_size))
@@ -71,7 +71,7 @@ bool ph_build_allows(ph_builder *builder, double vertices, double primitives) {
     return true;
 }
 
-static bool allows_more(ph_builder *builder, size_t count) {
+static inline bool allows_more(ph_builder *builder, size_t count) {
     const ph_raw_model *raw = &builder->raw;
     size_t total = raw->triangle_count + raw->line_count + raw->point_count + count;
     return (total <= builder->limits->triangles && total < UINT32_MAX / 3) ||
@@ -117,18 +117,21 @@ float *ph_build_vertex_values(ph_builder *builder, ph_channel channel, size_t co
 bool ph_build_value(ph_builder *builder, ph_channel channel, const float *value, uint32_t *number) {
     ph_attribute *attribute = ph_build_attribute(builder, channel);
     size_t width = ph_channel_width(channel);
-    if (!ph_build_allows(builder, (double)attribute->count + 1, 0) ||
+    if ((attribute->count >= PH_MIN(builder->limits->triangles, UINT32_MAX / 3) &&
+         !ph_build_allows(builder, (double)attribute->count + 1, 0)) ||
         !make_room(builder, &attribute->values, &builder->room.values[channel], attribute->count + 1,
                    width * sizeof(float)))
         return false;
     builder->by_corner[channel] = true;
-    memcpy(attribute->values + attribute->count * width, value, width * sizeof(float));
+    for (size_t i = 0; i < width; i++)
+        attribute->values[attribute->count * width + i] = value[i];
     *number = (uint32_t)attribute->count++;
     return true;
 }
 
 /* Extends an array that a mesh may lack to `total` items. All from `filled` on, or all of a new one, are `filler`. */
-static bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t filled, size_t total, uint32_t filler) {
+static inline bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t filled, size_t total,
+                          uint32_t filler) {
     size_t first = *array ? filled : 0;
     if ((!*array || total > *room) && !enlarge(builder, array, room, total, sizeof(uint32_t)))
         return false;
@@ -137,7 +140,8 @@ static bool extend(ph_builder *builder, uint32_t **array, size_t *room, size_t f
     return true;
 }
 
-uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t material) {
+static inline __attribute__((always_inline)) uint32_t *add_triangles(ph_builder *builder, size_t count,
+                                                                     uint32_t material) {
     ph_raw_model *raw = &builder->raw;
     size_t first = raw->triangle_count, total = first + count;
     if (!allows_more(builder, count) ||
@@ -149,6 +153,7 @@ uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t materia
         for (size_t i = first; i < total; i++)
             raw->triangle_materials[i] = material;
     }
+#pragma GCC unroll 3
     for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++) {
         uint32_t **corners = &ph_build_attribute(builder, channel)->corners;
         if (*corners && !extend(builder, corners, &builder->room.corners[channel], 3 * first, 3 * total, PH_NONE))
@@ -158,12 +163,18 @@ uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t materia
     return raw->triangles + 3 * first;
 }
 
-static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_corner *corners, size_t count) {
-    uint32_t all = PH_NONE;
+uint32_t *ph_build_triangles(ph_builder *builder, size_t count, uint32_t material) {
+    return add_triangles(builder, count, material);
+}
+
+static inline bool has_values(const ph_corner *corners, size_t count, ph_channel channel) {
     for (size_t i = 0; i < count; i++)
-        all &= corners[i].values[channel];
-    if (all == PH_NONE)
-        return true;
+        if (corners[i].values[channel] != PH_NONE)
+            return true;
+    return false;
+}
+
+static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_corner *corners, size_t count) {
     uint32_t **array = &ph_build_attribute(builder, channel)->corners;
     size_t total = 3 * builder->raw.triangle_count;
     if (!*array && !extend(builder, array, &builder->room.corners[channel], 0, total, PH_NONE))
@@ -180,7 +191,7 @@ static bool add_corner_values(ph_builder *builder, ph_channel channel, const ph_
 
 bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t count, uint32_t material) {
     ph_fan fan = {(uint32_t)builder->raw.triangle_count, (uint32_t)count};
-    uint32_t *out = ph_build_triangles(builder, count - 2, material);
+    uint32_t *out = add_triangles(builder, count - 2, material);
     if (!out)
         return false;
     for (size_t i = 2; i < count; i++) {
@@ -188,8 +199,9 @@ bool ph_build_polygon(ph_builder *builder, const ph_corner *corners, size_t coun
         *out++ = corners[i - 1].vertex;
         *out++ = corners[i].vertex;
     }
+#pragma GCC unroll 3
     for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++)
-        if (!add_corner_values(builder, channel, corners, count))
+        if (has_values(corners, count, channel) && !add_corner_values(builder, channel, corners, count))
             return false;
     if (count == 3)
         return true;
@@ -236,6 +248,114 @@ bool ph_build_cloud(ph_builder *builder, uint32_t material) {
         if (!ph_build_point(builder, (uint32_t)i, material))
             return false;
     return true;
+}
+
+bool ph_build_assign_material(ph_builder *builder, ph_counts first, ph_counts end, uint32_t material) {
+    ph_raw_model *raw = &builder->raw;
+    if (material == PH_NO_MATERIAL)
+        return true;
+    if (first.triangles < end.triangles && !raw->triangle_materials &&
+        !extend(builder, &raw->triangle_materials, &builder->room.triangle_materials, 0, raw->triangle_count, 0))
+        return false;
+    for (size_t i = first.triangles; i < end.triangles; i++)
+        raw->triangle_materials[i] = material;
+    for (size_t i = 2 * first.lines; i < 2 * end.lines; i++)
+        raw->lines[i] = uncolored_corner(raw->lines[i].vertex, material);
+    for (size_t i = first.points; i < end.points; i++)
+        raw->points[i] = uncolored_corner(raw->points[i].vertex, material);
+    return true;
+}
+
+void ph_build_start_piece(ph_builder *piece, const ph_limits *limits, ph_error *error) {
+    ph_raw_model *raw = &piece->raw;
+    piece->limits = limits;
+    piece->error = error;
+    raw->vertex_count = raw->triangle_count = raw->line_count = raw->point_count = piece->fan_count = 0;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        ph_build_attribute(piece, channel)->count = 0;
+}
+
+bool ph_build_has_room_for(ph_builder *builder, ph_builder *piece) {
+    const ph_raw_model *raw = &piece->raw;
+    size_t most = builder->raw.vertex_count + raw->vertex_count;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        most = PH_MAX(most, ph_build_attribute(builder, channel)->count + ph_build_attribute(piece, channel)->count);
+    return ph_build_allows(builder, (double)most, 0) &&
+           allows_more(builder, raw->triangle_count + raw->line_count + raw->point_count);
+}
+
+/* Puts `more` items after the `*count` of a malloc'd array. */
+static bool append_items(ph_builder *builder, void *array, size_t *room, size_t *count, const void *items, size_t more,
+                         size_t item_size) {
+    if (!more)
+        return true;
+    /* What fills many pieces will likely fill more, and each move of a large array breaks its huge pages up. */
+    size_t total = *count + more;
+    if (total > *room &&
+        !enlarge(builder, array, room,
+                 total * item_size > MANY_PIECES ? PH_MAX(total, PH_MAX(2 * *room, WORTH_HUGE_PAGES / item_size + 1))
+                                                 : total,
+                 item_size))
+        return false;
+    uint8_t *block;
+    memcpy(&block, array, sizeof block);
+    memcpy(block + *count * item_size, items, more * item_size);
+    *count += more;
+    return true;
+}
+
+/* Before the piece's vertices are appended. */
+static bool append_values(ph_builder *builder, ph_builder *piece, ph_channel channel) {
+    const ph_attribute *from = ph_build_attribute(piece, channel);
+    ph_attribute *to = ph_build_attribute(builder, channel);
+    builder->by_corner[channel] |= piece->by_corner[channel];
+    return !from->count || ((piece->by_corner[channel] || ph_build_vertex_values(builder, channel, 0)) &&
+                            append_items(builder, &to->values, &builder->room.values[channel], &to->count, from->values,
+                                         from->count, ph_channel_width(channel) * sizeof(float)));
+}
+
+/* For an array beside the triangles that either of the two may lack. */
+static bool append_optional(ph_builder *builder, uint32_t **array, size_t *room, size_t filled, const uint32_t *items,
+                            size_t more, uint32_t filler) {
+    if (!items)
+        return !*array || extend(builder, array, room, filled, filled + more, filler);
+    return (*array || extend(builder, array, room, 0, filled, filler)) &&
+           append_items(builder, array, room, &filled, items, more, sizeof *items);
+}
+
+static bool append_triangles(ph_builder *builder, ph_builder *piece) {
+    ph_raw_model *raw = &builder->raw;
+    size_t before = raw->triangle_count, more = piece->raw.triangle_count;
+    for (size_t i = 0; i < piece->fan_count; i++)
+        piece->fans[i].first_triangle += (uint32_t)before;
+    for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++)
+        if (!append_optional(builder, &ph_build_attribute(builder, channel)->corners, &builder->room.corners[channel],
+                             3 * before, ph_build_attribute(piece, channel)->corners, 3 * more, PH_NONE))
+            return false;
+    return append_optional(builder, &raw->triangle_materials, &builder->room.triangle_materials, before,
+                           piece->raw.triangle_materials, more, PH_NO_MATERIAL) &&
+           append_items(builder, &builder->fans, &builder->room.fans, &builder->fan_count, piece->fans,
+                        piece->fan_count, sizeof(ph_fan)) &&
+           append_items(builder, &raw->triangles, &builder->room.triangles, &raw->triangle_count, piece->raw.triangles,
+                        more, 3 * sizeof(uint32_t));
+}
+
+bool ph_build_append(ph_builder *builder, ph_builder *piece) {
+    ph_raw_model *raw = &builder->raw;
+    const ph_raw_model *from = &piece->raw;
+    for (size_t i = 0; i < from->warning_count; i++)
+        ph_warn(builder, "%s", from->warnings[i]);
+    builder->lost_warning |= piece->lost_warning;
+    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
+        if (!append_values(builder, piece, channel))
+            return false;
+    return append_items(builder, &raw->positions, &builder->room.positions, &raw->vertex_count, from->positions,
+                        from->vertex_count, sizeof(ph_vec3)) &&
+           append_items(builder, &raw->lines, &builder->room.lines, &raw->line_count, from->lines, from->line_count,
+                        2 * sizeof(ph_loose_corner)) &&
+           append_items(builder, &raw->points, &builder->room.points, &raw->point_count, from->points,
+                        from->point_count, sizeof(ph_loose_corner)) &&
+           append_triangles(builder, piece);
 }
 
 bool ph_build_material(ph_builder *builder, const ph_material *material, uint32_t *number) {

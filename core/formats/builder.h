@@ -74,6 +74,17 @@ bool ph_build_material(ph_builder *builder, const ph_material *material, uint32_
 /* Takes the pixels over, even on failure. */
 bool ph_build_texture(ph_builder *builder, ph_bitmap bitmap, uint32_t *number);
 
+/* Gives a material to the shapes from `first` up to `end`, which have PH_NO_MATERIAL. */
+bool ph_build_assign_material(ph_builder *builder, ph_counts first, ph_counts end, uint32_t material);
+
+/* A piece is a builder of geometry and warnings alone, which one thread fills for another to append. It is all zeros
+ * or was used before; then it keeps its memory. Release one that was not appended, before it is used again. */
+void ph_build_start_piece(ph_builder *piece, const ph_limits *limits, ph_error *error);
+/* Whether the two together are within the limits. */
+bool ph_build_has_room_for(ph_builder *builder, ph_builder *piece);
+/* The piece's shapes name vertices, values and materials by the numbers that those have in the builder. */
+bool ph_build_append(ph_builder *builder, ph_builder *piece);
+
 /* A repeated warning is kept once, and only so many are kept. */
 void ph_warn(ph_builder *builder, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

@@ -6,23 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* 19 digits fit 64 bits; 10^22 fits a double exactly; 5^27 fits 63 bits; no double needs over 768 digits to round. */
-enum { WHOLE_DIGITS = 19, EXACT_POWER = 22, DIVIDED_POWER = 27, DECIDING_DIGITS = 780 };
+/* 19 digits fit 64 bits; 5^27 fits 63 bits; no double needs over 768 digits to round. */
+enum { WHOLE_DIGITS = 19, DIVIDED_POWER = 27, DECIDING_DIGITS = 780 };
 
-static const double powers_of_ten[EXACT_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                                      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+const double ph_powers_of_ten[PH_EXACT_POWER + 1] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                     1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                     1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 static inline bool is_digit(const uint8_t *at, const uint8_t *end) {
     return at < end && (unsigned)(*at - '0') < 10;
-}
-
-static inline const uint8_t *add_digits(const uint8_t *at, const uint8_t *end, uint64_t *digits) {
-    uint64_t sum = *digits;
-    for (; is_digit(at, end); at++)
-        sum = sum * 10 + (*at - '0');
-    *digits = sum;
-    return at;
 }
 
 static bool opens_with(const uint8_t *at, const uint8_t *end, const char *word) {
@@ -77,11 +69,11 @@ static double convert_slowly(const uint8_t *at, const uint8_t *end, int64_t powe
 static inline const uint8_t *parse_magnitude(const uint8_t *at, const uint8_t *end, double *value) {
     const uint8_t *first = at;
     uint64_t digits = 0;
-    at = add_digits(at, end, &digits);
+    at = ph_add_digits(at, end, &digits);
     int64_t count = at - first, power = 0, exponent;
     if (at < end && (*at == '.' || (*at == ',' && is_digit(at + 1, end)))) {
         const uint8_t *fraction = at + 1, *after;
-        at = add_digits(fraction, end, &digits);
+        at = ph_add_digits(fraction, end, &digits);
         if (at == fraction && (after = parse_not_finite(at, end, value)))
             return after;
         power = fraction - at;
@@ -95,8 +87,8 @@ static inline const uint8_t *parse_magnitude(const uint8_t *at, const uint8_t *e
         power += exponent;
         at = after;
     }
-    if (count <= WHOLE_DIGITS && digits <= (uint64_t)1 << 53 && llabs(power) <= EXACT_POWER)
-        *value = power < 0 ? (double)digits / powers_of_ten[-power] : (double)digits * powers_of_ten[power];
+    if (count <= WHOLE_DIGITS && digits <= (uint64_t)1 << 53 && llabs(power) <= PH_EXACT_POWER)
+        *value = power < 0 ? (double)digits / ph_powers_of_ten[-power] : (double)digits * ph_powers_of_ten[power];
     else if (count <= WHOLE_DIGITS && digits && power <= 0 && power >= -DIVIDED_POWER)
         *value = divide_exactly(digits, (int)-power);
     else
@@ -104,7 +96,7 @@ static inline const uint8_t *parse_magnitude(const uint8_t *at, const uint8_t *e
     return at;
 }
 
-const uint8_t *ph_parse_number(const uint8_t *at, const uint8_t *end, double *value) {
+const uint8_t *ph_parse_any_number(const uint8_t *at, const uint8_t *end, double *value) {
     if (at == end)
         return NULL;
     bool negative = *at == '-';

@@ -1,14 +1,15 @@
-/* Wavefront OBJ. */
-#include "core/base/buffer.h"
+/* Wavefront OBJ: joining its ranges, and the statements that depend on those before them. */
 #include "core/formats/mtl.h"
+#include "core/formats/obj_range.h"
 #include "core/formats/parts.h"
 #include "core/formats/phong.h"
+#include "core/formats/ranges.h"
 #include "core/formats/reader.h"
 
 #include <string.h>
 
 /* Statements that change nothing in a picture of polygons. */
-#define IGNORED "s vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib usemap ctech stech"
+#define IGNORED "vp mg lod bevel c_interp d_interp shadow_obj trace_obj maplib ctech stech"
 #define FREE_FORM "cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con"
 
 typedef struct {
@@ -26,13 +27,15 @@ typedef struct {
 typedef struct {
     ph_import *import;
     ph_builder *builder;
+    ph_bytes file;
+    const uint8_t *uncut, *passed;
+    ph_bytes lines[PH_RANGE_SLOTS];
+    ph_obj_range *ranges; /* by slot */
     ph_text text;
-    ph_corner *corners; /* of the statement at hand */
-    size_t corner_count, corner_room;
+    ph_counts counts; /* as they were at the cursor */
     ph_mtl mtl;
     uint32_t material;
     part_list objects, groups;
-    /* A face may come before its vertices, so the highest one named is checked at the end. */
     int64_t highest_vertex;
     const uint8_t *highest_at;
     size_t painted; /* how many vertices ZBrush's comments have coloured */
@@ -65,26 +68,11 @@ static void skip_statement(obj_reader *reader, const char *what, ph_bytes word) 
     reader->has_skipped = true;
 }
 
-static bool read_vertex(obj_reader *reader) {
-    double numbers[7];
-    size_t count = ph_text_numbers(&reader->text, numbers, 7);
-    if (count < 3)
-        return ph_text_expected(&reader->text, reader->import->error, "a vertex's three coordinates");
-    if (!ph_build_vertex(reader->builder, (ph_vec3){numbers[0], numbers[1], numbers[2]}))
-        return false;
-    if (count < 6)
-        return true;
-    float *color = ph_build_vertex_values(reader->builder, PH_COLORS, 1);
-    for (int i = 0; color && i < 3; i++)
-        color[i] = (float)numbers[3 + i];
-    return color;
-}
-
 /* "#MRGB " and then a mask, red, green and blue in hex for each vertex in turn. */
 static bool read_polypaint(obj_reader *reader) {
     ph_bytes digits = ph_text_word(&reader->text);
     const ph_raw_model *raw = &reader->builder->raw;
-    for (size_t at = 0; at + 8 <= digits.size && reader->painted < raw->vertex_count; at += 8) {
+    for (size_t at = 0; at + 8 <= digits.size && reader->painted < reader->counts.vertices; at += 8) {
         if (!ph_build_vertex_values(reader->builder, PH_COLORS, 0))
             return false;
         char hex[7] = {0};
@@ -97,64 +85,6 @@ static bool read_polypaint(obj_reader *reader) {
     return true;
 }
 
-/* One that is damaged still takes its number, and the shape doesn't depend on it. */
-static bool read_value(obj_reader *reader, ph_channel channel, ph_bytes keyword) {
-    double numbers[3] = {0, 0, 0};
-    if (ph_text_numbers(&reader->text, numbers, 3) < (channel == PH_UVS ? 1 : 3))
-        skip_statement(reader, "the incomplete", keyword);
-    const float value[3] = {(float)numbers[0], (float)(channel == PH_UVS ? 1 - numbers[1] : numbers[1]),
-                            (float)numbers[2]};
-    uint32_t number;
-    return ph_build_value(reader->builder, channel, value, &number);
-}
-
-/* After a slash. Nothing, or 0, names none. */
-static inline uint32_t read_value_index(ph_text *text, size_t count) {
-    if (text->at == text->end || *text->at != '/')
-        return PH_NONE;
-    int64_t index;
-    const uint8_t *after = ph_parse_integer(++text->at, text->end, &index);
-    if (!after)
-        return PH_NONE;
-    text->at = after;
-    if (!index)
-        return PH_NONE;
-    index += index < 0 ? (int64_t)count : -1;
-    return index < 0 || index >= PH_NONE ? PH_NONE - 1 : (uint32_t)index;
-}
-
-static bool fail_at_vertex(obj_reader *reader, const uint8_t *at, int64_t index) {
-    reader->text.at = at;
-    return ph_fail(reader->import->error, PH_DAMAGED, NULL, "line %zu: there is no vertex %lld among the %zu%s",
-                   ph_text_line_number(&reader->text), (long long)index, reader->builder->raw.vertex_count,
-                   index > 0   ? " in the file"
-                   : index < 0 ? " before this line"
-                               : " before this line; OBJ counts from 1");
-}
-
-static inline bool read_corner(obj_reader *reader, ph_corner *corner) {
-    const ph_raw_model *raw = &reader->builder->raw;
-    ph_text text = reader->text;
-    int64_t index;
-    text.at = ph_parse_integer(text.at, text.end, &index);
-    if (text.at) {
-        corner->values[PH_UVS] = read_value_index(&text, raw->uvs[0].count);
-        corner->values[PH_NORMALS] = read_value_index(&text, raw->normals.count);
-        corner->values[PH_COLORS] = PH_NONE;
-    }
-    if (!text.at || !ph_text_at_word_end(&text))
-        return ph_text_expected(&reader->text, reader->import->error, "a corner such as 7, 7/2, 7//3 or 7/2/3");
-    if (index == 0 || index < -(int64_t)raw->vertex_count)
-        return fail_at_vertex(reader, text.at, index);
-    if (index > reader->highest_vertex) {
-        reader->highest_vertex = index;
-        reader->highest_at = text.at;
-    }
-    corner->vertex = (uint32_t)(index < 0 ? (int64_t)raw->vertex_count + index : index - 1);
-    reader->text.at = text.at;
-    return true;
-}
-
 static void open_part(obj_reader *reader, part_list *parts) {
     parts->name = ph_text_rest(&reader->text);
     parts->is_new = true;
@@ -164,7 +94,11 @@ static bool use_part(obj_reader *reader, part_list *parts) {
     if (!parts->is_new)
         return true;
     parts->is_new = false;
-    part_start start = {parts->name, ph_raw_counts(&reader->builder->raw)};
+    /* A copy, since the file's pages are let go of. */
+    uint8_t *name = ph_arena_take(reader->import->arena, parts->name.size + 1, 1);
+    if (!name)
+        return ph_fail_memory(reader->import->error);
+    part_start start = {{memcpy(name, parts->name.data, parts->name.size), parts->name.size}, reader->counts};
     return PH_APPEND(reader->import, &parts->starts, &start);
 }
 
@@ -179,47 +113,7 @@ static bool build_parts(obj_reader *reader) {
     return true;
 }
 
-static bool read_corners(obj_reader *reader) {
-    for (reader->corner_count = 0; !ph_text_line_is_done(&reader->text); reader->corner_count++) {
-        if (reader->corner_count == reader->corner_room &&
-            !ph_grow(&reader->corners, &reader->corner_room, reader->corner_count + 1, sizeof(ph_corner)))
-            return ph_fail_memory(reader->import->error);
-        if (!read_corner(reader, &reader->corners[reader->corner_count]))
-            return false;
-    }
-    return use_part(reader, &reader->objects) && use_part(reader, &reader->groups);
-}
-
-static bool read_face(obj_reader *reader, ph_bytes keyword) {
-    if (!read_corners(reader))
-        return false;
-    if (reader->corner_count >= 3)
-        return ph_build_polygon(reader->builder, reader->corners, reader->corner_count, reader->material);
-    if (reader->text.at == reader->text.end)
-        return ph_text_expected(&reader->text, reader->import->error, "a face's three corners");
-    skip_statement(reader, "with under three corners, the face", keyword);
-    return true;
-}
-
-static bool read_loose_geometry(obj_reader *reader, bool are_joined) {
-    bool ok = read_corners(reader);
-    const ph_corner *corners = reader->corners;
-    for (size_t i = are_joined; ok && i < reader->corner_count; i++)
-        ok = are_joined ? ph_build_line(reader->builder, corners[i - 1].vertex, corners[i].vertex, reader->material)
-                        : ph_build_point(reader->builder, corners[i].vertex, reader->material);
-    return ok;
-}
-
-static bool read_statement(obj_reader *reader) {
-    ph_bytes word = ph_text_word(&reader->text);
-    if (ph_word_is(word, "v"))
-        return read_vertex(reader);
-    if (ph_word_is(word, "f") || ph_word_is(word, "fo"))
-        return read_face(reader, word);
-    if (ph_word_is(word, "vt") || ph_word_is(word, "vn"))
-        return read_value(reader, ph_word_is(word, "vt") ? PH_UVS : PH_NORMALS, word);
-    if (ph_word_is(word, "l") || ph_word_is(word, "p"))
-        return read_loose_geometry(reader, ph_word_is(word, "l"));
+static bool read_statement(obj_reader *reader, ph_bytes word) {
     if (ph_word_is(word, "#mrgb"))
         return read_polypaint(reader);
     if (ph_word_is(word, "usemtl"))
@@ -232,9 +126,77 @@ static bool read_statement(obj_reader *reader) {
         open_part(reader, &reader->groups);
     else if (ph_word_among(word, FREE_FORM))
         ph_warn(reader->builder, "free-form curves and surfaces are not drawn; export them as polygons");
-    else if (word.data[0] != '#' && !ph_word_among(word, IGNORED))
+    else if (ph_word_is(word, "usemap") && !ph_word_is(ph_text_word(&reader->text), "off"))
+        ph_warn(reader->builder, "the textures that usemap names are not drawn; give them in a material");
+    else if (!ph_word_among(word, IGNORED " usemap"))
         skip_statement(reader, "the unknown statement", word);
     return true;
+}
+
+/* Gives the material at hand to the shapes up to `counts`. */
+static bool advance(obj_reader *reader, ph_counts counts) {
+    ph_counts first = reader->counts;
+    reader->counts = counts;
+    return ph_build_assign_material(reader->builder, first, counts, reader->material);
+}
+
+static bool follow_note(obj_reader *reader, const ph_obj_note *note) {
+    reader->text.at = note->at;
+    if (!advance(reader, note->counts))
+        return false;
+    switch (note->kind) {
+    case PH_OBJ_STATEMENT: return read_statement(reader, note->keyword);
+    case PH_OBJ_SHAPE: return use_part(reader, &reader->objects) && use_part(reader, &reader->groups);
+    case PH_OBJ_INCOMPLETE_VALUE: skip_statement(reader, "the incomplete", note->keyword); break;
+    case PH_OBJ_SHORT_FACE: skip_statement(reader, "with under three corners, the face", note->keyword); break;
+    case PH_OBJ_VERTEX_ALPHA: ph_warn(reader->builder, "the alpha of the vertices' colours is not drawn"); break;
+    }
+    return true;
+}
+
+static bool cut_range(void *context, size_t slot) {
+    obj_reader *reader = context;
+    ph_text rest = ph_text_open(reader->file);
+    rest.at = reader->uncut;
+    reader->uncut = ph_text_line_after(rest, ph_range_size(reader->file.size));
+    reader->lines[slot] = (ph_bytes){rest.at, (size_t)(reader->uncut - rest.at)};
+    return rest.at < rest.end;
+}
+
+static void parse_range(void *context, size_t slot) {
+    obj_reader *reader = context;
+    ph_obj_read_apart(&reader->ranges[slot], reader->lines[slot], reader->file.data + reader->file.size,
+                      &reader->import->source->limits);
+}
+
+static bool commit_range(void *context, size_t slot) {
+    obj_reader *reader = context;
+    ph_obj_range *range = &reader->ranges[slot];
+    bool is_whole = ph_obj_join(range, reader->file, reader->builder);
+    /* A statement before the fault may fail first. */
+    ph_error fault = *reader->import->error;
+    for (size_t i = 0; i < range->notes.count; i++)
+        if (!follow_note(reader, &range->notes.items[i]))
+            return false;
+    *reader->import->error = fault;
+    if (range->highest_vertex > reader->highest_vertex) {
+        reader->highest_vertex = range->highest_vertex;
+        reader->highest_at = range->highest_at;
+    }
+    ph_pass_pages(reader->import, &reader->passed, range->stop);
+    return is_whole && advance(reader, ph_raw_counts(&reader->builder->raw));
+}
+
+static bool read_lines(obj_reader *reader) {
+    size_t size = reader->file.size;
+    if (!(reader->ranges = PH_TAKE(reader->import, ph_obj_range, PH_RANGE_SLOTS)))
+        return false;
+    bool ok = ph_build_expect(reader->builder, size / 60, size / 30) &&
+              ph_read_ranges(reader->import, size, &(ph_range_stages){cut_range, parse_range, commit_range, reader});
+    for (size_t slot = 0; slot < PH_RANGE_SLOTS; slot++)
+        ph_obj_range_release(&reader->ranges[slot]);
+    reader->text.at = reader->text.end;
+    return ok;
 }
 
 /* Vertices alone are a point cloud. As many normals as there are vertices are theirs. */
@@ -269,19 +231,22 @@ static bool warn_if_cut(obj_reader *reader) {
 }
 
 bool ph_read_obj(ph_import *import, ph_bytes bytes) {
-    obj_reader reader = {.import = import, .builder = import->builder, .text = ph_text_open(bytes)};
+    obj_reader reader = {.import = import,
+                         .builder = import->builder,
+                         .file = bytes,
+                         .uncut = bytes.data,
+                         .passed = bytes.data,
+                         .text = ph_text_open(bytes)};
     ph_raw_model *raw = &import->builder->raw;
-    bool ok = ph_build_expect(import->builder, bytes.size / 60, bytes.size / 30);
-    for (; ok && ph_text_skip_space(&reader.text); ph_text_skip_line(&reader.text))
-        ok = read_statement(&reader);
-    ok = ok && build_parts(&reader);
-    free(reader.corners);
+    bool ok = read_lines(&reader) && build_parts(&reader);
     free(reader.objects.starts.items);
     free(reader.groups.starts.items);
     if (!ok)
         return false;
-    if (reader.highest_vertex > (int64_t)raw->vertex_count)
-        return fail_at_vertex(&reader, reader.highest_at, reader.highest_vertex);
+    if (reader.highest_vertex > (int64_t)raw->vertex_count) {
+        reader.text.at = reader.highest_at;
+        return ph_obj_fail_at_vertex(import->builder, &reader.text, reader.highest_vertex);
+    }
     if (!ph_mtl_finish(import, &reader.mtl))
         return false;
     ph_settle_colors(import->builder, 1);

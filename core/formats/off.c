@@ -12,14 +12,9 @@ typedef struct {
     PH_LIST(ph_corner) corners;
 } off_reader;
 
-static void skip_comments(ph_text *text) {
-    while (ph_text_skip_space(text) && ph_text_line_is_done(text))
-        ph_text_skip_line(text);
-}
-
 /* Such as CNOFF: the letters say what each vertex has. ModelNet's files run the first count on after it. */
 static ph_bytes read_keyword(ph_text *text) {
-    skip_comments(text);
+    ph_text_skip_comments(text);
     ph_bytes word = ph_text_word(text);
     while (word.size && word.data[word.size - 1] >= '0' && word.data[word.size - 1] <= '9')
         word.size--;
@@ -34,7 +29,7 @@ bool ph_is_off(ph_bytes bytes) {
 }
 
 static bool read_below(off_reader *reader, double bound, const char *what, size_t *value) {
-    skip_comments(&reader->text);
+    ph_text_skip_comments(&reader->text);
     ph_text before = reader->text;
     double number;
     if (!ph_text_number(&reader->text, &number) || !(number >= 0 && number < bound))
@@ -51,7 +46,7 @@ static void copy_numbers(float *out, const double *numbers, size_t count) {
 static bool read_vertex(off_reader *reader) {
     ph_builder *builder = reader->import->builder;
     double numbers[10] = {0};
-    skip_comments(&reader->text);
+    ph_text_skip_comments(&reader->text);
     size_t count = ph_text_numbers(&reader->text, numbers, PH_COUNT(numbers)), color_at = reader->has_normals ? 6 : 3;
     if (count < 3)
         return ph_text_expected(&reader->text, reader->import->error, "a vertex's three coordinates");

@@ -1,289 +1,244 @@
-/* PLY, as text or in either byte order. */
+/* PLY: settling what is drawn, and reading each element on every core. */
+#include "core/formats/files.h"
 #include "core/formats/phong.h"
-#include "core/formats/ply_header.h"
+#include "core/formats/ply_records.h"
+#include "core/formats/ranges.h"
 #include "core/formats/reader.h"
 #include "core/formats/texture.h"
 
 #include <stdio.h>
 
-/* The first spherical harmonic, by which a Gaussian splat's colour is stored. */
-#define SPLAT_SCALE 0.28209479177387814
-
-typedef PH_LIST(double) number_list;
+/* Where records start is a guess: on a new line in text, and in binary as if all were as long as the first. */
+typedef struct {
+    ph_ply_reader reader;
+    ph_builder piece;
+    ph_error error;
+    bool is_read;
+} ply_range;
 
 typedef struct {
     ph_import *import;
-    ph_builder *builder;
-    ph_text text;
-    ph_ply_header header;
-    size_t vertex_count, textured_count; /* the latter, of materials */
-    const ph_ply_element *colored;       /* whose colours are used */
-    bool has_corner_uvs;
-
-    /* The record at hand. */
-    const ph_ply_element *element;
-    size_t record;
-    double values[PH_PLY_ROLE_COUNT];
-    number_list indices, uvs;
-    PH_LIST(ph_corner) corners;
-} ply_reader;
+    ph_ply_plan plan;
+    ph_ply_reader reader; /* into the model; all before its cursor is read */
+    ply_range *ranges;    /* by slot */
+    ph_text uncut;
+    size_t range_size;
+    const uint8_t *passed;
+    bool has_failed;
+} ply_file;
 
 bool ph_is_ply(ph_bytes bytes) {
     ph_text text = ph_text_open(bytes);
     return ph_text_skip_space(&text) && ph_word_is(ph_text_word(&text), "ply");
 }
 
-/* Opens the error with the line or byte. */
-static bool locate_error(const ply_reader *reader) {
-    const ph_text *text = &reader->text;
-    bool is_text = reader->header.is_text;
-    return ph_damaged(reader->import, "%s %zu: %s", is_text ? "line" : "byte",
-                      is_text ? ph_text_line_number(text) : (size_t)(text->at - text->start),
-                      reader->import->error->detail);
+static bool cut_range(void *context, size_t slot) {
+    ply_file *file = context;
+    ph_text *uncut = &file->uncut;
+    const uint8_t *first = uncut->at;
+    uncut->at = file->plan.header.is_text ? ph_text_line_after(*uncut, file->range_size)
+                                          : first + PH_MIN(file->range_size, (size_t)(uncut->end - first));
+    file->ranges[slot].reader.text = (ph_text){first, first, uncut->at};
+    return first < uncut->end;
 }
 
-#define fail_here(reader, ...) ((void)ph_damaged((reader)->import, __VA_ARGS__), (void)locate_error(reader), false)
-
-static bool fail_at_end(const ply_reader *reader) {
-    return fail_here(reader, "the file ends at %.*s %zu of the %zu that its header counts",
-                     PH_QUOTE(reader->element->name), reader->record + 1, reader->element->count);
+static void parse_range(void *context, size_t slot) {
+    const ply_file *file = context;
+    ply_range *range = &file->ranges[slot];
+    ph_ply_reader *reader = &range->reader;
+    ph_build_start_piece(&range->piece, &file->import->source->limits, &range->error);
+    reader->plan = &file->plan;
+    reader->element = file->reader.element;
+    reader->builder = &range->piece;
+    reader->record = 0;
+    reader->has_warned = false;
+    range->is_read = ph_ply_read_records(reader, reader->text.end);
 }
 
-static inline bool read_scalar(ply_reader *reader, ph_scalar type, double *value) {
-    ph_text *text = &reader->text;
-    if (reader->header.is_text)
-        return ph_text_number(text, value) || ph_text_expected(text, reader->import->error, "a number");
-    size_t size = ph_scalar_size(type);
-    if ((size_t)(text->end - text->at) < size)
-        return fail_at_end(reader);
-    uint8_t swapped[8] = {0};
-    for (size_t i = 0; reader->header.is_big_endian && i < size; i++)
-        swapped[i] = text->at[size - 1 - i];
-    *value = ph_scalar_at(reader->header.is_big_endian ? swapped : text->at, type);
-    text->at += size;
-    return true;
+/* Whether the next record starts at `at`, or in text with only blanks and comments between. */
+static bool is_next(const ply_file *file, const uint8_t *at) {
+    ph_text text = file->reader.text;
+    if (!file->plan.header.is_text || text.at > at)
+        return text.at == at;
+    text.end = at;
+    return !ph_text_skip_comments(&text);
 }
 
-static bool read_list(ply_reader *reader, const ph_ply_property *property) {
-    enum { LONGEST_LINE = 16 }; /* a longer list may be wrapped */
-    double length = 0, ignored;
-    /* An old Blender declares a list for the vertices of a point cloud, and writes none. */
-    bool is_absent =
-        reader->header.is_text && reader->element->kind == PH_PLY_VERTICES && ph_text_line_is_done(&reader->text);
-    if (!is_absent && !read_scalar(reader, property->length_type, &length))
-        return false;
-    if (!(length >= 0 && length <= (double)(reader->text.end - reader->text.at)))
-        return fail_here(reader, "the file has no room for a list of %.15g", length);
-    size_t count = (size_t)length;
-    number_list *list = property->role == PH_PLY_CORNERS      ? &reader->indices
-                        : property->role == PH_PLY_CORNER_UVS ? &reader->uvs
-                                                              : NULL;
-    if (list && !ph_grow(&list->items, &list->room, list->count = count, sizeof(double)))
-        return ph_fail_memory(reader->import->error);
-    for (size_t i = 0; i < count; i++) {
-        if (reader->header.is_text && count > LONGEST_LINE)
-            ph_text_skip_space(&reader->text);
-        if (!read_scalar(reader, property->type, list ? &list->items[i] : &ignored))
-            return false;
+static bool append_range(ply_file *file, ply_range *range) {
+    ph_builder *model = file->reader.builder;
+    for (int channel = 0; channel < PH_CORNER_CHANNELS; channel++) {
+        uint32_t *corners = ph_build_attribute(&range->piece, channel)->corners;
+        uint32_t before = (uint32_t)ph_build_attribute(model, channel)->count;
+        for (size_t i = 0; corners && i < 3 * range->piece.raw.triangle_count; i++)
+            corners[i] += corners[i] == PH_NONE ? 0 : before;
     }
-    return true;
+    file->reader.record += range->reader.record;
+    file->reader.text.at = range->reader.text.at;
+    return ph_build_append(model, &range->piece);
 }
 
-static bool read_record(ply_reader *reader) {
-    while (reader->header.is_text && ph_text_line_is_done(&reader->text)) {
-        ph_text_skip_line(&reader->text);
-        if (!ph_text_skip_space(&reader->text))
-            return fail_at_end(reader);
+/* After a wrong guess the range is read again, from where the last one truly ended. */
+static bool commit_range(void *context, size_t slot) {
+    ply_file *file = context;
+    ply_range *range = &file->ranges[slot];
+    ph_ply_reader *reader = &file->reader;
+    if (range->is_read && is_next(file, range->reader.text.start) &&
+        range->reader.record <= reader->element->count - reader->record &&
+        ph_build_has_room_for(reader->builder, &range->piece)) {
+        file->has_failed = !append_range(file, range);
+    } else {
+        ph_build_release(&range->piece);
+        file->has_failed =
+            reader->text.at < range->reader.text.end && !ph_ply_read_records(reader, range->reader.text.end);
     }
-    const ph_ply_property *property = reader->header.properties.items + reader->element->first_property;
-    for (size_t i = 0; i < reader->element->property_count; i++, property++)
-        if (property->is_list ? !read_list(reader, property)
-                              : !read_scalar(reader, property->type, &reader->values[property->role]))
-            return false;
-    if (reader->header.is_text)
-        ph_text_skip_line(&reader->text);
-    return true;
+    ph_pass_pages(file->import, &file->passed, reader->text.at);
+    return !file->has_failed && reader->record < reader->element->count;
 }
 
-static void copy_color(const ply_reader *reader, float color[4]) {
-    const double *values = reader->values;
-    for (int i = 0; i < 3; i++)
-        color[i] = (float)(reader->element->has[PH_PLY_RED]
-                               ? values[PH_PLY_RED + i]
-                               : PH_CLAMP(0.5 + SPLAT_SCALE * values[PH_PLY_SPLAT_RED + i], 0, 1));
-    color[3] = (float)values[PH_PLY_ALPHA];
-}
-
-static bool add_vertex(ply_reader *reader) {
-    const double *values = reader->values;
-    float *out;
-    if (!ph_build_vertex(reader->builder, (ph_vec3){values[PH_PLY_X], values[PH_PLY_Y], values[PH_PLY_Z]}))
-        return false;
-    if (reader->element->has[PH_PLY_NX]) {
-        if (!(out = ph_build_vertex_values(reader->builder, PH_NORMALS, 1)))
-            return false;
-        for (int i = 0; i < 3; i++)
-            out[i] = (float)values[PH_PLY_NX + i];
+/* All but the first record, which was `record_size` bytes long. */
+static bool read_ranges(ply_file *file, size_t record_size) {
+    const ph_ply_reader *reader = &file->reader;
+    size_t left = (size_t)(reader->text.end - reader->text.at), records = reader->element->count - 1;
+    size_t size = records < left / record_size ? records * record_size : left;
+    file->uncut = reader->text;
+    file->range_size = ph_range_size(size);
+    if (!file->plan.header.is_text) {
+        file->range_size = (file->range_size / record_size + 1) * record_size;
+        file->uncut.end = file->uncut.at + size;
     }
-    if (reader->element->has[PH_PLY_U] && reader->textured_count && !reader->has_corner_uvs) {
-        if (!(out = ph_build_vertex_values(reader->builder, PH_UVS, 1)))
-            return false;
-        out[0] = (float)values[PH_PLY_U];
-        out[1] = (float)(1 - values[PH_PLY_V]);
+    ph_read_ranges(file->import, size, &(ph_range_stages){cut_range, parse_range, commit_range, file});
+    for (ply_range *range = file->ranges; range < file->ranges + PH_RANGE_SLOTS; range++) {
+        ph_ply_reader_release(&range->reader);
+        ph_build_release(&range->piece);
+        range->reader = (ph_ply_reader){0};
     }
-    if (reader->element == reader->colored) {
-        if (!(out = ph_build_vertex_values(reader->builder, PH_COLORS, 1)))
-            return false;
-        copy_color(reader, out);
-    }
-    return true;
+    return !file->has_failed;
 }
 
-static bool check_vertex(const ply_reader *reader, double index, uint32_t *vertex) {
-    if (!(index >= 0 && index < (double)reader->vertex_count))
-        return fail_here(reader, "there is no vertex %.15g among the %zu in the file, counted from 0", index,
-                         reader->vertex_count);
-    *vertex = (uint32_t)index;
-    return true;
-}
-
-/* Those of textures follow the neutral one, in the order of their comments. */
-static uint32_t face_material(const ply_reader *reader) {
-    double texture = reader->values[PH_PLY_TEXTURE];
-    return texture >= 0 && texture < (double)reader->textured_count ? (uint32_t)texture + 1 : PH_NO_MATERIAL;
-}
-
-static bool add_face(ply_reader *reader) {
-    size_t count = reader->indices.count;
-    if (count < 3) {
-        ph_warn(reader->builder, "faces with under three corners are skipped");
+static bool read_element(ply_file *file, const ph_ply_element *element) {
+    ph_ply_reader *reader = &file->reader;
+    const uint8_t *first = reader->text.at;
+    ph_ply_reader_release(reader);
+    *reader = (ph_ply_reader){&file->plan, element, reader->builder, .text = reader->text};
+    if (!element->property_count || !element->count)
         return true;
-    }
-    if (!ph_grow(&reader->corners.items, &reader->corners.room, count, sizeof(ph_corner)))
-        return ph_fail_memory(reader->import->error);
-    ph_corner shared = ph_plain_corner(0), *corners = reader->corners.items;
-    if (reader->element == reader->colored) {
-        float color[4];
-        copy_color(reader, color);
-        if (!ph_build_value(reader->builder, PH_COLORS, color, &shared.values[PH_COLORS]))
-            return false;
-    }
-    for (size_t i = 0; i < count; i++) {
-        corners[i] = shared;
-        if (!check_vertex(reader, reader->indices.items[i], &corners[i].vertex))
-            return false;
-        if (reader->textured_count && reader->has_corner_uvs && reader->uvs.count == 2 * count) {
-            const float uv[2] = {(float)reader->uvs.items[2 * i], (float)(1 - reader->uvs.items[2 * i + 1])};
-            if (!ph_build_value(reader->builder, PH_UVS, uv, &corners[i].values[PH_UVS]))
-                return false;
-        }
-    }
-    return ph_build_polygon(reader->builder, corners, count, face_material(reader));
+    bool ok = ph_ply_read_records(reader, first) &&
+              (element->count == 1 || read_ranges(file, (size_t)(reader->text.at - first)));
+    while (ok && reader->record < element->count)
+        ok = ph_ply_read_records(reader, reader->text.end);
+    return ok;
 }
 
-/* −1 starts another strip. */
-static bool add_strips(ply_reader *reader) {
-    ph_corner corners[3] = {ph_plain_corner(0), ph_plain_corner(0), ph_plain_corner(0)};
-    for (size_t i = 0, length = 0; i < reader->indices.count; i++) {
-        double index = reader->indices.items[i];
-        if (index == -1 || index == UINT32_MAX) {
-            length = 0;
-            continue;
-        }
-        /* The newest corner replaces the first or the second in turn, which keeps the winding. */
-        if (length >= 3)
-            corners[(length + 1) % 2] = corners[2];
-        if (!check_vertex(reader, index, &corners[PH_MIN(length, 2)].vertex) ||
-            (++length >= 3 && !ph_build_polygon(reader->builder, corners, 3, face_material(reader))))
-            return false;
-    }
-    return true;
+/* To MeshLab, <this> is the model's own name without its ending. */
+static ph_path texture_name(const ph_import *import, ph_bytes name) {
+    const char mark[] = "<this>", *model = import->container ? ph_path_name(import->container->model) : "";
+    const char *ending = ph_path_ending(model);
+    const uint8_t *found = name.size && *model ? memmem(name.data, name.size, mark, strlen(mark)) : NULL;
+    size_t before = found ? (size_t)(found - name.data) : name.size, after = before + (found ? strlen(mark) : 0);
+    size_t stem = !found ? 0 : *ending ? (size_t)(ending - 1 - model) : strlen(model);
+    ph_path path;
+    snprintf(path.text, sizeof path.text, "%.*s%.*s%.*s", (int)PH_MIN(before, sizeof path.text), name.data, (int)stem,
+             model, (int)PH_MIN(name.size - after, sizeof path.text), name.data + after);
+    return path;
 }
 
-static bool add_record(ply_reader *reader) {
-    uint32_t from, to;
-    switch (reader->element->kind) {
-    case PH_PLY_VERTICES: return add_vertex(reader);
-    case PH_PLY_FACES: return add_face(reader);
-    case PH_PLY_STRIPS: return add_strips(reader);
-    case PH_PLY_EDGES:
-        return !reader->element->has[PH_PLY_TO] || (check_vertex(reader, reader->values[PH_PLY_FROM], &from) &&
-                                                    check_vertex(reader, reader->values[PH_PLY_TO], &to) &&
-                                                    ph_build_line(reader->builder, from, to, PH_NO_MATERIAL));
-    default: return true;
-    }
-}
-
-static bool read_element(ply_reader *reader, const ph_ply_element *element) {
-    reader->element = element;
-    reader->indices.count = reader->uvs.count = 0;
-    memset(reader->values, 0, sizeof reader->values);
-    for (reader->record = 0; element->property_count && reader->record < element->count; reader->record++)
-        if (!read_record(reader) || !add_record(reader))
-            return false;
-    return true;
-}
-
-static bool read_textures(ply_reader *reader) {
-    ph_import *import = reader->import;
-    for (size_t i = 0; i < reader->header.textures.count; i++) {
+static bool read_textures(ph_import *import, ph_ply_plan *plan) {
+    for (size_t i = 0; i < plan->header.textures.count; i++) {
         ph_material material = ph_plain_material();
         uint32_t *texture = &material.maps[PH_MAP_BASE].texture;
-        const char *name = ph_arena_text(import->arena, reader->header.textures.items[i]);
+        ph_path path = texture_name(import, plan->header.textures.items[i]);
+        const char *name = ph_arena_text(import->arena, ph_bytes_of(path.text));
         if (!name)
             return ph_fail_memory(import->error);
         if (!ph_texture_from_file(import, NULL, name, texture))
             return false;
         material.neutral = *texture == PH_NONE;
-        if (!ph_build_material(reader->builder, &material, &(uint32_t){0}))
+        if (!ph_build_material(import->builder, &material, &(uint32_t){0}))
             return false;
     }
-    reader->textured_count = reader->builder->raw.texture_count ? reader->header.textures.count : 0;
+    plan->textured_count = import->builder->raw.texture_count ? plan->header.textures.count : 0;
     return true;
+}
+
+static bool has_colors(const ph_ply_element *element) {
+    return element->count && (element->has[PH_PLY_RED] || element->has[PH_PLY_SPLAT_RED]);
+}
+
+static void warn_of_element(ph_builder *builder, const ph_ply_element *element) {
+    const bool *has = element->has;
+    bool would_show = has[PH_PLY_X] || has[PH_PLY_CORNERS] || has[PH_PLY_FROM] || has[PH_PLY_RED] ||
+                      ph_word_among(element->name, "material range_grid");
+    if (element->kind == PH_PLY_SKIPPED ? would_show : element->kind == PH_PLY_EDGES && !has[PH_PLY_TO])
+        ph_warn(builder, "the element %.*s is not drawn", PH_QUOTE(element->name));
+    if (element->kind == PH_PLY_VERTICES && element->has[PH_PLY_SPLAT_RED])
+        ph_warn(builder, "Gaussian splats are drawn as points, without their shapes and opacities");
 }
 
 /* Checks the counts against the file's size, and settles what is drawn: a texture, else the vertices' colours, else
  * the faces'. Returns how many of the elements need reading. */
-static bool plan(ply_reader *reader, size_t *needed) {
+static bool make_plan(ply_file *file, size_t *needed) {
+    ph_ply_plan *plan = &file->plan;
+    const ph_ply_reader *reader = &file->reader;
     double left = (double)(reader->text.end - reader->text.at);
     bool has_uvs = false;
-    for (size_t i = 0; i < reader->header.elements.count; i++) {
-        const ph_ply_element *element = &reader->header.elements.items[i];
+    size_t face_count = 0;
+    for (size_t i = 0; i < plan->header.elements.count; i++) {
+        const ph_ply_element *element = &plan->header.elements.items[i];
         bool is_vertices = element->kind == PH_PLY_VERTICES, is_faces = element->kind == PH_PLY_FACES;
+        if (element->count)
+            warn_of_element(reader->builder, element);
         if (element->kind == PH_PLY_SKIPPED || !element->count)
             continue;
         *needed = i + 1;
         if ((left -= (double)element->count * (double)element->property_count) < 0)
-            return fail_here(reader, "the header counts %zu of %.*s, more than the rest of the file could hold",
-                             element->count, PH_QUOTE(element->name));
+            return ph_ply_fail(reader, "the header counts %zu of %.*s, more than the rest of the file could hold",
+                               element->count, PH_QUOTE(element->name));
         if (is_vertices && (!element->has[PH_PLY_X] || !element->has[PH_PLY_Y]))
-            return fail_here(reader, "the header gives vertices no x and y");
-        reader->vertex_count += is_vertices ? element->count : 0;
-        reader->has_corner_uvs |= is_faces && element->has[PH_PLY_CORNER_UVS];
+            return ph_ply_fail(reader, "the header gives vertices no x and y");
+        plan->vertex_count += is_vertices ? element->count : 0;
+        face_count += is_faces && element->property_count ? element->count : 0;
+        plan->has_corner_uvs |= is_faces && element->has[PH_PLY_CORNER_UVS];
         has_uvs |= element->has[PH_PLY_CORNER_UVS] || element->has[PH_PLY_U];
-        if ((element->has[PH_PLY_RED] || element->has[PH_PLY_SPLAT_RED]) &&
-            (is_vertices || (is_faces && !reader->colored)))
-            reader->colored = element;
+        if (has_colors(element) && (is_vertices || (is_faces && !plan->colored)))
+            plan->colored = element;
     }
-    if (!ph_build_allows(reader->builder, (double)reader->vertex_count, 0) || (has_uvs && !read_textures(reader)))
+    if (!has_uvs && plan->header.textures.count)
+        ph_warn(reader->builder, "the texture %.*s is not drawn, since the file has no texture coordinates",
+                PH_QUOTE(plan->header.textures.items[0]));
+    if (!ph_build_allows(reader->builder, (double)plan->vertex_count, 0) ||
+        (has_uvs && !read_textures(file->import, plan)))
         return false;
-    if (reader->textured_count)
-        reader->colored = NULL;
-    return true;
+    if (plan->textured_count)
+        plan->colored = NULL;
+    return ph_build_expect(reader->builder, plan->vertex_count, PH_MIN(face_count, reader->builder->limits->triangles));
+}
+
+/* Once the vertices' colours turn out blank, the faces' take their place. */
+static void choose_colors(ply_file *file, const ph_ply_element *next) {
+    ph_builder *builder = file->reader.builder;
+    if (next->kind != PH_PLY_FACES || !has_colors(next) || !builder->raw.colors.values || builder->by_corner[PH_COLORS])
+        return;
+    ph_drop_blank_colors(builder);
+    if (!builder->raw.colors.values)
+        file->plan.colored = next;
 }
 
 bool ph_read_ply(ph_import *import, ph_bytes bytes) {
-    ply_reader reader = {.import = import, .builder = import->builder, .text = ph_text_open(bytes)};
+    ply_file file = {.import = import,
+                     .reader = {.plan = &file.plan, .builder = import->builder, .text = ph_text_open(bytes)},
+                     .ranges = PH_TAKE(import, ply_range, PH_RANGE_SLOTS),
+                     .passed = bytes.data};
     size_t needed = 0;
-    bool ok = ph_ply_header_read(import, &reader.text, &reader.header) && plan(&reader, &needed);
-    for (size_t i = 0; ok && i < needed; i++)
-        ok = read_element(&reader, &reader.header.elements.items[i]);
-    if (ok && reader.colored)
-        ph_settle_colors(import->builder, reader.colored->has_whole_colors ? 255 : 1);
-    ph_ply_header_release(&reader.header);
-    free(reader.indices.items);
-    free(reader.uvs.items);
-    free(reader.corners.items);
+    bool ok =
+        file.ranges && ph_ply_header_read(import, &file.reader.text, &file.plan.header) && make_plan(&file, &needed);
+    for (size_t i = 0; ok && i < needed; i++) {
+        choose_colors(&file, &file.plan.header.elements.items[i]);
+        ok = read_element(&file, &file.plan.header.elements.items[i]);
+    }
+    if (ok && file.plan.colored)
+        ph_settle_colors(import->builder, file.plan.colored->has_whole_colors ? 255 : 1);
+    ph_ply_header_release(&file.plan.header);
+    ph_ply_reader_release(&file.reader);
     const ph_raw_model *raw = &import->builder->raw;
     return ok && (raw->triangle_count || raw->line_count || ph_build_cloud(import->builder, PH_NO_MATERIAL));
 }

@@ -68,6 +68,7 @@ static bool read_property(ph_import *import, ph_text *text, ph_ply_header *heade
     element->has[property.role] = true;
     element->has_whole_colors |= property.role == PH_PLY_RED && property.type < PH_F32;
     element->property_count++;
+    element->list_count += property.is_list;
     return PH_APPEND(import, &header->properties, &property);
 }
 

@@ -40,7 +40,7 @@ typedef enum { PH_PLY_SKIPPED, PH_PLY_VERTICES, PH_PLY_FACES, PH_PLY_STRIPS, PH_
 typedef struct {
     ph_ply_kind kind;
     ph_bytes name;
-    size_t count, first_property, property_count;
+    size_t count, first_property, property_count, list_count;
     bool has[PH_PLY_ROLE_COUNT];
     bool has_whole_colors;
 } ph_ply_element;

@@ -72,8 +72,8 @@ bool ph_decode_text(ph_bytes *bytes, ph_arena *arena, ph_error *error) {
     return true;
 }
 
-size_t ph_text_rare_blank(const ph_text *text) {
-    ph_bytes rest = {text->at, (size_t)(text->end - text->at)};
+size_t ph_rare_blank_at(const uint8_t *at, const uint8_t *end) {
+    ph_bytes rest = {at, (size_t)(end - at)};
     if (ph_bytes_open_with(rest, "\\")) {
         size_t length = 1;
         while (length < rest.size && (rest.data[length] == ' ' || rest.data[length] == '\t'))
@@ -107,24 +107,45 @@ ph_bytes ph_text_rest(ph_text *text) {
     return (ph_bytes){first, (size_t)(last - first)};
 }
 
-bool ph_text_number(ph_text *text, double *value) {
-    ph_text_skip_blanks(text);
+static inline __attribute__((always_inline)) bool read_number(ph_text *text, double *value) {
     ph_text after = *text;
     after.at = ph_parse_number(text->at, text->end, value);
     if (!after.at)
         return false;
-    after.at += after.at < after.end && *after.at == ','; /* as in "1.5, 2, 3" */
-    if (!ph_text_at_word_end(&after))
-        return false;
+    if (after.at<after.end && * after.at> ' ') {
+        after.at += *after.at == ','; /* as in "1.5, 2, 3" */
+        if (!ph_text_at_word_end(&after))
+            return false;
+    }
     text->at = after.at;
     return true;
 }
 
+bool ph_text_number(ph_text *text, double *value) {
+    ph_text_skip_blanks(text);
+    return read_number(text, value);
+}
+
 size_t ph_text_numbers(ph_text *text, double *values, size_t most) {
+    ph_text own = *text;
     size_t count = 0;
-    while (count < most && !ph_text_line_is_done(text) && ph_text_number(text, &values[count]))
+    while (count < most && !ph_text_line_is_done(&own) && read_number(&own, &values[count]))
         count++;
+    text->at = own.at;
     return count;
+}
+
+const uint8_t *ph_text_line_after(ph_text text, size_t length) {
+    text.at += PH_MIN(length, (size_t)(text.end - text.at));
+    while (ph_text_skip_space(&text)) {
+        ph_text_skip_line(&text);
+        const uint8_t *last = text.at - 1;
+        while (*last == ' ' || *last == '\t')
+            last--;
+        if (*last != '\\' && text.at < text.end)
+            return text.at + 1;
+    }
+    return text.end;
 }
 
 size_t ph_text_line_number(const ph_text *text) {

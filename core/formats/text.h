@@ -24,17 +24,24 @@ static inline bool ph_is_line_end(uint8_t byte) {
 }
 
 /* The length of a rare blank at the cursor, or 0: a no-break space, a stray byte-order mark, a continued line. */
-size_t ph_text_rare_blank(const ph_text *text);
+__attribute__((cold, pure)) size_t ph_rare_blank_at(const uint8_t *at, const uint8_t *end);
+
+static inline size_t ph_text_rare_blank(const ph_text *text) {
+    return ph_rare_blank_at(text->at, text->end);
+}
 
 /* Within a line. Control characters count as blanks, since files get padded with zeros and Ctrl-Z. */
 static inline void ph_text_skip_blanks(ph_text *text) {
-    while (text->at < text->end) {
-        uint8_t byte = *text->at;
-        size_t length = byte <= ' ' ? !ph_is_line_end(byte) : byte == '\\' || byte > 127 ? ph_text_rare_blank(text) : 0;
+    const uint8_t *at = text->at, *end = text->end;
+    if (at < end && *at == ' ')
+        at++;
+    while (at < end && (*at <= ' ' || *at == '\\' || *at > 127)) {
+        size_t length = *at <= ' ' ? !ph_is_line_end(*at) : ph_rare_blank_at(at, end);
         if (!length)
-            return;
-        text->at += length;
+            break;
+        at += length;
     }
+    text->at = at;
 }
 
 /* Skips blanks and line ends. False at the end of the text. */
@@ -54,6 +61,13 @@ static inline bool ph_text_line_is_done(ph_text *text) {
 static inline void ph_text_skip_line(ph_text *text) {
     while (text->at < text->end && !ph_is_line_end(*text->at))
         text->at++;
+}
+
+/* Skips blanks, line ends and # comments. False at the end of the text. */
+static inline bool ph_text_skip_comments(ph_text *text) {
+    while (ph_text_skip_space(text) && *text->at == '#')
+        ph_text_skip_line(text);
+    return text->at < text->end;
 }
 
 static inline bool ph_text_at_word_end(const ph_text *text) {
@@ -91,11 +105,14 @@ bool ph_text_number(ph_text *text, double *value);
 /* Up to `most` numbers from the line; returns how many. */
 size_t ph_text_numbers(ph_text *text, double *values, size_t most);
 
+/* The start of a line that continues no other, at least `length` bytes past the cursor; or the end. */
+const uint8_t *ph_text_line_after(ph_text text, size_t length);
+
 /* Of the cursor, from 1. It counts from the start, so it is for messages only. */
 size_t ph_text_line_number(const ph_text *text);
 
 /* PH_DAMAGED: "line 7: expected WHAT, but found ...". */
-void ph_text_error(const ph_text *text, ph_error *error, const char *what);
+__attribute__((cold)) void ph_text_error(const ph_text *text, ph_error *error, const char *what);
 #define ph_text_expected(text, error, what) (ph_text_error(text, error, what), false)
 
 /* For "%.*s", cut to a length that suits a message. */
