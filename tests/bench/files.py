@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from bench.measure import CORES, TOOLS, at_least, at_most, must_and_aim, numbers, pinned, row, serve, stopwatch
+from bench.measure import CORES, TOOLS, at_most, must_and_aim, numbers, pinned, row, serve, stopwatch
 from bench.scenes import FOLDER, TEAPOT, WATER_BOTTLE, assembly, five_maps, mesh_file, teapot_instances
 from support.daemon import PINHOLE
 
