@@ -138,11 +138,11 @@ def test_texture_placement(load, sampler, transform, expected):
 
 
 @pytest.mark.parametrize("says_two_sided", [False, True])
-def test_backs_are_hidden_only_where_the_file_tells_sides_apart(load, says_two_sided):
-    document = m.Gltf().square().square(doubleSided=says_two_sided)
+def test_a_single_sided_material_has_no_back_whatever_the_others_say(load, says_two_sided):
+    document = m.Gltf().square(name="single").square(doubleSided=says_two_sided)
     document.json["nodes"][1]["translation"] = [0, 1, 0]
     document.json["scenes"][0]["nodes"] = [0, 1]
-    assert load(document.glb()).front(camera="back")[4::8, 8, 3].tolist() == [255, 0 if says_two_sided else 255]
+    assert load(document.glb()).front(camera="back")[4::8, 8, 3].tolist() == [255 if says_two_sided else 0, 0]
 
 
 def test_what_is_missing_is_a_warning(load):

@@ -71,10 +71,6 @@ static bool read_document(ph_gltf *gltf) {
     ph_import_unit(gltf->import, 1);
     if (!index_tables(gltf) || !ph_gltf_read_scene(gltf))
         return false;
-    /* Most files that never say doubleSided have not thought about it, and would show holes. */
-    ph_raw_model *raw = &gltf->import->builder->raw;
-    for (size_t i = 0; !gltf->has_two_sided && i < raw->material_count; i++)
-        raw->materials[i].one_sided = false;
     warn_of_extensions(gltf, "extensionsRequired");
     warn_of_extensions(gltf, "extensionsUsed");
     return true;

@@ -21,7 +21,6 @@ typedef struct {
     ph_bytes binary; /* a GLB's chunk */
     ph_gltf_table buffers, views, accessors, images, samplers, textures, materials, meshes, skins, nodes, scenes;
     uint32_t white; /* the material for vertex colours alone, once there is one */
-    bool has_two_sided;
 } ph_gltf;
 
 /* These take NULL for an object, so that they chain. */

@@ -68,7 +68,8 @@ static bool find_texture(ph_gltf *gltf, const cJSON *reference, const cJSON **te
     *texture = gltf->textures.items[number];
     const cJSON *source = ph_member(ph_gltf_extension(*texture, "EXT_texture_webp"), "source");
     source = source ? source : ph_member(*texture, "source");
-    return source ? find_image(gltf, source, image) : ph_damaged(gltf->import, "it has no image in PNG, JPEG or WebP");
+    source = source ? source : ph_member(ph_gltf_extension(*texture, "KHR_texture_basisu"), "source");
+    return source ? find_image(gltf, source, image) : ph_damaged(gltf->import, "it has no image of a known kind");
 }
 
 static uint8_t wrap_of(const cJSON *sampler, const char *name) {
@@ -245,7 +246,6 @@ static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) 
     read_coat(ph_gltf_extension(json, "KHR_materials_clearcoat"), &reader.own);
     read_alpha(json, &reader.own);
     reader.own.one_sided = !cJSON_IsTrue(ph_member(json, "doubleSided"));
-    gltf->has_two_sided |= !reader.own.one_sided;
     return ph_build_material(gltf->import->builder, &reader.own, &result->number);
 }
 
