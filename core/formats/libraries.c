@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ZIP = 4, FOR_ASSIMP = 8, FOR_ANYTHING = 15 };
+enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ZIP = 4, FOR_ASSIMP = 8, FOR_DXF = 16, FOR_ANYTHING = 31 };
 
 static const struct {
     const char *name;
@@ -52,6 +52,8 @@ static unsigned needs_of(ph_bytes file) {
         return FOR_ANYTHING;
     if (format->read == ph_read_text_stl || format->read == ph_read_off)
         return 0;
+    if (format->read == ph_read_dxf)
+        return FOR_DXF;
     if (format->read == ph_read_glb || format->read == ph_read_gltf) {
         ph_bytes json = format->read == ph_read_glb ? json_of_glb(file) : file;
         return FOR_TEXTURES | (may_be_compressed(json) ? FOR_COMPRESSED_GLTF : 0);
@@ -61,6 +63,8 @@ static unsigned needs_of(ph_bytes file) {
 
 bool ph_load_libraries(ph_bytes file, ph_error *error) {
     unsigned needs = needs_of(file);
+    if (needs & FOR_DXF)
+        ph_preload_code_pages();
     for (size_t i = 0; i < PH_COUNT(libraries); i++) {
         /* A system may well lack assimp. Its reader says so, to the files that do need it. */
         bool optional = libraries[i].purpose == FOR_ASSIMP;

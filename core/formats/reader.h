@@ -24,6 +24,11 @@ bool ph_is_first_gltf(ph_bytes bytes);
 bool ph_read_gltf(ph_import *import, ph_bytes bytes);
 bool ph_read_glb(ph_import *import, ph_bytes bytes);
 
+bool ph_is_dxf(ph_bytes bytes);
+bool ph_read_dxf(ph_import *import, ph_bytes bytes);
+/* For the names in old DXF files. It must come before giving up the right to open files. */
+void ph_preload_code_pages(void);
+
 /* The package is the import's container. */
 bool ph_is_3mf(const ph_container *container);
 bool ph_read_3mf(ph_import *import);

@@ -12,20 +12,37 @@ static bool is_3ds(ph_bytes bytes) {
     return bytes.size >= 8 && (ph_u16_at(bytes.data + 6) == 2 || ph_u16_at(bytes.data + 6) == 0x3D3D);
 }
 
-static bool is_markup(ph_bytes bytes) {
+static void skip_past(ph_text *text, const char *mark) {
+    const uint8_t *found = memmem(text->at, (size_t)(text->end - text->at), mark, strlen(mark));
+    text->at = found ? found + strlen(mark) : text->end;
+}
+
+/* The name of an XML file's root element, without its prefix, after any declarations and comments. Else empty. */
+static ph_bytes root_element(ph_bytes bytes) {
     ph_text text = ph_text_open(bytes);
-    return ph_text_skip_space(&text) && *text.at == '<';
+    while (ph_text_skip_space(&text) && *text.at == '<') {
+        ph_bytes rest = {text.at, (size_t)(text.end - text.at)};
+        if (ph_bytes_open_with(rest, "<!--")) {
+            skip_past(&text, "-->");
+        } else if (ph_bytes_open_with(rest, "<?") || ph_bytes_open_with(rest, "<!")) {
+            /* What a DOCTYPE holds are declarations and comments in their turn. */
+            text.at++;
+            while (text.at < text.end && *text.at != '<')
+                text.at++;
+        } else {
+            const uint8_t *name = ++text.at;
+            for (; text.at < text.end && !strchr(" \t\r\n/>", *text.at); text.at++)
+                name = *text.at == ':' ? text.at + 1 : name;
+            return (ph_bytes){name, (size_t)(text.at - name)};
+        }
+    }
+    return (ph_bytes){0};
 }
 
 /* It opens with a comment, or with its header. */
 static bool is_text_fbx(ph_bytes bytes) {
     ph_text text = ph_text_open(bytes);
     return ph_text_skip_space(&text) && (*text.at == ';' || ph_bytes_open_with(ph_text_word(&text), "FBXHeader"));
-}
-
-static bool is_dxf(ph_bytes bytes) {
-    ph_text text = ph_text_open(bytes);
-    return ph_text_skip_space(&text) && ph_word_among(ph_text_word(&text), "0 999");
 }
 
 /* Tried in this order: signatures first, and guesses last. */
@@ -36,12 +53,12 @@ static const ph_model_format formats[] = {
     {"gltf", "gltf", PH_UP_Y, ph_read_gltf, .recognises = ph_is_gltf},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .opening = "Kaydara FBX"},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, is_text_fbx, .mention = "FBXHeaderExtension:"},
-    {"dae", "dae", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<COLLADA"},
-    {"amf", "amf", PH_UP_Z, ph_read_with_assimp, is_markup, .mention = "<amf"},
-    {"x3d", "x3d", PH_UP_Y, ph_read_with_assimp, is_markup, .mention = "<X3D"},
+    {"dae", "dae", PH_UP_Y, ph_read_with_assimp, .root = "collada"},
+    {"amf", "amf", PH_UP_Z, ph_read_with_assimp, .root = "amf"},
+    {"x3d", "x3d", PH_UP_Y, ph_read_with_assimp, .root = "x3d"},
     {"3ds", "3ds", PH_UP_Z, ph_read_with_assimp, is_3ds, .opening = "MM"},
     {"ase", "ase", PH_UP_Z, ph_read_with_assimp, .opening = "*3DSMAX_ASCIIEXPORT"},
-    {"dxf", "dxf", PH_UP_Z, ph_read_with_assimp, is_dxf, .mention = "SECTION"},
+    {"dxf", "dxf", PH_UP_Z, ph_read_dxf, .recognises = ph_is_dxf},
     {"ifc", "ifc", PH_UP_Z, ph_read_with_assimp, .opening = "ISO-10303-21", .mention = "'IFC2X"},
     {"lwo", "lwo", PH_UP_Y, ph_read_with_assimp, .opening = "FORM", .mention = "LWO"},
     {"x", "x", PH_UP_Y, ph_read_with_assimp, .opening = "xof 0"},
@@ -60,10 +77,11 @@ static const ph_model_format *const binary_stl = &formats[PH_COUNT(formats) - 1]
 const ph_model_format *ph_format_of(ph_bytes bytes) {
     if (ph_is_exact_stl(bytes))
         return binary_stl;
+    ph_bytes root = root_element(bytes);
     for (const ph_model_format *format = formats; format < formats + PH_COUNT(formats); format++)
         if ((!format->opening || ph_bytes_open_with(bytes, format->opening)) &&
             (!format->mention || ph_bytes_mention(bytes, REACH, format->mention)) &&
-            (!format->recognises || format->recognises(bytes)))
+            (!format->root || ph_word_is(root, format->root)) && (!format->recognises || format->recognises(bytes)))
             return format;
     return NULL;
 }
@@ -92,6 +110,7 @@ static const struct {
     {"PXR-USDC", "a USD file; export it as glTF"},
     {"#usda", "a USD file; export it as glTF"},
     {"#VRML", "a VRML file; export it as glTF or OBJ"},
+    {"AC10", "a DWG file; save it as DXF"},
     {"Rar!", "a RAR archive; send a zip"},
     {"7z\xBC\xAF", "a 7z archive; send a zip"},
     {"\x89PNG", "a picture"},
@@ -101,10 +120,25 @@ static const struct {
 /* How files open, for telling one that ends too soon to be recognised. */
 static const struct {
     const char *endings, *opening;
-} stumps[] = {{"obj", "#"},     {"obj", "v "},    {"obj", "mtllib "},    {"obj", "o "},
-              {"obj", "g "},    {"stl", "solid"}, {"ply", "ply"},        {"off", "OFF"},
-              {"glb", "glTF"},  {"gltf", "{"},    {"dae", "<?xml"},      {"fbx", "Kaydara FBX"},
-              {"fbx", "; FBX"}, {"3ds", "MM"},    {"3mf zip", "PK\3\4"}, {"gz", "\x1F\x8B\x08"}};
+} stumps[] = {{"obj", "#"},
+              {"obj", "v "},
+              {"obj", "mtllib "},
+              {"obj", "o "},
+              {"obj", "g "},
+              {"stl", "solid"},
+              {"ply", "ply"},
+              {"off", "OFF"},
+              {"glb", "glTF"},
+              {"gltf", "{"},
+              {"dae amf x3d", "<?xml"},
+              {"dxf", "0"},
+              {"dxf", "999"},
+              {"dxf", "AutoCAD Binary DXF"},
+              {"fbx", "Kaydara FBX"},
+              {"fbx", "; FBX"},
+              {"3ds", "MM"},
+              {"3mf zip", "PK\3\4"},
+              {"gz", "\x1F\x8B\x08"}};
 
 static bool agrees_with(ph_bytes bytes, const char *opening) {
     return strncasecmp((const char *)bytes.data, opening, PH_MIN(bytes.size, strlen(opening))) == 0;

@@ -11,6 +11,7 @@ typedef struct {
     /* Any of these that is set must hold. */
     bool (*recognises)(ph_bytes bytes);
     const char *opening, *mention;
+    const char *root; /* the outermost element of XML, in lower case */
 } ph_model_format;
 
 /* NULL if it is of none. Text must have been through ph_decode_text. */

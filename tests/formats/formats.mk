@@ -1,0 +1,2 @@
+# ezdxf writes drawings, and judges what is read from them.
+TEST_PACKAGES += python3-ezdxf
