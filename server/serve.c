@@ -4,12 +4,12 @@
 #include "core/request/describe.h"
 #include "server/http/listener.h"
 #include "server/http/loop.h"
+#include "server/open_files.h"
 
 #include <ctype.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
@@ -29,11 +29,8 @@ static void prepare_process(void) {
 
 /* Each connection may have an upload's file open too. */
 static uint64_t affordable_connections(const ph_options *options, ph_log *log) {
-    struct rlimit files;
-    getrlimit(RLIMIT_NOFILE, &files);
-    files.rlim_cur = files.rlim_max;
-    setrlimit(RLIMIT_NOFILE, &files);
-    uint64_t affordable = files.rlim_cur > SPARE_DESCRIPTORS + 16 ? (files.rlim_cur - SPARE_DESCRIPTORS) / 2 : 8;
+    uint64_t files = ph_raise_open_file_limit();
+    uint64_t affordable = files > SPARE_DESCRIPTORS + 16 ? (files - SPARE_DESCRIPTORS) / 2 : 8;
     if (affordable < options->connections)
         ph_log_note(log, "the limit on open files (ulimit -n) allows only %d connections", (int)affordable);
     return PH_MIN(affordable, options->connections);

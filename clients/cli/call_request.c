@@ -2,6 +2,7 @@
 
 #include "clients/cli/input.h"
 #include "core/answer/picture.h"
+#include "core/base/library.h"
 
 #include <cjson/cJSON.h>
 #include <stdio.h>
@@ -89,4 +90,17 @@ const char *ph_request_extension(const ph_request *request) {
     if (request->route == PH_ROUTE_BATCH)
         return request->pack == PH_PACK_ZIP ? "zip" : "png";
     return ph_format_extension(request->format);
+}
+
+bool ph_needs_pictures_only(const ph_request *request) {
+    return request->route == PH_ROUTE_RENDER || request->route == PH_ROUTE_BATCH || request->route == PH_ROUTE_CAMERA ||
+           request->route == PH_ROUTE_PICK;
+}
+
+bool ph_has_own_points(const ph_request *request) {
+    return request->vertices.points;
+}
+
+bool ph_load_encoders(const ph_request *request, ph_error *error) {
+    return (request->route != PH_ROUTE_BATCH && request->format != PH_FORMAT_WEBP) || ph_library_load("webp", error);
 }

@@ -20,6 +20,15 @@ static void report_folder(ph_file_list *list, const char *path, const char *reas
     list->failures++;
 }
 
+static const char *why_passed_over(const FTSENT *entry) {
+    switch (entry->fts_info) {
+    case FTS_F: return "its name's ending is no model format's, and no model here uses it";
+    case FTS_SLNONE: return "it is a link that leads nowhere";
+    case FTS_NS: return "it cannot be looked at";
+    default: return "it is not a regular file";
+    }
+}
+
 /* Links are followed, and hidden files and folders left out. */
 static bool add_folder(ph_file_list *list, const char *folder) {
     FTS *walk = fts_open((char *[]){(char *)folder, NULL}, FTS_LOGICAL, NULL);
@@ -34,6 +43,9 @@ static bool add_folder(ph_file_list *list, const char *folder) {
             report_folder(list, entry->fts_path, strerror(entry->fts_errno));
         else if (entry->fts_info == FTS_F && ph_is_model_name(entry->fts_name))
             added = add_file(list, entry->fts_path, name_start);
+        else if (entry->fts_info != FTS_D && entry->fts_info != FTS_DP && entry->fts_info != FTS_DC)
+            added = ph_other_files_add(&list->others, entry->fts_path,
+                                       entry->fts_info == FTS_F ? entry->fts_statp : NULL, why_passed_over(entry));
     }
     fts_close(walk);
     if (added && list->count == count_before)
@@ -100,6 +112,7 @@ bool ph_list_files(const ph_call *call, const char *extension, ph_file_list *lis
         if (!(ph_is_folder(path) ? add_folder(list, path) : add_file(list, path, (size_t)(ph_last_part(path) - path))))
             return ph_fail_memory(error);
     }
+    ph_other_files_sort(&list->others);
     return name_outputs(list, call->output, extension) || ph_fail_memory(error);
 }
 
@@ -109,4 +122,5 @@ void ph_file_list_release(ph_file_list *list) {
         free(list->files[i].output_path);
     }
     free(list->files);
+    ph_other_files_release(&list->others);
 }

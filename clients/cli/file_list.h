@@ -2,6 +2,7 @@
 #pragma once
 
 #include "clients/cli/call.h"
+#include "clients/cli/other_files.h"
 
 typedef struct {
     char *model_path, *output_path;
@@ -11,6 +12,7 @@ typedef struct {
 typedef struct {
     ph_listed_file *files;
     size_t count, capacity;
+    ph_other_files others;
     size_t failures; /* folders that could not be read or held no model; each has been reported */
 } ph_file_list;
 

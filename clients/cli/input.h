@@ -1,13 +1,17 @@
 /* Files that the command line names. The path "-" is standard input. */
 #pragma once
 
-#include "clients/cli/call.h"
+#include "core/base/buffer.h"
+#include "core/base/error.h"
 
-/* Appends up to `most` bytes, and one more if there are more. */
+/* A descriptor, or −1 with the cause in errno. */
+int ph_open_input(const char *path);
+/* Describes errno. Returns false. */
+bool ph_fail_to_read(ph_error *error);
+
+/* These append up to `most` bytes, and one more if there are more. */
+bool ph_read_stream(int file, size_t most, ph_buffer *out, ph_error *error);
 bool ph_read_file(const char *path, size_t most, ph_buffer *out, ph_error *error);
-
-/* A model file or, if there is no such file, a built-in model. Its warnings go to standard error. */
-ph_model *ph_open_model(const ph_call *call, ph_worker *worker, const char *path, ph_error *error);
 
 bool ph_is_builtin(const char *name);
 bool ph_is_folder(const char *path);

@@ -1,11 +1,19 @@
 #include "clients/cli/job.h"
 
+#include "clients/cli/call_request.h"
+#include "clients/cli/child.h"
 #include "clients/cli/input.h"
-#include "clients/cli/output.h"
-#include "core/answer/answer.h"
+#include "server/files.h"
+#include "server/import/protocol.h"
+#include "server/import/sandbox.h"
 
+#include <errno.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 const char *ph_file_named(const ph_call *call, const char *name) {
@@ -18,83 +26,124 @@ const char *ph_file_named(const ph_call *call, const char *name) {
     return NULL;
 }
 
-static ph_exit open_model(const ph_file_job *job, ph_worker *worker, const char *name, ph_model **model) {
+static ph_exit open_model(const ph_file_job *job, const char *name, ph_model_file *file) {
     ph_error error;
     const char *path = name ? ph_file_named(job->call, name) : job->model_path;
     if (path)
-        *model = ph_open_model(job->call, worker, path, &error);
-    else if (name && ph_is_builtin(name))
-        *model = ph_model_builtin(name, &error);
-    else
-        ph_error_set(&error, PH_INVALID, NULL, "%s",
-                     name ? "the request names this model, so give its file as an argument too"
-                          : "give a model file, or the name of a built-in model such as teapot");
-    return *model ? PH_EXIT_DONE : ph_report(path ? path : name, &error);
+        return ph_model_file_open(file, path, &error) ? PH_EXIT_DONE : ph_report(path, &error);
+    /* The user's own points need no model. What is left to fit is fitted as by a daemon that was given none. */
+    if (!name && ph_has_own_points(job->request))
+        name = "teapot";
+    *file = ph_model_file_builtin(name);
+    if (name && ph_is_builtin(name))
+        return PH_EXIT_DONE;
+    ph_error_set(&error, PH_INVALID, NULL, "%s",
+                 name ? "the request names this model, so give its file as an argument too"
+                      : "give a model file, or the name of a built-in model such as teapot");
+    return ph_report(name, &error);
 }
 
-static bool write_pieces(ph_answer *answer, const ph_runner *runner, ph_output_file *file, ph_error *error) {
-    ph_buffer piece = {0};
-    bool written;
-    do {
-        piece.size = 0;
-        written = ph_answer_next(answer, runner, &piece, error) &&
-                  ph_output_write(file, (ph_bytes){piece.data, piece.size}, error);
-    } while (written && !ph_answer_about(answer)->done);
-    ph_buffer_release(&piece);
-    return written;
+static bool fork_child(ph_file_job *job, ph_error *error) {
+    job->to_terminal = strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO);
+    if (!ph_output_open(&job->output, job->output_path, error))
+        return false;
+    signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would hide how the child ended */
+    pid_t parent = getpid();
+    job->child = fork();
+    if (job->child == 0)
+        ph_child_run(job, parent);
+    if (job->child < 0)
+        return ph_output_close(&job->output, ph_fail_errno(error, "start a process"), error);
+    madvise(job->outcome, sizeof *job->outcome, MADV_DONTFORK); /* other jobs' children are not to share it */
+    return true;
 }
 
-static bool is_text(const char *content_type) {
-    return strncmp(content_type, "text/", 5) == 0 || strstr(content_type, "json") || strstr(content_type, "xml") ||
-           strstr(content_type, "obj");
-}
-
-static bool deliver(const ph_file_job *job, ph_worker *worker, ph_answer *answer, ph_error *error) {
-    const ph_answer_facts *facts = ph_answer_about(answer);
-    if (strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO) && !is_text(facts->content_type))
-        return ph_fail(error, PH_INVALID, NULL, "this is not text for a terminal; give -o a file, or use a pipe");
-    ph_output_file file;
-    ph_runner runner = {.worker = worker, .isa = job->call->isa};
-    return ph_output_open(&file, job->output_path, error) &&
-           ph_output_close(&file, write_pieces(answer, &runner, &file, error), error);
-}
-
-/* There is no header to carry it, and a depth PNG means nothing without it. */
-static void say_depth_scale(const ph_file_job *job, double scale) {
-    char text[64];
-    snprintf(text, sizeof text, "depth scale %.17g", scale);
-    if (scale > 0 && !job->call->quiet)
-        ph_say(job->output_path, text);
-}
-
-static ph_exit answer_with(const ph_file_job *job, ph_worker *worker, ph_model *const *models) {
+ph_exit ph_file_job_start(ph_file_job *job) {
     ph_error error;
-    ph_answer *answer = ph_answer_create(job->request, models, &error);
-    bool delivered = answer && deliver(job, worker, answer, &error);
-    if (delivered)
-        say_depth_scale(job, ph_answer_about(answer)->depth_scale);
-    ph_answer_release(answer);
-    return delivered ? PH_EXIT_DONE : ph_report(job->model_path, &error);
-}
-
-ph_exit ph_file_job_run(const ph_file_job *job) {
-    size_t count = ph_request_model_count(job->request);
-    ph_model **models = calloc(count, sizeof(ph_model *));
-    ph_worker *worker = models ? ph_worker_create(job->workers) : NULL;
-    if (!worker) {
-        free(models);
-        ph_error error;
+    size_t count = job->request ? ph_request_model_count(job->request) : 1;
+    job->files = calloc(count, sizeof *job->files);
+    job->outcome = ph_outcome_create();
+    if (!job->files || !job->outcome) {
         (void)ph_fail_memory(&error);
         return ph_report(job->model_path, &error);
     }
     ph_exit status = PH_EXIT_DONE;
-    for (size_t i = 0; i < count && status == PH_EXIT_DONE; i++)
-        status = open_model(job, worker, ph_request_model_name(job->request, i), &models[i]);
+    for (; status == PH_EXIT_DONE && job->file_count < count; job->file_count++)
+        status = open_model(job, job->request ? ph_request_model_name(job->request, job->file_count) : NULL,
+                            &job->files[job->file_count]);
+    if (status == PH_EXIT_DONE && !fork_child(job, &error))
+        status = ph_report(job->model_path, &error);
+    for (size_t i = 0; i < job->file_count; i++)
+        ph_model_file_close(&job->files[i]);
+    return status;
+}
+
+static void say_warnings(const ph_file_job *job) {
+    char text[sizeof(ph_error)];
+    const char *warning;
+    for (size_t at = 0, file; (warning = ph_remarks_next(&job->outcome->warnings, &at, job->file_count, &file));) {
+        snprintf(text, sizeof text, "warning: %s", warning);
+        ph_say(job->files[file].path, text);
+    }
+}
+
+/* There is no header to carry it, and a depth PNG means nothing without it. */
+static void say_depth_scale(const ph_file_job *job) {
+    char text[64];
+    snprintf(text, sizeof text, "depth scale %.17g", job->outcome->depth_scale);
+    if (job->outcome->depth_scale > 0)
+        ph_say(job->output_path, text);
+}
+
+static bool judge_ending(const ph_file_job *job, int ending, ph_error *error) {
+    const ph_outcome *outcome = job->outcome;
+    if (outcome->ended && ending == 0) {
+        *error = outcome->error;
+        error->detail[sizeof error->detail - 1] = 0;
+        return error->status == PH_OK;
+    }
+    if (outcome->reading < job->file_count)
+        return ph_fail_reader_crashed(error, ending);
+    return WIFSIGNALED(ending) ? ph_fail(error, PH_INTERNAL, NULL, "%s", strsignal(WTERMSIG(ending)))
+                               : ph_fail(error, PH_INTERNAL, NULL, "drawing ended with status %d", WEXITSTATUS(ending));
+}
+
+ph_exit ph_file_job_finish(ph_file_job *job, int ending) {
+    ph_error error;
+    if (!job->call->quiet)
+        say_warnings(job);
+    size_t reading = job->outcome->reading;
+    if (!ph_output_close(&job->output, judge_ending(job, ending, &error), &error))
+        return ph_report(reading < job->file_count ? job->files[reading].path : job->model_path, &error);
+    if (!job->call->quiet)
+        say_depth_scale(job);
+    return PH_EXIT_DONE;
+}
+
+void ph_file_job_release(ph_file_job *job) {
+    free(job->files);
+    ph_outcome_release(job->outcome);
+    *job = (ph_file_job){0};
+}
+
+/* What ends a writer ends the command too, and as silently: a shell expects that of `pinhole vertices | head`. */
+static ph_exit await_child(ph_file_job *job) {
+    int ending = -1;
+    (void)TEMP_FAILURE_RETRY(waitpid(job->child, &ending, 0));
+    if (WIFSIGNALED(ending) && (WTERMSIG(ending) == SIGPIPE || WTERMSIG(ending) == SIGXFSZ)) {
+        ph_output_close(&job->output, false, &(ph_error){0});
+        raise(WTERMSIG(ending));
+        return PH_EXIT_FAILED;
+    }
+    ph_exit status = ph_file_job_finish(job, ending);
+    /* A sanitizer's own status must show, or a test that expects failure would miss its report. */
+    return PH_SANITIZED && WIFEXITED(ending) && ending ? (ph_exit)WEXITSTATUS(ending) : status;
+}
+
+ph_exit ph_file_job_run(ph_file_job *job) {
+    ph_exit status = ph_file_job_start(job);
     if (status == PH_EXIT_DONE)
-        status = answer_with(job, worker, models);
-    for (size_t i = 0; i < count; i++)
-        ph_model_release(models[i]);
-    free(models);
-    ph_worker_destroy(worker);
+        status = await_child(job);
+    ph_file_job_release(job);
     return status;
 }

@@ -1,19 +1,37 @@
-/* One answer, written to one file. */
+/* One answer, written to one file. This process opens the files, and a confined child does the rest; see child.h. */
 #pragma once
 
 #include "clients/cli/call.h"
 #include "clients/cli/command.h"
+#include "clients/cli/model_file.h"
+#include "clients/cli/outcome.h"
+#include "clients/cli/output.h"
+
+#include <sys/types.h>
 
 typedef struct {
     const ph_call *call;
-    const ph_request *request;
-    const char *model_path; /* of the default model; NULL if no FILE was given */
+    const ph_request *request; /* NULL to describe the model */
+    const char *model_path;    /* of the default model; NULL if no FILE was given */
     const char *output_path;
     int workers;
+    /* Set as it starts. */
+    ph_model_file *files; /* in the order of the request's models */
+    size_t file_count;
+    ph_output_file output;
+    bool to_terminal;
+    ph_outcome *outcome;
+    pid_t child;
 } ph_file_job;
 
-/* It says what goes wrong itself. */
-ph_exit ph_file_job_run(const ph_file_job *job);
+/* These say what goes wrong themselves. */
+ph_exit ph_file_job_run(ph_file_job *job);
+
+/* The same in steps, for a caller that waits for several children. Release the job even if it doesn't start. */
+ph_exit ph_file_job_start(ph_file_job *job);
+/* `ending` is how the child ended, as waitpid tells it. */
+ph_exit ph_file_job_finish(ph_file_job *job, int ending);
+void ph_file_job_release(ph_file_job *job);
 
 /* The FILE that a request's name for a model stands for, by its whole path or its last part; or NULL. */
 const char *ph_file_named(const ph_call *call, const char *name);

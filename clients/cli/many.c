@@ -3,14 +3,13 @@
 
 #include "clients/cli/call_request.h"
 #include "clients/cli/file_list.h"
+#include "clients/cli/input.h"
 #include "clients/cli/job.h"
 #include "clients/cli/output.h"
 
-#include <errno.h>
-#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -20,27 +19,18 @@ typedef struct {
     const ph_call *call;
     const ph_request *request;
     ph_file_list list;
-    pid_t *children; /* one a file; 0 unless it is running */
+    ph_file_job *jobs; /* one a worker; with no child unless it is running */
     size_t started, ended, failed;
 } crew;
 
 static void draw_progress(const crew *self) {
-    if (self->call->quiet || !isatty(STDERR_FILENO))
+    if (self->call->quiet || !self->list.count || !isatty(STDERR_FILENO))
         return;
     char bar[BAR_CELLS + 1] = "";
     memset(bar, '-', BAR_CELLS);
     memset(bar, '#', BAR_CELLS * self->ended / self->list.count);
     fprintf(stderr, "\r[%s] %zu/%zu%s", bar, self->ended, self->list.count,
             self->ended == self->list.count ? "\n" : "");
-}
-
-static ph_exit render_file(const crew *self, const ph_listed_file *file) {
-    prctl(PR_SET_PDEATHSIG, SIGTERM);
-    ph_error error;
-    if (!ph_make_folders(file->output_path, &error))
-        return ph_report(file->model_path, &error);
-    int workers = (int)PH_MAX(1, (size_t)self->call->workers / self->list.count);
-    return ph_file_job_run(&(ph_file_job){self->call, self->request, file->model_path, file->output_path, workers});
 }
 
 static void count_ending(crew *self, bool succeeded) {
@@ -50,33 +40,50 @@ static void count_ending(crew *self, bool succeeded) {
 }
 
 static void start_next(crew *self) {
-    const ph_listed_file *file = &self->list.files[self->started];
-    pid_t child = fork();
-    if (child == 0)
-        _exit(render_file(self, file));
-    self->children[self->started++] = PH_MAX(child, 0);
-    if (child < 0) {
-        ph_say(file->model_path, strerror(errno));
+    const ph_listed_file *file = &self->list.files[self->started++];
+    ph_file_job *job = self->jobs;
+    while (job->child)
+        job++;
+    *job = (ph_file_job){.call = self->call,
+                         .request = self->request,
+                         .model_path = file->model_path,
+                         .output_path = file->output_path,
+                         .workers = (int)PH_MAX(1, (size_t)self->call->workers / self->list.count)};
+    ph_error error;
+    ph_exit status =
+        ph_make_folders(file->output_path, &error) ? ph_file_job_start(job) : ph_report(file->model_path, &error);
+    if (status != PH_EXIT_DONE) {
+        ph_file_job_release(job);
         count_ending(self, false);
     }
 }
 
+static void account_for_dependencies(crew *self, const ph_file_job *job) {
+    const char *dependency;
+    for (size_t at = 0, file;
+         (dependency = ph_remarks_next(&job->outcome->dependencies, &at, job->file_count, &file));) {
+        const char *model = job->files[file].path;
+        char path[2 * PATH_MAX];
+        snprintf(path, sizeof path, "%.*s%s", (int)(ph_last_part(model) - model), model, dependency);
+        ph_other_files_account_for(&self->list.others, path);
+    }
+}
+
 static void await_one(crew *self) {
-    int status;
-    pid_t child = wait(&status);
-    for (size_t i = self->started; child > 0 && i-- > 0;) {
-        if (self->children[i] != child)
+    int ending;
+    pid_t child = wait(&ending);
+    for (ph_file_job *job = self->jobs; child > 0 && job < self->jobs + self->call->workers; job++) {
+        if (job->child != child)
             continue;
-        self->children[i] = 0;
-        if (WIFSIGNALED(status))
-            ph_say(self->list.files[i].model_path, strsignal(WTERMSIG(status)));
-        count_ending(self, WIFEXITED(status) && WEXITSTATUS(status) == PH_EXIT_DONE);
+        bool succeeded = ph_file_job_finish(job, ending) == PH_EXIT_DONE;
+        account_for_dependencies(self, job);
+        ph_file_job_release(job);
+        count_ending(self, succeeded);
         return;
     }
 }
 
 static ph_exit run_crew(crew *self) {
-    signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would hide how each child ended */
     draw_progress(self);
     while (self->ended < self->list.count) {
         if (self->started < self->list.count && self->started - self->ended < (size_t)self->call->workers)
@@ -84,6 +91,8 @@ static ph_exit run_crew(crew *self) {
         else
             await_one(self);
     }
+    if (!self->call->quiet)
+        ph_other_files_name_the_rest(&self->list.others);
     if (self->failed)
         fprintf(stderr, "pinhole: %zu of %zu models failed\n", self->failed, self->list.count);
     return self->failed || self->list.failures ? PH_EXIT_FAILED : PH_EXIT_DONE;
@@ -92,19 +101,18 @@ static ph_exit run_crew(crew *self) {
 static bool gather_crew(crew *self, ph_error *error) {
     if (!ph_list_files(self->call, ph_request_extension(self->request), &self->list, error))
         return false;
-    self->children = calloc(self->list.count + 1, sizeof *self->children);
-    return self->children || ph_fail_memory(error);
+    /* An earlier run's pictures are no news. */
+    for (size_t i = 0; i < self->list.count; i++)
+        ph_other_files_account_for(&self->list.others, self->list.files[i].output_path);
+    self->jobs = calloc((size_t)self->call->workers, sizeof *self->jobs);
+    return self->jobs || ph_fail_memory(error);
 }
 
 ph_exit ph_render_many(const ph_call *call, const ph_request *request) {
     crew self = {.call = call, .request = request};
     ph_error error;
-    ph_exit status = PH_EXIT_FAILED;
-    if (!gather_crew(&self, &error))
-        status = ph_report(NULL, &error);
-    else if (self.list.count)
-        status = run_crew(&self);
-    free(self.children);
+    ph_exit status = gather_crew(&self, &error) ? run_crew(&self) : ph_report(NULL, &error);
+    free(self.jobs);
     ph_file_list_release(&self.list);
     return status;
 }

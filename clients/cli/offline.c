@@ -7,6 +7,7 @@
 #include "clients/cli/usage.h"
 #include "core/answer/answer.h"
 #include "core/request/describe.h"
+#include "server/open_files.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -24,10 +25,10 @@ static ph_exit refuse(const char *text) {
 }
 
 /* Takes the text over. */
-static ph_exit write_text(ph_buffer *text, const char *path) {
+static ph_exit print_text(ph_buffer *text) {
     ph_error error;
     ph_output_file file;
-    bool written = (!text->failed || ph_fail_memory(&error)) && ph_output_open(&file, path, &error) &&
+    bool written = (!text->failed || ph_fail_memory(&error)) && ph_output_open(&file, "-", &error) &&
                    ph_output_close(&file, ph_output_write(&file, (ph_bytes){text->data, text->size}, &error), &error);
     ph_buffer_release(text);
     return written ? PH_EXIT_DONE : ph_report(NULL, &error);
@@ -64,6 +65,14 @@ static bool uses_default_model(const ph_request *request) {
     return false;
 }
 
+static ph_exit run_job(const ph_call *call, const ph_request *request, const char *path) {
+    return ph_file_job_run(&(ph_file_job){.call = call,
+                                          .request = request,
+                                          .model_path = path,
+                                          .output_path = call->output ? call->output : "-",
+                                          .workers = call->workers});
+}
+
 static ph_exit answer_once(const ph_call *call, const ph_request *request) {
     if (call->file_count > 1 && !uses_every_file(call, request))
         return refuse("one output takes one model, or a scene that names each; 'render' draws many into -o FOLDER/");
@@ -72,7 +81,7 @@ static ph_exit answer_once(const ph_call *call, const ph_request *request) {
     if (call->file_count == 1 && !uses_every_file(call, request))
         return refuse("the request names its models, and the file given is none of them");
     const char *path = call->file_count ? call->files[0] : NULL;
-    return ph_file_job_run(&(ph_file_job){call, request, path, call->output ? call->output : "-", call->workers});
+    return run_job(call, request, path);
 }
 
 /* A folder that isn't there yet is told by its last '/', or by there being many models and no extension. */
@@ -111,16 +120,7 @@ static ph_exit run_info(const file_command *command, ph_call *call) {
     if (call->file_count != 1 || call->pair_count || call->request_path)
         return refuse("'info' takes one model file, and no keys");
     call->quiet = true; /* the warnings are in the answer */
-    ph_error error;
-    ph_worker *worker = ph_worker_create(call->workers);
-    ph_model *model = worker || ph_fail_memory(&error) ? ph_open_model(call, worker, call->files[0], &error) : NULL;
-    ph_worker_destroy(worker);
-    if (!model)
-        return ph_report(call->files[0], &error);
-    ph_buffer text = {0};
-    ph_describe_model(model, ph_last_part(call->files[0]), &text);
-    ph_model_release(model);
-    return write_text(&text, call->output ? call->output : "-");
+    return run_job(call, NULL, call->files[0]);
 }
 
 /* 'render' serves two routes, and a batch's keys include a picture's. */
@@ -134,7 +134,7 @@ static ph_exit print_help(const file_command *command, bool only_keys) {
     }
     if (command->takes_keys)
         (only_keys ? ph_write_key_words : ph_write_key_help)(route, &text);
-    return write_text(&text, "-");
+    return print_text(&text);
 }
 
 static const file_command commands[] = {
@@ -152,6 +152,7 @@ int ph_offline_main(int argc, char **argv) {
     ph_call call;
     ph_error error;
     ph_exit status;
+    ph_raise_open_file_limit(); /* all the files of a scene are open at once */
     if (!ph_call_parse(argc, argv, &call, &error))
         status = ph_report(NULL, &error);
     else if (call.wants_help || call.wants_keys)

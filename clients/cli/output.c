@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -23,12 +24,13 @@ static bool copy_path(char copy[PATH_MAX], const char *path, ph_error *error) {
 /* A draft with no name vanishes however the process ends. Not every file system has them, and naming one takes /proc.
  */
 static void open_draft(ph_output_file *file) {
+    char tag[9] = "";
+    ph_random_hex(tag, 4);
     int folder_length = (int)(ph_last_part(file->path) - file->path);
     snprintf(file->draft, sizeof file->draft, "%.*s.", folder_length, file->path);
     bool can_name = access("/proc/self/fd", X_OK) == 0;
     file->descriptor = can_name ? open(file->draft, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666) : -1;
-    snprintf(file->draft, sizeof file->draft, "%.*s.pinhole-%d-%x", folder_length, file->path, getpid(),
-             (unsigned)time(NULL));
+    snprintf(file->draft, sizeof file->draft, "%.*s.pinhole-%d-%s", folder_length, file->path, getpid(), tag);
     file->named = file->descriptor < 0;
     if (file->named)
         file->descriptor = open(file->draft, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);

@@ -11,7 +11,8 @@ const char ph_render_usage[] =
     "  pinhole render teapot -o spin.apng turntable=36\n";
 
 const char ph_vertices_usage[] = "Usage: pinhole vertices FILE [KEY=VALUE]...\n\n"
-                                 "Prints each vertex at each stage from object to pixel, as /v1/vertices does.\n\n"
+                                 "Prints each vertex at each stage from object to pixel, as /v1/vertices does.\n"
+                                 "With points=X,Y,Z there need be no FILE.\n\n"
                                  "Examples:\n"
                                  "  pinhole vertices cube fields=ndc,pixel format=csv\n"
                                  "  pinhole vertices bunny.obj -o seen.ply stage=ndc clip=true\n";

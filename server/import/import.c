@@ -9,7 +9,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 /* Only the checks wait for the next watch. What the importer says is read at once. */
@@ -133,11 +132,7 @@ static bool read_report(ph_importer *importer, const child *process, int ending,
                         ph_error *error) {
     ph_import_report report;
     if (process->said.size < sizeof report)
-        return ph_fail(error, PH_DAMAGED, NULL,
-                       "the file's reader crashed (%s %d): the file is damaged, or too large "
-                       "for the memory at hand",
-                       WIFSIGNALED(ending) ? "signal" : "exit status",
-                       WIFSIGNALED(ending) ? WTERMSIG(ending) : WEXITSTATUS(ending));
+        return ph_fail_reader_crashed(error, ending);
     memcpy(&report, process->said.data, sizeof report);
     report.detail[sizeof report.detail - 1] = '\0';
     tell_what_lacks(importer, report.lacking);

@@ -13,6 +13,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 /* Stands in a compiled filter for the id of the process that loads it. No process or system call has this number. */
@@ -138,4 +139,11 @@ uint32_t ph_confine_files(const int *folders, size_t count) {
         if (folders[i] >= 0)
             return PH_LACKS_LANDLOCK;
     return PH_LACKS_LANDLOCK | load_filter(&no_opening);
+}
+
+bool ph_fail_reader_crashed(ph_error *error, int ending) {
+    return ph_fail(error, PH_DAMAGED, NULL,
+                   "the file's reader crashed (%s %d): the file is damaged, or too large for the memory at hand",
+                   WIFSIGNALED(ending) ? "signal" : "exit status",
+                   WIFSIGNALED(ending) ? WTERMSIG(ending) : WEXITSTATUS(ending));
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/common.h"
+#include "core/base/error.h"
 
 #include <linux/filter.h>
 #include <sys/types.h>
@@ -28,3 +29,6 @@ uint32_t ph_confine_calls(const ph_call_filter *filter);
 
 /* Once libraries are loaded: leaves only the files under these open folders. A −1 among them stands for none. */
 uint32_t ph_confine_files(const int *folders, size_t count);
+
+/* For the parent of a confined process that ended without a word. `ending` is as waitpid tells it. Returns false. */
+bool ph_fail_reader_crashed(ph_error *error, int ending);

@@ -277,3 +277,8 @@ def test_bash_completion(line, offers):
               'COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _pinhole; echo "${COMPREPLY[@]}"')
     printed = subprocess.check_output(["bash", "-c", script, "bash", EXTRAS / "pinhole.bash", line], text=True)
     assert sorted(printed.split()) == offers
+
+
+def test_points_need_no_model():
+    printed = run("vertices points=1,2,-4 camera=identity projection.fovy=90 fields=ndc").stdout
+    assert json.loads(printed)["ndc"][0][:2] == pytest.approx([0.25, 0.5])
