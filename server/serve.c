@@ -98,7 +98,7 @@ static bool set_up(ph_service *service, const ph_options *options, ph_listener *
     service->metrics.start_time = time(NULL);
     service->isa = ph_isa_choose(options->isa, error);
     if (!service->isa || !ph_library_load("microhttpd", error) || !ph_library_load("webp", error) ||
-        !ph_listen(listener, options->listen, error) ||
+        !ph_library_load("gif", error) || !ph_listen(listener, options->listen, error) ||
         !ph_access_init(&service->access, options, listener->loopback, error))
         return false;
     ph_budget_init(&service->frames, options->frame_memory);

@@ -71,7 +71,7 @@ static bool add_operand(ph_call *call, const char *argument, ph_error *error) {
 }
 
 static bool make_room(int argc, char **argv, ph_call *call) {
-    size_t most_pairs = 1;
+    size_t most_pairs = 2;
     for (int i = 1; i < argc; i++)
         for (const char *at = argv[i]; *at; at++)
             most_pairs += *at == '=';

@@ -8,7 +8,7 @@ typedef struct {
     ph_arena arena; /* holds the arrays and the decoded keys */
     const char **files;
     size_t file_count;
-    ph_pair *pairs; /* with room for one more */
+    ph_pair *pairs; /* with room for two more */
     size_t pair_count;
     const char *output, *request_path; /* or NULL */
     int workers;

@@ -18,6 +18,8 @@ static const ending endings[] = {
     {PH_ROUTE_RENDER, "jpeg", "format", "jpeg"}, {PH_ROUTE_RENDER, "webp", "format", "webp"},
     {PH_ROUTE_RENDER, "npy", "format", "npy"},   {PH_ROUTE_RENDER, "svg", "format", "svg"},
     {PH_ROUTE_BATCH, "zip", "pack", "zip"},      {PH_ROUTE_BATCH, "apng", "pack", "apng"},
+    {PH_ROUTE_BATCH, "webp", "pack", "webp"},    {PH_ROUTE_BATCH, "gif", "pack", "gif"},
+    {PH_ROUTE_BATCH, "jpg", "pack", "grid"},     {PH_ROUTE_BATCH, "jpeg", "pack", "grid"},
     {PH_ROUTE_BATCH, "png", "pack", "grid"},     {PH_ROUTE_VERTICES, "json", "format", "json"},
     {PH_ROUTE_VERTICES, "csv", "format", "csv"}, {PH_ROUTE_VERTICES, "npy", "format", "npy"},
     {PH_ROUTE_VERTICES, "obj", "format", "obj"}, {PH_ROUTE_VERTICES, "ply", "format", "ply"},
@@ -47,27 +49,39 @@ static bool has_key(const ph_call *call, const cJSON *body, const char *key) {
     return ph_call_value(call, key) || cJSON_GetObjectItem(body, key);
 }
 
-static bool imply_key(ph_call *call, ph_route route, const cJSON *body, const char *extension, ph_error *error) {
-    const char *key = route == PH_ROUTE_BATCH ? "pack" : "format", *given = ph_call_value(call, key);
-    const ending *implied = find_ending(route, extension);
-    if (!implied)
-        return !extension[0] || route == PH_ROUTE_CAMERA || route == PH_ROUTE_PICK || has_key(call, body, key) ||
-               refuse_extension(route, extension, error);
-    /* An animation is a PNG too. */
-    const char *wished = given ? given : cJSON_GetStringValue(cJSON_GetObjectItem(body, key));
-    if (strcmp(implied->value, "grid") == 0 && wished && strcasecmp(wished, "apng") == 0)
-        return true;
+static bool imply_key(ph_call *call, const char *key, const char *value, const char *extension, ph_error *error) {
+    const char *given = ph_call_value(call, key);
     if (!given)
-        call->pairs[call->pair_count++] = (ph_pair){key, implied->value};
-    return !given || strcasecmp(given, implied->value) == 0 ||
+        call->pairs[call->pair_count++] = (ph_pair){key, value};
+    return !given || strcasecmp(given, value) == 0 || strcasecmp(given, extension) == 0 ||
            ph_fail(error, PH_INVALID, NULL, "%s=%s does not go with a name that ends in .%s", key, given, extension);
+}
+
+static bool wishes_pack(const ph_call *call, const cJSON *body, const char *pack) {
+    const char *given = ph_call_value(call, "pack");
+    const char *wished = given ? given : cJSON_GetStringValue(cJSON_GetObjectItem(body, "pack"));
+    return wished && strcasecmp(wished, pack) == 0;
+}
+
+static bool imply_keys(ph_call *call, ph_route route, const cJSON *body, const char *extension, ph_error *error) {
+    const ending *implied = find_ending(route, extension), *still = find_ending(PH_ROUTE_RENDER, extension);
+    if (!implied)
+        return !extension[0] || route == PH_ROUTE_CAMERA || route == PH_ROUTE_PICK ||
+               has_key(call, body, route == PH_ROUTE_BATCH ? "pack" : "format") ||
+               refuse_extension(route, extension, error);
+    if (route != PH_ROUTE_BATCH || !still)
+        return imply_key(call, implied->key, implied->value, extension, error);
+    /* A PNG or a WebP may be a grid or an animation. */
+    bool apng = strcmp(still->value, "png") == 0 && wishes_pack(call, body, "apng");
+    return (apng || wishes_pack(call, body, "grid") || imply_key(call, "pack", implied->value, extension, error)) &&
+           imply_key(call, "format", still->value, extension, error);
 }
 
 static ph_request *parse_request(ph_call *call, ph_route route, ph_bytes body, const char *extension, ph_error *error) {
     cJSON *keys = body.size ? cJSON_ParseWithLength((const char *)body.data, body.size) : NULL;
     if (route == PH_ROUTE_RENDER && (has_key(call, keys, "views") || has_key(call, keys, "turntable")))
         route = PH_ROUTE_BATCH;
-    bool implied = imply_key(call, route, keys, extension, error);
+    bool implied = imply_keys(call, route, keys, extension, error);
     cJSON_Delete(keys);
     ph_request_text text = {route, body, call->pairs, call->pair_count, &call->limits};
     return implied ? ph_request_parse(&text, error) : NULL;
@@ -87,8 +101,8 @@ ph_request *ph_call_request(ph_call *call, ph_route route, const char *extension
 }
 
 const char *ph_request_extension(const ph_request *request) {
-    if (request->route == PH_ROUTE_BATCH)
-        return request->pack == PH_PACK_ZIP ? "zip" : "png";
+    if (request->route == PH_ROUTE_BATCH && (request->pack == PH_PACK_ZIP || request->pack == PH_PACK_GIF))
+        return request->pack == PH_PACK_ZIP ? "zip" : "gif";
     return ph_format_extension(request->format);
 }
 
@@ -102,5 +116,7 @@ bool ph_has_own_points(const ph_request *request) {
 }
 
 bool ph_load_encoders(const ph_request *request, ph_error *error) {
+    if (request->pack == PH_PACK_GIF)
+        return ph_library_load("gif", error);
     return (request->route != PH_ROUTE_BATCH && request->format != PH_FORMAT_WEBP) || ph_library_load("webp", error);
 }

@@ -1,7 +1,9 @@
-/* /v1/batch. A piece is a run of frames, drawn side by side and then packed in order. A grid is a single piece. */
+/* /v1/batch. A piece is a run of frames, drawn side by side and then packed in order. A grid is a single piece,
+ * and so is an animated WebP. */
 #include "core/answer/kind.h"
 #include "core/answer/picture.h"
-#include "core/image/apng.h"
+#include "core/image/animation.h"
+#include "core/image/encode.h"
 #include "core/image/zip.h"
 
 #include <stdio.h>
@@ -12,11 +14,20 @@ enum { MOST_RUN_FRAMES = 16, RUN_BYTES = 64 << 20 };
 /* Milliseconds. A loop of the animation takes about LOOP_TIME; browsers stretch frames much shorter than the least. */
 enum { LOOP_TIME = 4000, LEAST_FRAME_TIME = 20, MOST_FRAME_TIME = 1000 };
 
+static const struct {
+    const char *content_type; /* NULL: the frames' own */
+    void (*animate)(ph_animation *animation, ph_bytes frame, ph_buffer *out);
+} packs[] = {
+    [PH_PACK_ZIP] = {"application/zip", NULL},    [PH_PACK_GRID] = {NULL, NULL},
+    [PH_PACK_APNG] = {"image/apng", ph_apng_add}, [PH_PACK_WEBP] = {"image/webp", ph_webp_add},
+    [PH_PACK_GIF] = {"image/gif", ph_gif_add},
+};
+
 typedef struct {
     size_t frame_count, run_length, frames_done;
     ph_setup *setups; /* one a frame, from the first piece on */
     ph_zip zip;
-    ph_apng apng;
+    ph_animation animation;
     size_t grid_columns;
     ph_image grid;
 } batch;
@@ -47,14 +58,29 @@ static bool plan_grid(ph_answer *answer, ph_error *error) {
                        "grid would be %zu by %zu pixels, past the limit of %zu a side (--max-side); ask for smaller or "
                        "fewer frames, or for zip",
                        width, height, limit);
+    ph_picture_format format = answer->request->format;
+    int longest_side = format == PH_FORMAT_WEBP ? PH_WEBP_LONGEST_SIDE : PH_JPEG_LONGEST_SIDE;
+    if (format != PH_FORMAT_PNG && PH_MAX(width, height) > (size_t)longest_side)
+        return ph_fail(error, PH_INVALID, "/format", "holds at most %d pixels a side; use png", longest_side);
+    answer->facts.content_type = ph_format_content_type(format);
     self->grid = (ph_image){.type = PH_PIXEL_RGBA8, .width = (int)width, .height = (int)height};
-    answer->facts.memory_bytes += 2 * height * ph_image_row_size(&self->grid);
+    answer->facts.memory_bytes += (format == PH_FORMAT_WEBP ? 5 : 2) * height * ph_image_row_size(&self->grid);
     return true;
 }
 
+static void plan_animation(ph_answer *answer) {
+    batch *self = answer->state;
+    const ph_request *request = answer->request;
+    size_t milliseconds = PH_CLAMP(LOOP_TIME / self->frame_count, LEAST_FRAME_TIME, MOST_FRAME_TIME);
+    self->animation =
+        (ph_animation){(uint32_t)self->frame_count, request->spec.width, request->spec.height,
+                       .frame_seconds = request->fps > 0 ? 1 / request->fps : (double)milliseconds / 1000};
+    /* The whole file is held. Even a detailed frame takes less than half a byte a pixel. */
+    if (request->pack == PH_PACK_WEBP)
+        answer->facts.memory_bytes += self->frame_count * request->spec.width * request->spec.height / 2;
+}
+
 static bool plan_batch(ph_answer *answer, ph_error *error) {
-    static const char *const content_types[] = {
-        [PH_PACK_ZIP] = "application/zip", [PH_PACK_GRID] = "image/png", [PH_PACK_APNG] = "image/apng"};
     batch *self = answer->state;
     self->frame_count = ph_request_frame_count(answer->request);
     size_t frame_bytes = 1, setup_bytes = 0;
@@ -65,11 +91,10 @@ static bool plan_batch(ph_answer *answer, ph_error *error) {
         setup_bytes += sizeof(ph_setup) + frame->object_count * sizeof(ph_object);
     }
     self->run_length = PH_CLAMP(RUN_BYTES / frame_bytes, 1, PH_MIN(self->frame_count, MOST_RUN_FRAMES));
-    self->apng.frame_count = (uint32_t)self->frame_count;
-    self->apng.frame_milliseconds = PH_CLAMP(LOOP_TIME / self->frame_count, LEAST_FRAME_TIME, MOST_FRAME_TIME);
-    answer->facts.content_type = content_types[answer->request->pack];
+    answer->facts.content_type = packs[answer->request->pack].content_type;
     answer->facts.lane = PH_LANE_LONG;
     answer->facts.memory_bytes = setup_bytes + 2 * self->run_length * frame_bytes;
+    plan_animation(answer);
     return answer->request->pack != PH_PACK_GRID || plan_grid(answer, error);
 }
 
@@ -121,8 +146,8 @@ static void make_frame(void *context, size_t index, ph_worker *worker) {
 
 static void pack_frame(batch *self, ph_pack pack, const ph_buffer *file, ph_buffer *out) {
     ph_bytes bytes = {file->data, file->size};
-    if (pack == PH_PACK_APNG)
-        ph_apng_add(&self->apng, bytes, out);
+    if (packs[pack].animate)
+        packs[pack].animate(&self->animation, bytes, out);
     if (pack == PH_PACK_ZIP) {
         char name[32];
         snprintf(name, sizeof name, "%03zu.%s", self->frames_done,
@@ -161,6 +186,14 @@ static bool make_run(ph_answer *answer, const ph_runner *runner, ph_buffer *out,
     return made;
 }
 
+static bool make_all_runs(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
+    batch *self = answer->state;
+    while (self->frames_done < self->frame_count)
+        if (!make_run(answer, runner, out, error))
+            return false;
+    return out->size < UINT32_MAX || ph_fail(error, PH_TOO_LARGE, "/pack", "webp holds at most 4 GiB; use zip");
+}
+
 static void finish_zip(batch *self, ph_buffer *out) {
     ph_buffer cameras = {0};
     for (size_t i = 0; i < self->frame_count; i++) {
@@ -196,9 +229,8 @@ static bool make_grid(ph_answer *answer, const ph_runner *runner, ph_buffer *out
         ph_arena_take(ph_worker_arena(runner->worker), self->grid.height, ph_image_row_size(&self->grid));
     if (!self->grid.pixels)
         return ph_fail_memory(error);
-    while (self->frames_done < self->frame_count)
-        if (!make_run(answer, runner, out, error))
-            return false;
+    if (!make_all_runs(answer, runner, out, error))
+        return false;
     fill_spare_cells(self);
     return ph_picture_encode(runner, &self->setups[0], self->grid, out, &answer->facts.encode_seconds, error);
 }
@@ -208,7 +240,9 @@ static bool make_piece(ph_answer *answer, const ph_runner *runner, ph_buffer *ou
     ph_pack pack = answer->request->pack;
     if (!self->setups && !set_up_frames(answer, runner, error))
         return false;
-    if (!(pack == PH_PACK_GRID ? make_grid : make_run)(answer, runner, out, error))
+    if (!(pack == PH_PACK_GRID   ? make_grid
+          : pack == PH_PACK_WEBP ? make_all_runs
+                                 : make_run)(answer, runner, out, error))
         return false;
     answer->facts.done = self->frames_done == self->frame_count;
     if (answer->facts.done && pack == PH_PACK_ZIP)

@@ -111,6 +111,8 @@ static bool encode_png(const ph_encoder *encoder, const ph_setup *setup, ph_imag
 }
 
 static bool encode(const ph_encoder *encoder, const ph_setup *setup, ph_image image, ph_buffer *out, ph_error *error) {
+    if (setup->request->pack == PH_PACK_GIF)
+        return ph_encode_gif(encoder, &image, out, error);
     switch (setup->request->format) {
     case PH_FORMAT_JPEG: return ph_encode_jpeg(encoder, &image, setup->request->quality, out, error);
     case PH_FORMAT_WEBP: return ph_encode_webp(encoder, &image, setup->request->quality, out, error);

@@ -1,4 +1,4 @@
-#include "core/image/apng.h"
+#include "core/image/animation.h"
 
 #include "core/image/png_chunk.h"
 
@@ -6,7 +6,7 @@
 
 enum { HEADER_SIZE = PH_PNG_SIGNATURE_SIZE + PH_PNG_CHUNK_FRAME + PH_PNG_HEADER_DATA };
 
-static void open_file(const ph_apng *apng, ph_bytes png, ph_buffer *out) {
+static void open_file(const ph_animation *apng, ph_bytes png, ph_buffer *out) {
     uint8_t animation[8] = {0};
     ph_store_big32(animation, apng->frame_count);
     ph_buffer_append(out, png.data, HEADER_SIZE);
@@ -14,15 +14,15 @@ static void open_file(const ph_apng *apng, ph_bytes png, ph_buffer *out) {
 }
 
 /* The zeros put the frame at the top left, in place of the last one, transparent pixels and all. */
-static void open_frame(ph_apng *apng, ph_bytes png, ph_buffer *out) {
+static void open_frame(ph_animation *apng, ph_bytes png, ph_buffer *out) {
     uint8_t control[26] = {0};
     ph_store_big32(control, apng->next_sequence_number++);
     memcpy(control + 4, png.data + PH_PNG_SIGNATURE_SIZE + PH_PNG_CHUNK_HEAD, 8); /* width and height */
-    ph_store_big32(control + 20, (uint32_t)apng->frame_milliseconds << 16 | 1000);
+    ph_store_big32(control + 20, ph_animation_delay(apng, 1000) << 16 | 1000);
     ph_png_append_chunk(out, "fcTL", control, sizeof control);
 }
 
-static void append_frame_data(ph_apng *apng, const uint8_t *data, size_t size, ph_buffer *out) {
+static void append_frame_data(ph_animation *apng, const uint8_t *data, size_t size, ph_buffer *out) {
     uint8_t *chunk = ph_buffer_reserve(out, PH_PNG_CHUNK_FRAME + 4 + size);
     if (!chunk)
         return;
@@ -31,7 +31,7 @@ static void append_frame_data(ph_apng *apng, const uint8_t *data, size_t size, p
     out->size += ph_png_seal_chunk(chunk, "fdAT", 4 + size);
 }
 
-void ph_apng_add(ph_apng *apng, ph_bytes png, ph_buffer *out) {
+void ph_apng_add(ph_animation *apng, ph_bytes png, ph_buffer *out) {
     bool first = apng->frames_written == 0;
     if (first)
         open_file(apng, png, out);

@@ -22,6 +22,13 @@ static inline bool ph_encoder_reach_row(const ph_encoder *encoder, int row, ph_e
     return row % 8 != 0 || ph_encoder_carry_on(encoder, error);
 }
 
+/* Blends the sRGB values, as a browser does with a PNG on a white page. */
+static inline void ph_lay_on_white(const uint8_t *rgba, int width, uint8_t *rgb) {
+    for (int x = 0; x < width; x++, rgba += 4, rgb += 3)
+        for (int channel = 0; channel < 3; channel++)
+            rgb[channel] = (uint8_t)(255 - ((255U - rgba[channel]) * rgba[3] + 127) / 255);
+}
+
 /* These two take RGBA8, RGB8 and GREY16. */
 bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 bool ph_encode_png_small(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
@@ -31,6 +38,9 @@ enum { PH_JPEG_LONGEST_SIDE = 65500, PH_WEBP_LONGEST_SIDE = 16383 };
 /* These two take RGBA8, and a quality up to 100. JPEG has no alpha, so the picture is laid on white. */
 bool ph_encode_jpeg(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error);
 bool ph_encode_webp(const ph_encoder *encoder, const ph_image *image, int quality, ph_buffer *out, ph_error *error);
+
+/* Takes RGBA8, and makes a frame for ph_gif_add. */
+bool ph_encode_gif(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 
 /* Takes RGBA8, FLOAT, FLOAT3 and INT32. */
 bool ph_encode_npy(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);

@@ -1,3 +1,3 @@
-PACKAGES += libjpeg-dev libwebp-dev
-MODULES += libjpeg libwebp
-DEFERRED += webp
+PACKAGES += libjpeg-dev libwebp-dev libgif-dev
+MODULES += libjpeg libwebp libgif
+DEFERRED += gif webp

@@ -38,13 +38,6 @@ static void keep_last_room(j_compress_ptr jpeg) {
     ((jpeg_writer *)jpeg)->out->size += OUTPUT_STEP - jpeg->dest->free_in_buffer;
 }
 
-/* Blends the sRGB values, as a browser does with a PNG on a white page. */
-static void lay_on_white(const uint8_t *rgba, int width, uint8_t *rgb) {
-    for (int x = 0; x < width; x++, rgba += 4, rgb += 3)
-        for (int channel = 0; channel < 3; channel++)
-            rgb[channel] = (uint8_t)(255 - ((255U - rgba[channel]) * rgba[3] + 127) / 255);
-}
-
 static void start_picture(jpeg_writer *writer, const ph_image *image, int quality) {
     j_compress_ptr jpeg = &writer->jpeg;
     jpeg_create_compress(jpeg);
@@ -67,7 +60,7 @@ static bool write_rows(jpeg_writer *writer, const ph_encoder *encoder, const ph_
     for (int y = 0; y < image->height; y++) {
         if (!ph_encoder_reach_row(encoder, y, error))
             return false;
-        lay_on_white(ph_image_row(image, y), image->width, row);
+        ph_lay_on_white(ph_image_row(image, y), image->width, row);
         jpeg_write_scanlines(&writer->jpeg, &row, 1);
     }
     jpeg_finish_compress(&writer->jpeg);

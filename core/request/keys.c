@@ -100,8 +100,10 @@ static const ph_key request_keys[] = {
         FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
     KEY("turntable", integer, turntable, NULL, "This many equal steps round the up axis, framed alike",
         .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
-    KEY("pack", choice, pack, "zip", "A zip with cameras.json, one PNG of all frames, or an animated PNG",
-        .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng")),
+    KEY("pack", choice, pack, "zip", "A zip with cameras.json, one picture of all frames, or an animation",
+        .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng", "webp", "gif")),
+    KEY("fps", number, fps, NULL, "An animation's frames a second; by default a loop takes about 4 seconds",
+        .routes = PH_ON(BATCH), FROM(0.1, 60)),
 };
 _Static_assert(PH_COUNT(request_keys) <= 64, "a ph_keys has a bit for each");
 

@@ -109,7 +109,8 @@ static const struct {
         BINARY("text/plain")},
     [PH_ROUTE_CAMERA] = {"The view, with nothing left to fit", JSON(REF("View"))},
     [PH_ROUTE_PICK] = {"What lies under some pixels", JSON(REF("Hits"))},
-    [PH_ROUTE_BATCH] = {"Many pictures", BINARY("application/zip") "," BINARY("image/png") "," BINARY("image/apng")},
+    [PH_ROUTE_BATCH] = {"Many pictures", BINARY("application/zip") "," BINARY("image/png") "," BINARY("image/apng") ","
+        BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/gif")},
 };
 
 static const char opening[] =

@@ -16,8 +16,8 @@ typedef enum {
 typedef enum { PH_COMPRESSION_FAST, PH_COMPRESSION_SMALL } ph_compression;
 typedef enum { PH_PRESET_NONE, PH_PRESET_STUDIO, PH_PRESET_DRAWING } ph_preset;
 
-/* With grid and apng, every frame is a colour PNG of one size. */
-typedef enum { PH_PACK_ZIP, PH_PACK_GRID, PH_PACK_APNG } ph_pack;
+/* But for a zip, every frame is in colour, and of one size and format. */
+typedef enum { PH_PACK_ZIP, PH_PACK_GRID, PH_PACK_APNG, PH_PACK_WEBP, PH_PACK_GIF } ph_pack;
 
 typedef enum { PH_TABLE_JSON, PH_TABLE_CSV, PH_TABLE_NPY, PH_TABLE_OBJ, PH_TABLE_PLY } ph_table_format;
 
@@ -97,6 +97,7 @@ struct ph_request {
     size_t view_count;
     int turntable;
     ph_pack pack;
+    double fps; /* 0: not given */
 
     ph_vertices_options vertices;
 

@@ -71,8 +71,9 @@ static bool finish_view(ph_reading *reading, const ph_request_draft *first, size
     const ph_request *view = &reading->draft->request;
     if (ph_draft_finish(reading) &&
         (view->pack == PH_PACK_ZIP ||
-         (view->spec.width == first->request.spec.width && view->spec.height == first->request.spec.height) ||
-         ph_fail(reading->error, PH_INVALID, "/pack", "must be zip unless every frame has the same size")))
+         (view->spec.width == first->request.spec.width && view->spec.height == first->request.spec.height &&
+          view->format == first->request.format) ||
+         ph_fail(reading->error, PH_INVALID, "/pack", "must be zip unless every frame has the same size and format")))
         return true;
     ph_blame_view(index, reading->error);
     return false;

@@ -210,10 +210,32 @@ static bool check_pixels(const ph_request *request, ph_error *error) {
     return true;
 }
 
-static bool check_pack(const ph_request *request, ph_error *error) {
-    return request->pack == PH_PACK_ZIP ||
-           (request->format == PH_FORMAT_PNG && request->style.output == PH_OUTPUT_COLOR) ||
-           ph_fail(error, PH_INVALID, "/pack", "must be zip unless every frame has output=color and format=png");
+/* A GIF counts in hundredths of a second, and browsers stretch a frame of one hundredth to ten. */
+enum { MOST_GIF_FPS = 50 };
+
+static bool settle_pack(ph_request_draft *draft, ph_error *error) {
+    static const struct {
+        unsigned bits;
+        const char *words;
+    } formats[] = {
+        [PH_PACK_GRID] = {1U << PH_FORMAT_PNG | 1U << PH_FORMAT_JPEG | 1U << PH_FORMAT_WEBP,
+                          "format=png, jpeg or webp"},
+        [PH_PACK_APNG] = {1U << PH_FORMAT_PNG, "format=png"},
+        [PH_PACK_WEBP] = {1U << PH_FORMAT_WEBP, "format=webp"},
+        [PH_PACK_GIF] = {1U << PH_FORMAT_PNG, "no format"},
+    };
+    ph_request *request = &draft->request;
+    ph_pack pack = request->pack;
+    if (pack == PH_PACK_WEBP && !GIVEN(format))
+        request->format = PH_FORMAT_WEBP;
+    if (pack != PH_PACK_ZIP && !(formats[pack].bits >> request->format & 1 && request->style.output == PH_OUTPUT_COLOR))
+        return ph_fail(error, PH_INVALID, "/pack", "must be zip unless every frame has output=color and %s",
+                       formats[pack].words);
+    if (pack == PH_PACK_GIF && request->fps > MOST_GIF_FPS)
+        return ph_fail(error, PH_INVALID, "/fps", "must be at most %d for pack=gif; webp and apng go faster",
+                       MOST_GIF_FPS);
+    return only_with(GIVEN(fps) && pack < PH_PACK_APNG, "/fps", "pack=apng, webp or gif", error) &&
+           only_with(GIVEN(compression) && pack == PH_PACK_GIF, "/compression", "PNG files", error);
 }
 
 bool ph_draft_finish(ph_reading *reading) {
@@ -225,6 +247,6 @@ bool ph_draft_finish(ph_reading *reading) {
     case PH_ROUTE_VERTICES: return settle_vertices(draft, error);
     case PH_ROUTE_PICK: return check_pixels(&draft->request, error);
     case PH_ROUTE_CAMERA: return true;
-    default: return check_format(draft, error) && settle_style(draft, error) && check_pack(&draft->request, error);
+    default: return settle_pack(draft, error) && check_format(draft, error) && settle_style(draft, error);
     }
 }

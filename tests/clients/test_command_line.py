@@ -59,6 +59,10 @@ def ask(daemon):
     ("a.png", "turntable=3 width=40", "batch", "pack=grid"),
     ("a.png", "turntable=3 width=40 pack=apng", "batch", ""),
     ("a.apng", "turntable=3 width=40", "batch", "pack=apng"),
+    ("a.gif", "turntable=3 width=40", "batch", "pack=gif"),
+    ("a.webp", "turntable=3 width=40 fps=5", "batch", "pack=webp"),
+    ("a.webp", "turntable=3 width=40 pack=grid", "batch", "format=webp"),
+    ("a.jpg", "turntable=3 width=40", "batch", "pack=grid format=jpeg"),
 ])
 def test_render_writes_what_the_daemon_answers(folder, ask, name, keys, route, implied):
     done = run(f"render lumps.obj -o {name} {keys}")
@@ -128,7 +132,8 @@ def test_a_depth_png_tells_its_scale():
     ("render lumps.obj -o a.png --isa mmx", 2, "mmx"),
     ("render lumps.obj -o a.png widht=5", 2, "width"),
     ("render lumps.obj -o a.png camera.eye=0,0,1 camera.at=0,0,1", 2, "camera"),
-    ("render lumps.obj -o a.gif", 2, ".webp"),
+    ("render lumps.obj -o a.bmp", 2, ".webp"),
+    ("render lumps.obj -o a.gif", 2, "turntable"),
     ("render lumps.obj -o a.zip", 2, "turntable"),
     ("render lumps.obj -o a.png format=webp", 2, "format=webp"),
     ("render lumps.obj teapot -o a.png", 2, "FOLDER"),

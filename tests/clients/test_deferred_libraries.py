@@ -10,7 +10,7 @@ from support.daemon import PINHOLE
 from support.library_samples import SAMPLES
 from support.processes import soname
 
-SLOW = {"assimp", "crypto", "draco", "gnutls", "meshoptimizer", "microhttpd", "webp"}
+SLOW = {"assimp", "crypto", "draco", "gif", "gnutls", "meshoptimizer", "microhttpd", "webp"}
 
 
 def run(line, content, **variables):
@@ -34,6 +34,7 @@ def test_each_file_gets_its_libraries(daemon, name):
 
 @pytest.mark.parametrize("name, keys, loaded", [("stl", "", set()), ("stl", "format=webp", {"webp"}),
                                                 ("stl", "format=webp turntable=2", {"webp"}),
+                                                ("stl", "pack=gif turntable=2", {"gif"}),
                                                 ("webp-texture", "", {"webp"}),
                                                 ("draco", "", {"webp", "draco", "meshoptimizer"})])
 def test_no_others_are_loaded(tmp_path, name, keys, loaded):

@@ -62,7 +62,8 @@ def test_real_answers_fit_it(daemon, document):
              *(("post", "/v1/render", {"format": form, "width": 16}) for form in ["png", "jpeg", "webp", "npy", "svg"]),
              *(("post", "/v1/vertices", {"model": "cube", "format": form}) for form in ["csv", "npy", "obj", "ply"]),
              ("post", "/v1/vertices", {"model": "cube", "camera": "identity", "fields": fields}),
-             *(("post", "/v1/batch", {"views": [{"width": 8}], "pack": pack}) for pack in ["zip", "grid", "apng"]),
+             *(("post", "/v1/batch", {"views": [{"width": 8}], "pack": pack})
+               for pack in ["zip", "grid", "apng", "webp", "gif"]),
              ("post", "/v1/pick", {"pixels": [[0, 0], [256, 256]]}), ("post", "/v1/camera", {"sheet": "first_angle"}),
              *(("post", "/v1/camera", {"camera": camera}) for camera in CAMERAS.values()),
              *(("post", "/v1/camera", {"projection": projection}) for projection in PROJECTIONS.values())]
