@@ -5,29 +5,35 @@
 
 typedef struct {
     const char *path; /* as in a ph_path */
-    uint64_t size, packed_size, number;
+    uint64_t size, packed_size, offset;
+    uint32_t crc;
+    uint16_t method;
+    bool is_encrypted;
     ph_bytes content; /* once it has been read */
 } ph_archive_entry;
 
 /* Its entries are its files, but for links, what macOS adds, and any whose path climbs out. */
 typedef struct {
-    struct zip *archive;
+    ph_bytes bytes;
     ph_archive_entry *entries;
     size_t count;
     ph_index by_path, by_folded_path;
 } ph_archive;
 
 bool ph_is_zip(ph_bytes bytes);
-/* Close it even if this fails. */
+/* Its memory is the import's arena's. */
 bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip);
 void ph_archive_close(ph_archive *zip);
 
 /* By its very path, else by ph_path_fold's. */
 ph_archive_entry *ph_archive_find(const ph_archive *zip, const char *path);
 
-/* Hands the content over piece by piece, until `take` returns false, which is no failure. */
-bool ph_archive_stream(ph_import *import, ph_archive *zip, const ph_archive_entry *entry,
-                       bool (*take)(void *context, ph_bytes piece), void *context);
+/* An entry, unpacked piece by piece. Opening sets the error if it returns NULL. */
+typedef struct ph_archive_stream ph_archive_stream;
+ph_archive_stream *ph_archive_stream_open(ph_import *import, const ph_archive *zip, const ph_archive_entry *entry);
+/* On any thread. `*size` is under `room` only at the end, and then the content has passed its checks. */
+bool ph_archive_stream_read(ph_archive_stream *stream, uint8_t *out, size_t room, size_t *size, ph_error *error);
+void ph_archive_stream_close(ph_archive_stream *stream);
 
 /* Sets the entry's `content`. */
 bool ph_archive_read(ph_import *import, ph_archive *zip, ph_archive_entry *entry);

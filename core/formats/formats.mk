@@ -1,10 +1,10 @@
 # Draco has no C interface, hence one C++ file.
-PACKAGES += g++ zlib1g-dev libzip-dev libexpat1-dev libjpeg-dev libwebp-dev libstb-dev libmeshoptimizer-dev \
+PACKAGES += g++ zlib1g-dev libbz2-dev libexpat1-dev libjpeg-dev libwebp-dev libstb-dev libmeshoptimizer-dev \
 	libdraco-dev libassimp-dev
-MODULES += zlib libzip expat libjpeg libwebp stb draco
-LIBRARIES += -lmeshoptimizer -lassimp -lstdc++
+MODULES += zlib expat libjpeg libwebp stb draco
+LIBRARIES += -lbz2 -lmeshoptimizer -lassimp -lstdc++
 # libraries.c loads these for the files that need them.
-DEFERRED += assimp draco meshoptimizer stdc++ webp zip
+DEFERRED += assimp draco meshoptimizer stdc++ webp
 CORE_OBJECTS += $(BUILD)/core/formats/gltf/draco.o
 TEST_PACKAGES += assimp-utils draco gltfpack
 

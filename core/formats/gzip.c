@@ -1,12 +1,33 @@
+/* Gzip, as RFC 1952 has it. */
 #include "core/formats/archive.h"
+#include "core/formats/binary.h"
+#include "core/formats/inflate.h"
 
-#define ZLIB_CONST
-#include <zlib.h>
+#include <isa-l/crc.h>
 
-enum { PIECE = 256 << 10, GZIP_WINDOW = 16 + MAX_WBITS, TRUSTED_RATIO = 20 };
+enum { PIECE = 256 << 10, TRUSTED_RATIO = 20, HEADER = 10, TRAILER = 8 };
+enum { HAS_HEADER_CRC = 2, HAS_EXTRA = 4, HAS_NAME = 8, HAS_COMMENT = 16, RESERVED_FLAGS = 0xE0 };
+
+typedef struct {
+    ph_import *import;
+    ph_inflater *inflater;
+    ph_bytes packed;
+    ph_buffer *out;
+    size_t used;
+    uint64_t total, keep; /* past `keep` bytes it only counts */
+} gzip_reader;
 
 bool ph_is_gzip(ph_bytes bytes) {
     return ph_bytes_open_with(bytes, "\x1F\x8B\x08");
+}
+
+static ph_bytes rest_of(const gzip_reader *reader) {
+    return (ph_bytes){reader->packed.data + reader->used, reader->packed.size - reader->used};
+}
+
+static bool fail(const gzip_reader *reader, bool is_cut_short) {
+    return ph_damaged(reader->import, "byte %zu: the gzip data is %s",
+                      is_cut_short ? reader->packed.size : reader->used, is_cut_short ? "cut short" : "damaged");
 }
 
 /* Whether a total is within the limits, without spending it. */
@@ -15,48 +36,63 @@ static bool could_unpack(const ph_import *import, size_t packed, uint64_t unpack
     return ph_import_unpack(&trial, packed, unpacked);
 }
 
-/* Members follow one another, and whatever else comes after one is ignored. Past `keep` bytes it only counts. */
-static bool inflate_all(ph_import *import, z_stream *stream, ph_bytes packed, uint64_t keep, ph_buffer *out,
-                        uint64_t *total) {
-    for (size_t used = 0;;) {
-        if (!(stream->next_out = ph_buffer_reserve(out, PIECE)))
-            return ph_fail_memory(import->error);
-        stream->avail_out = PIECE;
-        stream->next_in = packed.data + used;
-        stream->avail_in = (uInt)PH_MIN(packed.size - used, PIECE);
-        int status = inflate(stream, Z_NO_FLUSH);
-        used = (size_t)(stream->next_in - packed.data);
-        *total += PIECE - stream->avail_out;
-        if (*total <= keep)
-            out->size = *total;
-        if (status == Z_MEM_ERROR)
-            return ph_fail_memory(import->error);
-        if (status != Z_OK && status != Z_STREAM_END)
-            return ph_damaged(import, "byte %zu: the gzip data is %s", used,
-                              status == Z_BUF_ERROR ? "cut short" : "damaged");
-        if (!could_unpack(import, used, *total))
-            return false;
-        if (status == Z_STREAM_END) {
-            if (!ph_is_gzip((ph_bytes){packed.data + used, packed.size - used}))
-                return true;
-            inflateReset(stream);
-        }
-    }
+static bool skip_header(gzip_reader *reader) {
+    ph_bytes rest = rest_of(reader);
+    if (rest.size < HEADER + TRAILER)
+        return fail(reader, true);
+    unsigned flags = rest.data[3];
+    size_t size = HEADER + (flags & HAS_EXTRA ? 2 + (size_t)ph_u16_at(rest.data + HEADER) : 0);
+    for (unsigned text = HAS_NAME; text <= HAS_COMMENT; text *= 2)
+        if (flags & text && size < rest.size)
+            size += strnlen((const char *)rest.data + size, rest.size - size) + 1;
+    size += flags & HAS_HEADER_CRC ? 2 : 0;
+    if (flags & RESERVED_FLAGS || size >= rest.size)
+        return fail(reader, size >= rest.size);
+    reader->used += size;
+    return true;
 }
 
-/* A gzip file's word on its size can't be trusted, so one that swells unusually is measured before it is kept. */
-bool ph_gunzip(ph_import *import, ph_bytes packed, ph_buffer *out) {
-    uint64_t keep = TRUSTED_RATIO * (uint64_t)packed.size + PIECE;
-    for (;;) {
-        z_stream stream = {0};
-        if (inflateInit2(&stream, GZIP_WINDOW) != Z_OK)
-            return ph_fail_memory(import->error);
-        uint64_t total = 0;
-        out->size = 0;
-        bool ok = inflate_all(import, &stream, packed, keep, out, &total);
-        inflateEnd(&stream);
-        if (!ok || total <= keep)
-            return ok && ph_import_spend(import, total);
-        keep = total;
+static bool read_member(gzip_reader *reader) {
+    size_t first = reader->used, size;
+    uint64_t before = reader->total;
+    uint32_t crc = 0;
+    ph_inflater_start(reader->inflater, rest_of(reader));
+    for (ph_unpack_status status = PH_UNPACK_MORE; status != PH_UNPACK_ENDED;) {
+        uint8_t *piece = ph_buffer_reserve(reader->out, PIECE);
+        if (!piece)
+            return ph_fail_memory(reader->import->error);
+        status = ph_inflate(reader->inflater, piece, PIECE, &size);
+        crc = crc32_gzip_refl(crc, piece, size);
+        reader->used = first + ph_inflater_used(reader->inflater);
+        if ((reader->total += size) <= reader->keep)
+            reader->out->size = reader->total;
+        if (status > PH_UNPACK_ENDED)
+            return fail(reader, status == PH_UNPACK_CUT_SHORT);
+        if (!could_unpack(reader->import, reader->used, reader->total))
+            return false;
     }
+    ph_bytes trailer = rest_of(reader);
+    if (trailer.size < TRAILER)
+        return fail(reader, true);
+    reader->used += TRAILER;
+    return (ph_u32_at(trailer.data) == crc && ph_u32_at(trailer.data + 4) == (uint32_t)(reader->total - before)) ||
+           fail(reader, false);
+}
+
+/* Members follow one another, and whatever else comes after one is ignored. A gzip file's word on its size can't be
+ * trusted, so one that swells unusually is measured before it is kept. */
+bool ph_gunzip(ph_import *import, ph_bytes packed, ph_buffer *out) {
+    gzip_reader reader = {import, PH_TAKE(import, ph_inflater, 1), packed, out,
+                          .keep = TRUSTED_RATIO * (uint64_t)packed.size + PIECE};
+    while (reader.inflater) {
+        out->size = reader.total = reader.used = 0;
+        do {
+            if (!skip_header(&reader) || !read_member(&reader))
+                return false;
+        } while (ph_is_gzip(rest_of(&reader)));
+        if (reader.total <= reader.keep)
+            return ph_import_spend(import, reader.total);
+        reader.keep = reader.total;
+    }
+    return false;
 }

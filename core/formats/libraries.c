@@ -8,17 +8,14 @@
 
 #include <string.h>
 
-enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ZIP = 4, FOR_ASSIMP = 8, FOR_DXF = 16, FOR_ANYTHING = 31 };
+enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ASSIMP = 8, FOR_DXF = 16, FOR_ANYTHING = 31 };
 
 static const struct {
     const char *name;
     unsigned purpose;
 } libraries[] = {
-    {"webp", FOR_TEXTURES},
-    {"stdc++", FOR_COMPRESSED_GLTF},
-    {"draco", FOR_COMPRESSED_GLTF},
-    {"meshoptimizer", FOR_COMPRESSED_GLTF},
-    {"zip", FOR_ZIP},
+    {"webp", FOR_TEXTURES},         {"stdc++", FOR_COMPRESSED_GLTF},
+    {"draco", FOR_COMPRESSED_GLTF}, {"meshoptimizer", FOR_COMPRESSED_GLTF},
     {"assimp", FOR_ASSIMP},
 };
 

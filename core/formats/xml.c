@@ -1,7 +1,13 @@
 #include "core/formats/xml.h"
 
+#include "core/formats/ranges.h"
+#include "core/formats/xml_runs.h"
+
 #include <expat.h>
+#include <stdio.h>
 #include <string.h>
+
+#define PROBE "pinhole-probe-"
 
 typedef struct {
     size_t tags, text; /* the bytes of text are those since the last tag */
@@ -16,6 +22,7 @@ typedef struct {
     XML_Parser expat;
     size_t depth, line;
     xml_progress seen, delivered; /* a second try passes over what the first delivered */
+    size_t probes_sent, last_probe_seen;
     bool has_begun, is_whole, has_failed;
 } xml_parser;
 
@@ -64,9 +71,17 @@ static void count_lines(void *context, const char *text, int size) {
     ((xml_parser *)context)->line += count;
 }
 
+static bool is_probe(const char *name) {
+    return name[0] == PROBE[0] && strncmp(name, PROBE, strlen(PROBE)) == 0;
+}
+
 static void on_open(void *context, const char *name, const char **attributes) {
     enum { DEEPEST = 200 };
     xml_parser *parser = context;
+    if (is_probe(name)) {
+        parser->last_probe_seen = strtoul(name + strlen(PROBE), NULL, 10);
+        return;
+    }
     if (++parser->depth > DEEPEST && !parser->has_failed) {
         (void)ph_damaged(parser->import, "elements are nested more than %d deep", DEEPEST);
         stop(parser);
@@ -78,6 +93,8 @@ static void on_open(void *context, const char *name, const char **attributes) {
 
 static void on_close(void *context, const char *name) {
     xml_parser *parser = context;
+    if (is_probe(name))
+        return;
     if (is_new_tag(parser) && parser->handler->close)
         parser->handler->close(parser->handler->context, local_name(name));
     parser->is_whole = --parser->depth == 0;
@@ -117,18 +134,102 @@ static void on_attribute_list(void *context, const char *element, const char *na
     refuse_definition(context, name);
 }
 
-static bool feed(void *context, ph_bytes piece) {
+static bool feed(xml_parser *parser, ph_bytes piece) {
     enum { MOST_AT_ONCE = 16 << 20 };
-    xml_parser *parser = context;
     /* Blank lines before the declaration are an error to expat. */
-    while (!parser->has_begun && piece.size > 1 && piece.data[1] && piece.data[0] && piece.data[0] <= ' ')
+    while (!parser->has_begun && piece.size && piece.data[0] && piece.data[0] <= ' ' &&
+           (piece.size == 1 || piece.data[1]))
         piece = (ph_bytes){piece.data + 1, piece.size - 1};
-    parser->has_begun = true;
+    parser->has_begun |= piece.size > 0;
     for (size_t at = 0; at < piece.size; at += MOST_AT_ONCE)
         if (XML_Parse(parser->expat, (const char *)piece.data + at, (int)PH_MIN(piece.size - at, MOST_AT_ONCE),
                       XML_FALSE) != XML_STATUS_OK)
             return false;
     return true;
+}
+
+/* Whether an element that came next would count as one, and not as part of a comment, CDATA or an instruction. Expat
+ * is asked by sending it one, which does no harm within those. */
+static bool is_between_tags(xml_parser *parser) {
+    char probe[64];
+    snprintf(probe, sizeof probe, "<" PROBE "%zu/>", ++parser->probes_sent);
+    return parser->depth && feed(parser, ph_bytes_of(probe)) && parser->last_probe_seen == parser->probes_sent;
+}
+
+static bool deliver_run(xml_parser *parser, const ph_xml_run *run, const double *numbers) {
+    const ph_xml_handler *handler = parser->handler;
+    if (parser->is_whole || parser->seen.tags != parser->delivered.tags || !is_between_tags(parser) ||
+        !handler->run(handler->context, run->form, numbers + run->first, run->count))
+        return false;
+    parser->delivered = parser->seen = (xml_progress){parser->seen.tags + 2 * run->count, 0};
+    parser->line += run->line_ends;
+    return true;
+}
+
+typedef struct {
+    ph_buffer text;
+    ph_xml_runs found;
+} xml_range;
+
+typedef struct {
+    xml_parser *parser;
+    ph_archive_stream *stream;
+    size_t range_size;
+    xml_range ranges[PH_RANGE_SLOTS];
+    ph_error fault; /* of the stream, which counts once all before it has been parsed */
+} xml_unpacker;
+
+/* Anywhere: expat gets the element that is cut in two. */
+static bool unpack_range(void *context, size_t slot) {
+    xml_unpacker *unpacker = context;
+    ph_buffer *text = &unpacker->ranges[slot].text;
+    text->size = 0;
+    if (!ph_buffer_reserve(text, unpacker->range_size))
+        return ph_fail_memory(&unpacker->fault);
+    return ph_archive_stream_read(unpacker->stream, text->data, unpacker->range_size, &text->size, &unpacker->fault) &&
+           text->size;
+}
+
+static void scan_range(void *context, size_t slot) {
+    xml_unpacker *unpacker = context;
+    xml_range *range = &unpacker->ranges[slot];
+    const ph_xml_handler *handler = unpacker->parser->handler;
+    ph_xml_find_runs((ph_bytes){range->text.data, range->text.size}, handler->forms, handler->form_count,
+                     &range->found);
+}
+
+static bool feed_range(void *context, size_t slot) {
+    xml_unpacker *unpacker = context;
+    const xml_range *range = &unpacker->ranges[slot];
+    const uint8_t *at = range->text.data;
+    for (size_t i = 0; i < range->found.runs.count; i++) {
+        const ph_xml_run *run = &range->found.runs.items[i];
+        if (!feed(unpacker->parser, (ph_bytes){at, (size_t)(run->text.data - at)}))
+            return false;
+        at = run->text.data + (deliver_run(unpacker->parser, run, range->found.numbers.items) ? run->text.size : 0);
+    }
+    return feed(unpacker->parser, (ph_bytes){at, (size_t)(range->text.data + range->text.size - at)});
+}
+
+/* False if the zip is at fault. */
+static bool feed_entry(xml_parser *parser) {
+    enum { SHORTEST_RANGE = 512 };
+    xml_unpacker unpacker = {parser, ph_archive_stream_open(parser->import, parser->zip, parser->entry),
+                             .range_size = PH_MAX(ph_range_size(parser->entry->size), SHORTEST_RANGE)};
+    if (!unpacker.stream)
+        return false;
+    bool has_ended = ph_read_ranges(parser->import, parser->entry->size,
+                                    &(ph_range_stages){unpack_range, scan_range, feed_range, &unpacker});
+    ph_archive_stream_close(unpacker.stream);
+    for (xml_range *range = unpacker.ranges; range < unpacker.ranges + PH_RANGE_SLOTS; range++) {
+        ph_buffer_release(&range->text);
+        free(range->found.runs.items);
+        free(range->found.numbers.items);
+    }
+    if (!has_ended || unpacker.fault.status == PH_OK)
+        return true;
+    *parser->import->error = unpacker.fault;
+    return false;
 }
 
 /* Whatever follows the root element is ignored. `cause` is set if it was expat that gave up. */
@@ -148,7 +249,7 @@ static bool parse_as(xml_parser *parser, const char *encoding, enum XML_Error *c
     XML_SetAttlistDeclHandler(parser->expat, on_attribute_list);
     bool ok = true;
     if (parser->zip)
-        ok = ph_archive_stream(parser->import, parser->zip, parser->entry, feed, parser);
+        ok = feed_entry(parser);
     else
         feed(parser, parser->bytes);
     if (ok && XML_GetErrorCode(parser->expat) == XML_ERROR_NONE)

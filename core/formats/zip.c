@@ -1,91 +1,189 @@
+/* A zip's directory, as PKWARE's APPNOTE.TXT has it. */
 #include "core/formats/archive.h"
-
+#include "core/formats/binary.h"
 #include "core/formats/path.h"
 
-#include <string.h>
+#include <isa-l/crc.h>
 #include <sys/stat.h>
-#include <zip.h>
 
-enum { PIECE = 64 << 10 };
+/* The sizes of records, and where their fields lie. */
+enum { END = 22, END_SIZE = 12, END_OFFSET = 16 };
+enum { LOCATOR = 20, LOCATOR_OFFSET = 8, END64 = 56, END64_SIZE = 40, END64_OFFSET = 48 };
+enum {
+    RECORD = 46,
+    RECORD_SYSTEM = 5,
+    RECORD_FLAGS = 8,
+    RECORD_METHOD = 10,
+    RECORD_CRC = 16,
+    RECORD_PACKED_SIZE = 20,
+    RECORD_SIZE = 24,
+    RECORD_NAME_SIZE = 28,
+    RECORD_EXTRA_SIZE = 30,
+    RECORD_COMMENT_SIZE = 32,
+    RECORD_UNIX_MODE = 40,
+    RECORD_OFFSET = 42
+};
+enum { ZIP64_FIELD = 1, UNICODE_PATH_FIELD = 0x7075, ENCRYPTED_FLAG = 1, UNIX_SYSTEM = 3 };
+
+/* Room for any name that could become a ph_path. */
+typedef struct {
+    char text[4 * sizeof(ph_path)];
+} entry_name;
 
 bool ph_is_zip(ph_bytes bytes) {
     return ph_bytes_open_with(bytes, "PK\3\4") || ph_bytes_open_with(bytes, "PK\5\6") ||
            ph_bytes_open_with(bytes, "PK\7\10");
 }
 
-static bool fail_as_libzip_says(ph_import *import, zip_error_t *cause) {
-    switch (zip_error_code_zip(cause)) {
-    case ZIP_ER_MEMORY: return ph_fail_memory(import->error);
-    case ZIP_ER_NOPASSWD: return ph_damaged(import, "it needs a password; zip it again without one");
-    case ZIP_ER_COMPNOTSUPP: return ph_damaged(import, "its compression method is unknown; zip it again with deflate");
-    default: return ph_damaged(import, "the zip is damaged (%s)", zip_error_strerror(cause));
-    }
+static bool has_record(ph_bytes bytes, uint64_t at, size_t size, const char *signature) {
+    return at <= bytes.size && bytes.size - at >= size && memcmp(bytes.data + at, signature, 4) == 0;
 }
 
-static bool is_file(ph_archive *zip, const zip_stat_t *about, const char *path) {
-    zip_uint8_t system;
-    zip_uint32_t attributes;
-    bool is_link = zip_file_get_external_attributes(zip->archive, about->index, 0, &system, &attributes) == 0 &&
-                   system == ZIP_OPSYS_UNIX && S_ISLNK(attributes >> 16);
-    return !is_link && *path && *ph_path_name(about->name) && !strstr(path, "__MACOSX/") &&
+/* Whether the end record at `end` tells of a directory that is there. */
+static bool read_end(ph_bytes zip, size_t end, ph_bytes *directory) {
+    uint64_t size = ph_u32_at(zip.data + end + END_SIZE), offset = ph_u32_at(zip.data + end + END_OFFSET);
+    if (end >= LOCATOR && has_record(zip, end - LOCATOR, LOCATOR, "PK\6\7")) {
+        uint64_t end64 = ph_u64_at(zip.data + end - LOCATOR + LOCATOR_OFFSET);
+        if (has_record(zip, end64, END64, "PK\6\6")) {
+            size = ph_u64_at(zip.data + end64 + END64_SIZE);
+            offset = ph_u64_at(zip.data + end64 + END64_OFFSET);
+        }
+    }
+    if (offset > end || size > end - offset)
+        return false;
+    *directory = (ph_bytes){zip.data + offset, size};
+    return size ? has_record(*directory, 0, RECORD, "PK\1\2") : end == 0;
+}
+
+/* A comment or padding may follow the end record, and may hold what looks like one. */
+static bool find_directory(ph_import *import, ph_bytes zip, ph_bytes *directory) {
+    enum { FARTHEST = 1 << 17 };
+    bool has_end = false;
+    for (size_t back = END; back <= PH_MIN(zip.size, FARTHEST); back++) {
+        if (!has_record(zip, zip.size - back, END, "PK\5\6"))
+            continue;
+        if (read_end(zip, zip.size - back, directory))
+            return true;
+        has_end |= back == END;
+    }
+    return has_end
+               ? ph_damaged(import, "the zip is damaged (its list of files is not where it says)")
+               : ph_damaged(import, "byte %zu: the zip ends without its list of files, so it is cut short", zip.size);
+}
+
+/* Empty if the record has none of that kind. */
+static ph_bytes extra_field(const uint8_t *record, unsigned kind) {
+    const uint8_t *at = record + RECORD + ph_u16_at(record + RECORD_NAME_SIZE);
+    for (size_t left = ph_u16_at(record + RECORD_EXTRA_SIZE); left >= 4 && ph_u16_at(at + 2) <= left - 4;) {
+        size_t size = ph_u16_at(at + 2);
+        if (ph_u16_at(at) == kind)
+            return (ph_bytes){at + 4, size};
+        at += 4 + size;
+        left -= 4 + size;
+    }
+    return (ph_bytes){0};
+}
+
+static ph_archive_entry read_numbers(const uint8_t *record) {
+    ph_archive_entry entry = {.size = ph_u32_at(record + RECORD_SIZE),
+                              .packed_size = ph_u32_at(record + RECORD_PACKED_SIZE),
+                              .offset = ph_u32_at(record + RECORD_OFFSET),
+                              .crc = ph_u32_at(record + RECORD_CRC),
+                              .method = ph_u16_at(record + RECORD_METHOD),
+                              .is_encrypted = record[RECORD_FLAGS] & ENCRYPTED_FLAG};
+    ph_bytes wide = extra_field(record, ZIP64_FIELD);
+    uint64_t *numbers[] = {&entry.size, &entry.packed_size, &entry.offset};
+    for (size_t i = 0, at = 0; i < PH_COUNT(numbers) && at + 8 <= wide.size; i++) {
+        if (*numbers[i] == UINT32_MAX) {
+            *numbers[i] = ph_u64_at(wide.data + at);
+            at += 8;
+        }
+    }
+    return entry;
+}
+
+static bool is_utf8(ph_bytes text) {
+    size_t awaited = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        uint8_t byte = text.data[i];
+        if ((byte >> 6 == 2) != (awaited > 0) || byte >= 0xF8)
+            return false;
+        awaited = awaited ? awaited - 1 : (size_t)(byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
+    }
+    return !awaited;
+}
+
+/* Empty if it is too long. */
+static entry_name spell(ph_bytes name, bool is_code_page_437) {
+    static const uint16_t upper_half[] = u"ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»"
+                                         u"░▒▓│┤╡╢╖╕╣║╗╝╜╛┐└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀"
+                                         u"αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00A0";
+    entry_name out;
+    size_t size = 0;
+    for (size_t i = 0; name.size < sizeof out.text / 3 && i < name.size; i++) {
+        if (is_code_page_437 && name.data[i] >= 128)
+            size += ph_put_utf8((uint8_t *)out.text + size, upper_half[name.data[i] - 128]);
+        else
+            out.text[size++] = (char)(name.data[i] ? name.data[i] : ' ');
+    }
+    out.text[size] = '\0';
+    return out;
+}
+
+/* Info-ZIP's field has a version, the CRC of the name that it stands for, and then UTF-8. */
+static ph_bytes unicode_name(const uint8_t *record, ph_bytes name) {
+    ph_bytes field = extra_field(record, UNICODE_PATH_FIELD);
+    bool is_current =
+        field.size > 5 && field.data[0] == 1 && ph_u32_at(field.data + 1) == crc32_gzip_refl(0, name.data, name.size);
+    return is_current ? (ph_bytes){field.data + 5, field.size - 5} : name;
+}
+
+static bool is_file(const uint8_t *record, const char *name, const char *path) {
+    bool is_link = record[RECORD_SYSTEM] == UNIX_SYSTEM && S_ISLNK(ph_u16_at(record + RECORD_UNIX_MODE));
+    return !is_link && *path && *ph_path_name(name) && !strstr(path, "__MACOSX/") &&
            strncmp(ph_path_name(path), "._", 2) != 0;
 }
 
-/* libzip takes a name that is not UTF-8 for code page 437. If it is in another, the model has the same bytes. */
-static bool add_raw_name(ph_import *import, ph_archive *zip, ph_archive_entry *entry, const char *decoded) {
-    const char *raw = zip_get_name(zip->archive, entry->number, ZIP_FL_ENC_RAW);
-    ph_path path = {""};
-    if (!raw || strcmp(raw, decoded) == 0 || !ph_path_add(&path, raw))
-        return true;
-    return ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry);
-}
-
-static bool add_entry(ph_import *import, ph_archive *zip, uint64_t number) {
-    zip_stat_t about;
-    if (zip_stat_index(zip->archive, number, 0, &about) != 0)
-        return fail_as_libzip_says(import, zip_get_error(zip->archive));
-    ph_path path = {""};
-    if (!ph_path_add(&path, about.name) || !is_file(zip, &about, path.text))
+static bool add_entry(ph_import *import, ph_archive *zip, const uint8_t *record) {
+    ph_bytes written = {record + RECORD, ph_u16_at(record + RECORD_NAME_SIZE)}, best = unicode_name(record, written);
+    entry_name name = spell(best, !is_utf8(best)), raw = spell(written, false);
+    ph_path path = {""}, raw_path = {""};
+    if (!ph_path_add(&path, name.text) || !is_file(record, name.text, path.text))
         return true;
     ph_archive_entry *entry = &zip->entries[zip->count++];
-    *entry = (ph_archive_entry){.path = ph_arena_text(import->arena, ph_bytes_of(path.text)),
-                                .size = about.size,
-                                .packed_size = about.comp_size,
-                                .number = number};
+    *entry = read_numbers(record);
+    if (!(entry->path = ph_arena_text(import->arena, ph_bytes_of(path.text))))
+        return ph_fail_memory(import->error);
     ph_path folded = ph_path_fold(path.text);
-    return (entry->path || ph_fail_memory(import->error)) &&
-           ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry) &&
+    /* If the name is in another code page than 437, the model has the same bytes for it. */
+    bool has_raw_path = strcmp(raw.text, name.text) != 0 && ph_path_add(&raw_path, raw.text);
+    return ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry) &&
            ph_import_remember(import, &zip->by_folded_path, ph_bytes_of(folded.text), entry) &&
-           add_raw_name(import, zip, entry, about.name);
+           (!has_raw_path || ph_import_remember(import, &zip->by_path, ph_bytes_of(raw_path.text), entry));
 }
 
-static bool open_archive(ph_import *import, ph_bytes bytes, ph_archive *zip) {
-    zip_error_t cause;
-    zip_error_init(&cause);
-    zip_source_t *source = zip_source_buffer_create(bytes.data, bytes.size, 0, &cause);
-    zip->archive = source ? zip_open_from_source(source, ZIP_RDONLY, &cause) : NULL;
-    if (!zip->archive) {
-        zip_source_free(source);
-        if (zip_error_code_zip(&cause) == ZIP_ER_NOZIP)
-            (void)ph_damaged(import, "byte %zu: the zip ends without its list of files, so it is cut short",
-                             bytes.size);
-        else
-            fail_as_libzip_says(import, &cause);
-    }
-    zip_error_fini(&cause);
-    return zip->archive;
+static size_t record_size(const uint8_t *record) {
+    return (size_t)RECORD + ph_u16_at(record + RECORD_NAME_SIZE) + ph_u16_at(record + RECORD_EXTRA_SIZE) +
+           ph_u16_at(record + RECORD_COMMENT_SIZE);
 }
 
+/* The end record's count is not used, since some writers let it wrap at 65536. */
 bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip) {
-    *zip = (ph_archive){0};
-    if (!open_archive(import, bytes, zip))
+    *zip = (ph_archive){.bytes = bytes};
+    ph_bytes directory;
+    if (!find_directory(import, bytes, &directory))
         return false;
-    uint64_t count = (uint64_t)zip_get_num_entries(zip->archive, 0), total = 0;
+    size_t count = 0, size = 0;
+    for (; has_record(directory, size, RECORD, "PK\1\2"); count++)
+        size += record_size(directory.data + size);
+    if (size != directory.size)
+        return ph_damaged(import, "the zip is damaged (its list of files breaks off)");
     if (!(zip->entries = PH_TAKE(import, ph_archive_entry, count)))
         return false;
-    for (uint64_t i = 0; i < count; i++)
-        if (!add_entry(import, zip, i))
+    for (size_t at = 0; at < size; at += record_size(directory.data + at))
+        if (!add_entry(import, zip, directory.data + at))
             return false;
+    uint64_t total = 0;
     for (size_t i = 0; i < zip->count; i++)
         if (__builtin_add_overflow(total, zip->entries[i].size, &total))
             total = UINT64_MAX;
@@ -94,9 +192,7 @@ bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip) {
 }
 
 void ph_archive_close(ph_archive *zip) {
-    if (zip->archive)
-        zip_discard(zip->archive);
-    zip->archive = NULL;
+    *zip = (ph_archive){0};
 }
 
 ph_archive_entry *ph_archive_find(const ph_archive *zip, const char *path) {
@@ -105,47 +201,4 @@ ph_archive_entry *ph_archive_find(const ph_archive *zip, const char *path) {
         return entry;
     ph_path folded = ph_path_fold(path);
     return ph_index_find(&zip->by_folded_path, ph_bytes_of(folded.text));
-}
-
-static bool stream_file(ph_import *import, zip_file_t *file, uint64_t left, bool (*take)(void *, ph_bytes),
-                        void *context) {
-    uint8_t piece[PIECE];
-    for (;;) {
-        zip_int64_t size = zip_fread(file, piece, sizeof piece);
-        if (size < 0)
-            return fail_as_libzip_says(import, zip_file_get_error(file));
-        if ((uint64_t)size > left || (!size && left))
-            return ph_damaged(import, "its size is not what the zip says");
-        if (!size || !take(context, (ph_bytes){piece, (size_t)size}))
-            return true;
-        left -= (uint64_t)size;
-    }
-}
-
-bool ph_archive_stream(ph_import *import, ph_archive *zip, const ph_archive_entry *entry,
-                       bool (*take)(void *context, ph_bytes piece), void *context) {
-    zip_file_t *file = zip_fopen_index(zip->archive, entry->number, 0);
-    if (!file)
-        return fail_as_libzip_says(import, zip_get_error(zip->archive));
-    bool ok = stream_file(import, file, entry->size, take, context);
-    zip_fclose(file);
-    return ok;
-}
-
-static bool copy_piece(void *context, ph_bytes piece) {
-    uint8_t **out = context;
-    *out = mempcpy(*out, piece.data, piece.size);
-    return true;
-}
-
-bool ph_archive_read(ph_import *import, ph_archive *zip, ph_archive_entry *entry) {
-    if (entry->content.data)
-        return true;
-    uint8_t *start = PH_NEW(import->arena, uint8_t, entry->size), *out = start;
-    if (!start)
-        return ph_fail_memory(import->error);
-    if (!ph_archive_stream(import, zip, entry, copy_piece, &out))
-        return ph_import_blame(import, entry->path);
-    entry->content = (ph_bytes){start, entry->size};
-    return true;
 }

@@ -105,3 +105,24 @@ def test_a_doctype_that_defines_nothing_to_expand_is_passed_over(load):
     xml = m.model_xml(m.BOX_OBJECT)
     doctype = '<!DOCTYPE model PUBLIC "a" "model.dtd" [<!ENTITY % profile "IGNORE">]>'
     assert load(m.package(xml.replace("<model", doctype + "<model", 1)))["triangles"] == 12
+
+
+@pytest.mark.parametrize("respell", [
+    lambda xml: xml, lambda xml: xml.replace('"/>', '" />').replace("\n", "\r\n\t"), lambda xml: xml.replace('"', "'"),
+    lambda xml: xml.replace("<vertex ", "<vertex  ", 1000), lambda xml: xml.replace("UTF-8", "UTF-16").encode("utf-16"),
+    lambda xml: xml.replace("<vertices>", "<vertices><!--" + '<vertex x="1" y="2" z="3"/>' * 20000 + "-->"),
+    lambda xml: xml.replace("<triangles>", "<triangles><![CDATA[" + '<triangle v1="0" v2="1" v3="2"/>' * 9 + "]]>"),
+    lambda xml: xml.replace("<build>", '<build name="pièce">').encode("cp1252")], ids=range(8))
+def test_long_runs_of_elements_read_the_same_in_any_spelling(load, respell):
+    random = np.random.default_rng(1)
+    vertices, triangles = random.normal(size=(3000, 3)).round(6), random.integers(3000, size=(6000, 3))
+    model = load(m.package(respell(m.model_xml(f'<object id="1">{m.mesh_xml(vertices, triangles)}</object>'))))
+    found = model.geometry()
+    assert found[0].tolist() == vertices.tolist() and found[1].tolist() == triangles.tolist()
+
+
+def test_a_fault_within_a_long_run_names_its_line(load):
+    xml = m.model_xml(f'<object id="1">{m.mesh_xml(m.SQUARE, [[0, 1, 2]] * 9000 + [[0, 1, 4]] + [[0, 1, 2]] * 9)}'
+                      '</object>')
+    line = xml[:xml.index('v3="4"')].count("\n") + 1
+    assert line > 9000 and f"line {line}:" in load(m.package(xml)).refusal(422)

@@ -1,5 +1,6 @@
 """Zips and gzip, and how the files that a model names are found, and kept within its folder."""
 import gzip
+import io
 import json
 import os
 import struct
@@ -7,6 +8,7 @@ import subprocess
 import unicodedata
 import zipfile
 import zlib
+from types import SimpleNamespace
 
 import pytest
 
@@ -41,6 +43,19 @@ WOOD = "木纹".encode("gbk")
                          ids=range(8))
 def test_wrapped_models(load, content):
     load(content).assert_is_the_box()
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_zips_as_they_are_streamed(load, monkeypatch, method, is_wide):
+    """A writer that can't seek gives sizes after the data. A wide zip has them all in 64 bits."""
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 8 if is_wide else zipfile.ZIP64_LIMIT)
+    out = io.BytesIO()
+    with zipfile.ZipFile(SimpleNamespace(write=out.write, flush=out.flush), "w", method) as archive:
+        archive.comment = b"PK\5\6 looks like the end, but is a comment"
+        for name, content in {"folder/": b"", "empty": b"", "folder/a.obj": BOX}.items():
+            archive.writestr(name, content)
+    load(out.getvalue()).assert_is_the_box()
 
 
 def test_of_several_models_one_is_chosen_and_said(load):

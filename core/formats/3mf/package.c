@@ -68,6 +68,16 @@ static bool load_part(ph_3mf *package, const ph_archive_entry *entry, ph_3mf_par
            ph_3mf_read_part(package, *part);
 }
 
+/* What the slicer shows, if it can. PrusaSlicer's volumes are one part together, so theirs is the last resort. */
+static const char *name_of(const ph_3mf_object *object, const ph_3mf_volume *volume) {
+    if (volume && volume->name && *volume->name)
+        return volume->name;
+    for (; volume && !*object->name; volume = volume->next_run)
+        if (volume->name && *volume->name && !volume->is_aid)
+            return volume->name;
+    return object->name;
+}
+
 static use *new_use(ph_3mf *package, const use *parent, const ph_3mf_object *object, ph_mat4 matrix) {
     use *own = PH_TAKE(package->import, use, 1);
     if (!own)
@@ -75,8 +85,13 @@ static use *new_use(ph_3mf *package, const use *parent, const ph_3mf_object *obj
     uint32_t owner = parent->object->id;
     const ph_3mf_volume *volume = owner == PH_NONE ? ph_3mf_volume_of(package, object->id, PH_NONE)
                                                    : ph_3mf_volume_of(package, owner, object->id);
+    /* PrusaSlicer writes a copy as an object whose one component is the original. */
+    if (!volume && object->part == parent->object->part && !parent->volume)
+        volume = ph_3mf_volume_of(package, object->id, PH_NONE);
     double scale = object->part->meters / parent->object->part->meters;
-    *own = (use){{.matrix = ph_mat4_mul(matrix, ph_mat4_scaling((ph_vec3){scale, scale, scale})), .content = own},
+    *own = (use){{.matrix = ph_mat4_mul(matrix, ph_mat4_scaling((ph_vec3){scale, scale, scale})),
+                  .content = own,
+                  .name = ph_bytes_of(name_of(object, volume))},
                  object,
                  volume,
                  volume && volume->extruder ? volume->extruder : parent->extruder};
@@ -132,18 +147,60 @@ static bool measure_use(void *context, ph_tree_node *tree) {
     return ph_import_remember(package->import, &reader->children, key, own);
 }
 
-static bool place_triangle(ph_3mf *package, const ph_3mf_triangle *triangle, uint32_t first, uint32_t extruder,
-                           bool is_mirrored) {
-    const ph_3mf_appearance *appearance = &triangle->appearance;
-    ph_corner corners[3];
-    for (int i = 0; i < 3; i++) {
-        int from = is_mirrored ? (3 - i) % 3 : i;
-        corners[i] = ph_plain_corner(first + triangle->vertices[from]);
-        corners[i].values[appearance->channel] = appearance->values[from];
-    }
+/* An object on its way into the model. */
+typedef struct {
+    const uint32_t *triangles;
+    uint32_t first_vertex;
+    int second, third; /* the order of corners, which a mirror swaps */
+} placing;
+
+static bool place_triangles(ph_3mf *package, const placing *from, size_t first, size_t end,
+                            const ph_3mf_appearance *appearance, uint32_t extruder) {
+    ph_builder *builder = package->import->builder;
     uint32_t filament = package->filaments[appearance->extruder ? appearance->extruder : extruder];
-    return ph_build_polygon(package->import->builder, corners, 3,
-                            appearance->material ? appearance->material : filament);
+    uint32_t material = appearance->material ? appearance->material : filament;
+    const int order[3] = {0, from->second, from->third};
+    if ((appearance->values[0] & appearance->values[1] & appearance->values[2]) == PH_NONE) {
+        uint32_t *out = ph_build_triangles(builder, end - first, material);
+        for (const uint32_t *in = from->triangles + 3 * first; out && in < from->triangles + 3 * end; in += 3)
+            for (int k = 0; k < 3; k++)
+                *out++ = from->first_vertex + in[order[k]];
+        return out;
+    }
+    for (size_t i = first; i < end; i++) {
+        ph_corner corners[3];
+        for (int k = 0; k < 3; k++) {
+            corners[k] = ph_plain_corner(from->first_vertex + from->triangles[3 * i + order[k]]);
+            corners[k].values[appearance->channel] = appearance->values[order[k]];
+        }
+        if (!ph_build_polygon(builder, corners, 3, material))
+            return false;
+    }
+    return true;
+}
+
+/* Piece by piece, each within one stretch, and within or without one of the slicer's runs. */
+static bool place_stretches(ph_3mf *package, const use *own, const placing *from) {
+    const ph_3mf_object *object = own->object;
+    const ph_3mf_stretch *stretch = package->stretches.items + object->first_stretch;
+    const ph_3mf_stretch *last = stretch + object->stretch_count - 1;
+    const ph_3mf_volume *run = own->volume ? own->volume->next_run : NULL;
+    for (size_t first = 0, end; first < object->triangle_count; first = end) {
+        while (stretch < last && stretch[1].first_triangle <= first)
+            stretch++;
+        while (run && run->last_triangle < first)
+            run = run->next_run;
+        bool is_in_run = run && run->first_triangle <= first;
+        end = stretch < last ? stretch[1].first_triangle : object->triangle_count;
+        if (run)
+            end = PH_MIN(end, is_in_run ? (size_t)run->last_triangle + 1 : run->first_triangle);
+        if (is_in_run && run->is_aid)
+            warn_of_aids(package);
+        else if (!place_triangles(package, from, first, end, &stretch->appearance,
+                                  is_in_run && run->extruder ? run->extruder : own->extruder))
+            return false;
+    }
+    return true;
 }
 
 static bool place_use(void *context, const ph_tree_node *tree, const ph_mat4 *world) {
@@ -151,25 +208,26 @@ static bool place_use(void *context, const ph_tree_node *tree, const ph_mat4 *wo
     ph_builder *builder = package->import->builder;
     const use *own = tree->content;
     const ph_3mf_object *object = own->object;
-    uint32_t first = (uint32_t)builder->raw.vertex_count;
+    const ph_raw_model *stock = &package->stock.raw;
+    bool is_mirrored = ph_is_mirror(world);
+    placing from = {stock->triangles + 3 * object->first_triangle, (uint32_t)builder->raw.vertex_count, 1 + is_mirrored,
+                    2 - is_mirrored};
     ph_vec3 *positions = ph_build_vertices(builder, object->vertex_count);
     if (!positions)
         return false;
     for (size_t i = 0; i < object->vertex_count; i++)
-        positions[i] = ph_place_point(world, package->vertices.items[object->first_vertex + i]);
-    bool is_mirrored = ph_is_mirror(world);
-    const ph_3mf_volume *run = own->volume ? own->volume->next_run : NULL;
-    for (size_t i = 0; i < object->triangle_count; i++) {
-        while (run && run->last_triangle < i)
-            run = run->next_run;
-        bool is_in_run = run && run->first_triangle <= i;
-        if (is_in_run && run->is_aid)
-            warn_of_aids(package);
-        else if (!place_triangle(package, &package->triangles.items[object->first_triangle + i], first,
-                                 is_in_run && run->extruder ? run->extruder : own->extruder, is_mirrored))
-            return false;
-    }
-    return true;
+        positions[i] = ph_place_point(world, stock->positions[object->first_vertex + i]);
+    return place_stretches(package, own, &from);
+}
+
+static void warn_of_paint(const ph_3mf *package) {
+    uint32_t any_filament = 0;
+    for (size_t i = 0; i < PH_COUNT(package->filaments); i++)
+        any_filament |= package->filaments[i];
+    if (package->has_paint && !any_filament)
+        ph_warn(package->import->builder, "the slicer's painting is not drawn, since the file has no filament colours");
+    else if (package->has_split_paint)
+        ph_warn(package->import->builder, "triangles that are painted in several filaments are drawn in the main one");
 }
 
 /* With nothing in the build, each object that has a mesh, where it lies. */
@@ -201,6 +259,7 @@ static bool read_package(package_reader *reader) {
         return ph_damaged(import, "the package names no model part");
     if (!load_part(package, reader->root_entry, &reader->root) || !ph_3mf_read_project(package))
         return false;
+    warn_of_paint(package);
     ph_import_unit(import, reader->root->meters);
     ph_3mf_object *build = &reader->root->build;
     use top = {{.matrix = ph_mat4_identity(), .content = &top}, build, NULL, 1};
@@ -211,9 +270,10 @@ static bool read_package(package_reader *reader) {
 bool ph_read_3mf(ph_import *import) {
     ph_archive *zip = import->container->zip;
     package_reader reader = {.package = {.import = import, .zip = zip}, .root_entry = first_model_part(zip)};
+    ph_build_start_piece(&reader.package.stock, &import->source->limits, import->error);
     bool ok = read_package(&reader);
-    free(reader.package.vertices.items);
-    free(reader.package.triangles.items);
+    ph_build_release(&reader.package.stock);
+    free(reader.package.stretches.items);
     free(reader.package.references.items);
     free(reader.package.properties.items);
     free(reader.package.objects.items);

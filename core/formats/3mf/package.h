@@ -12,10 +12,11 @@ typedef struct {
     uint8_t extruder; /* painted on in a slicer, from 1; or 0 */
 } ph_3mf_appearance;
 
+/* Triangles in a row that look alike, up to the next stretch's first. */
 typedef struct {
-    uint32_t vertices[3];
+    uint32_t first_triangle; /* in its object */
     ph_3mf_appearance appearance;
-} ph_3mf_triangle;
+} ph_3mf_stretch;
 
 typedef struct ph_3mf_part ph_3mf_part;
 
@@ -30,7 +31,9 @@ typedef struct {
 typedef struct {
     uint32_t id;
     ph_3mf_part *part;
-    size_t first_vertex, vertex_count, first_triangle, triangle_count, first_component, component_count;
+    const char *name;
+    size_t first_vertex, vertex_count, first_triangle, triangle_count;
+    size_t first_stretch, stretch_count, first_component, component_count;
 } ph_3mf_object;
 
 struct ph_3mf_part {
@@ -48,6 +51,7 @@ typedef struct {
 /* What a slicer's project says of an object, of a component of one (Bambu, Orca) or of a run of its triangles (Prusa).
  */
 typedef struct ph_3mf_volume {
+    const char *name; /* or NULL */
     uint32_t first_triangle, last_triangle;
     uint32_t extruder; /* from 1; or 0 */
     bool is_aid;       /* a modifier, a negative volume, or a support blocker or enforcer */
@@ -59,12 +63,13 @@ enum { PH_MOST_EXTRUDERS = 64 };
 typedef struct {
     ph_import *import;
     ph_archive *zip;
-    ph_index parts; /* by path */
-    PH_LIST(ph_vec3) vertices;
-    PH_LIST(ph_3mf_triangle) triangles;
+    ph_index parts;   /* by path */
+    ph_builder stock; /* every object's vertices and triangles, each numbering its own vertices from 0 */
+    PH_LIST(ph_3mf_stretch) stretches;
     PH_LIST(ph_3mf_reference) references;
     PH_LIST(ph_3mf_property) properties;
     PH_LIST(ph_3mf_object *) objects;
+    bool has_paint, has_split_paint;
     uint32_t white; /* the material for colours at corners, once there is one */
     ph_index volumes;
     uint32_t filaments[PH_MOST_EXTRUDERS + 1]; /* each extruder's material, if the project gives colours */
@@ -89,4 +94,4 @@ bool ph_3mf_read_project(ph_3mf *package);
 /* Of an object in the root part, or with `component` not PH_NONE, of that one of its own. NULL if nothing is said. */
 const ph_3mf_volume *ph_3mf_volume_of(const ph_3mf *package, uint32_t object, uint32_t component);
 /* The extruder that most of a triangle is painted with. */
-uint8_t ph_3mf_painted_extruder(const char *code);
+uint8_t ph_3mf_painted_extruder(ph_3mf *package, const char *code);

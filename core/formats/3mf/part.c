@@ -20,10 +20,8 @@ static bool read_vertex(part_reader *reader, const char **attributes) {
             return ph_damaged(reader->package->import, "a vertex's %s is \"%.40s\", which is no number", names[i],
                               text.start);
     }
-    ph_3mf *package = reader->package;
     reader->object->vertex_count++;
-    return ph_build_allows(package->import->builder, (double)package->vertices.count + 1, 0) &&
-           PH_APPEND(package->import, &package->vertices, (&(ph_vec3){xyz[0], xyz[1], xyz[2]}));
+    return ph_build_vertex(&reader->package->stock, (ph_vec3){xyz[0], xyz[1], xyz[2]});
 }
 
 static ph_3mf_appearance read_finish(part_reader *reader, const char **attributes) {
@@ -36,21 +34,73 @@ static ph_3mf_appearance read_finish(part_reader *reader, const char **attribute
     ph_3mf_appearance appearance = ph_3mf_appearance_of(reader->package, reader->part, group, indices);
     const char *paint = ph_xml_attribute(attributes, "paint_color");
     paint = *paint ? paint : ph_xml_attribute(attributes, "mmu_segmentation");
-    appearance.extruder = *paint ? ph_3mf_painted_extruder(paint) : 0;
+    appearance.extruder = *paint ? ph_3mf_painted_extruder(reader->package, paint) : 0;
     return appearance;
+}
+
+static bool look_alike(const ph_3mf_appearance *a, const ph_3mf_appearance *b) {
+    return a->material == b->material && memcmp(a->values, b->values, sizeof a->values) == 0 &&
+           a->channel == b->channel && a->extruder == b->extruder;
+}
+
+/* For the triangles that come next. */
+static bool set_appearance(part_reader *reader, const char **attributes) {
+    ph_3mf *package = reader->package;
+    ph_3mf_object *object = reader->object;
+    ph_3mf_stretch stretch = {(uint32_t)object->triangle_count, read_finish(reader, attributes)};
+    if (object->stretch_count &&
+        look_alike(&package->stretches.items[package->stretches.count - 1].appearance, &stretch.appearance))
+        return true;
+    if (!PH_APPEND(package->import, &package->stretches, &stretch))
+        return false;
+    object->stretch_count++;
+    return true;
+}
+
+/* Three numbers each, which are known to be in range. */
+static bool add_triangles(part_reader *reader, const char **attributes, const double *numbers, size_t count) {
+    uint32_t *out =
+        set_appearance(reader, attributes) ? ph_build_triangles(&reader->package->stock, count, PH_NO_MATERIAL) : NULL;
+    if (!out)
+        return false;
+    for (size_t i = 0; i < 3 * count; i++)
+        out[i] = (uint32_t)numbers[i];
+    reader->object->triangle_count += count;
+    return true;
 }
 
 static bool read_triangle(part_reader *reader, const char **attributes) {
     static const char *const names[] = {"v1", "v2", "v3"};
-    ph_3mf *package = reader->package;
-    ph_3mf_triangle triangle = {.appearance = read_finish(reader, attributes)};
+    double numbers[3];
     for (int i = 0; i < 3; i++)
-        if ((triangle.vertices[i] = ph_xml_index(attributes, names[i])) >= reader->object->vertex_count)
-            return ph_damaged(package->import, "a triangle's %s is \"%.40s\", but its mesh has %zu vertices", names[i],
-                              ph_xml_attribute(attributes, names[i]), reader->object->vertex_count);
-    reader->object->triangle_count++;
-    return ph_build_allows(package->import->builder, 0, (double)package->triangles.count + 1) &&
-           PH_APPEND(package->import, &package->triangles, &triangle);
+        if ((numbers[i] = ph_xml_index(attributes, names[i])) >= (double)reader->object->vertex_count)
+            return ph_damaged(reader->package->import, "a triangle's %s is \"%.40s\", but its mesh has %zu vertices",
+                              names[i], ph_xml_attribute(attributes, names[i]), reader->object->vertex_count);
+    return add_triangles(reader, attributes, numbers, 1);
+}
+
+enum { VERTEX_FORM, TRIANGLE_FORM };
+static const ph_xml_form forms[] = {[VERTEX_FORM] = {{"<vertex x=\"", "\" y=\"", "\" z=\""}, false},
+                                    [TRIANGLE_FORM] = {{"<triangle v1=\"", "\" v2=\"", "\" v3=\""}, true}};
+
+/* One with any fault is declined, so that the error comes with its element's line. */
+static bool on_run(void *context, size_t form, const double *numbers, size_t count) {
+    part_reader *reader = context;
+    if (!reader->object)
+        return false;
+    if (form == VERTEX_FORM) {
+        ph_vec3 *positions = ph_build_vertices(&reader->package->stock, count);
+        if (positions) {
+            memcpy(positions, numbers, count * sizeof *positions);
+            reader->object->vertex_count += count;
+        }
+        return positions;
+    }
+    double bound = (double)reader->object->vertex_count;
+    for (size_t i = 0; i < 3 * count; i++)
+        if (numbers[i] < 0 || numbers[i] >= bound)
+            return false;
+    return add_triangles(reader, (const char *[]){NULL}, numbers, count);
 }
 
 /* The file has four rows of three, for row vectors. */
@@ -77,10 +127,17 @@ static bool open_object(part_reader *reader, const char **attributes) {
     ph_3mf_object *object = reader->object = PH_TAKE(package->import, ph_3mf_object, 1);
     if (!object)
         return false;
-    *object = (ph_3mf_object){.id = ph_xml_index(attributes, "id"),
-                              .part = reader->part,
-                              .first_vertex = package->vertices.count,
-                              .first_triangle = package->triangles.count};
+    *object = (ph_3mf_object){
+        .id = ph_xml_index(attributes, "id"),
+        .part = reader->part,
+        .name = ph_arena_text(package->import->arena, ph_bytes_of(ph_xml_attribute(attributes, "name"))),
+        .first_vertex = package->stock.raw.vertex_count,
+        .first_triangle = package->stock.raw.triangle_count,
+        .first_stretch = package->stretches.count};
+    if (!object->name)
+        return ph_fail_memory(package->import->error);
+    if (*ph_xml_attribute(attributes, "slicestackid"))
+        ph_warn(package->import->builder, "an object's slices are not drawn; its mesh is");
     reader->group_id = ph_xml_index(attributes, "pid");
     reader->group_index = ph_xml_index(attributes, "pindex");
     reader->group_index = reader->group_index == PH_NONE ? 0 : reader->group_index;
@@ -129,8 +186,12 @@ static void on_close(void *context, const char *name) {
 
 bool ph_3mf_read_part(ph_3mf *package, ph_3mf_part *part) {
     part_reader reader = {.package = package, .part = part};
-    part->build = (ph_3mf_object){.id = PH_NONE, .part = part};
+    part->build = (ph_3mf_object){.id = PH_NONE, .part = part, .name = ""};
     part->meters = 1e-3;
-    return ph_xml_parse(package->import, package->zip, part->entry,
-                        &(ph_xml_handler){.open = on_open, .close = on_close, .context = &reader});
+    /* About what they take in the XML. Ordinary files swell less than tenfold, and the others' arrays can grow. */
+    size_t size = PH_MIN(part->entry->size, 10 * PH_MIN(part->entry->packed_size, package->zip->bytes.size));
+    return ph_build_expect(&package->stock, size / 100, size / 50) &&
+           ph_xml_parse(package->import, package->zip, part->entry,
+                        &(ph_xml_handler){on_open, on_close, &reader, .forms = forms, .form_count = PH_COUNT(forms),
+                                          .run = on_run});
 }

@@ -50,6 +50,10 @@ static bool on_open(void *context, const char *name, const char **attributes) {
         return true;
     const char *key = ph_xml_attribute(attributes, "key");
     uint32_t number = ph_xml_index(attributes, "value");
+    if (strcmp(key, "name") == 0 &&
+        !(reader->open->name =
+              ph_arena_text(reader->package->import->arena, ph_bytes_of(ph_xml_attribute(attributes, "value")))))
+        return ph_fail_memory(reader->package->import->error);
     if (strcmp(key, "extruder") == 0 && number <= PH_MOST_EXTRUDERS)
         reader->open->extruder = number;
     reader->open->is_aid |= (strcmp(key, "volume_type") == 0 && is_aid(ph_xml_attribute(attributes, "value"))) ||
@@ -127,11 +131,13 @@ static void weigh_paint(paint_reader *reader, double share) {
     reader->shares[extruder <= PH_MOST_EXTRUDERS ? extruder : 0] += share;
 }
 
-uint8_t ph_3mf_painted_extruder(const char *code) {
+uint8_t ph_3mf_painted_extruder(ph_3mf *package, const char *code) {
     paint_reader reader = {.start = code, .at = code + strlen(code)};
     weigh_paint(&reader, 1);
     uint8_t best = 0;
     for (int i = 1; i <= PH_MOST_EXTRUDERS; i++)
         best = reader.shares[i] > reader.shares[best] ? (uint8_t)i : best;
+    package->has_paint |= reader.shares[0] < 0.999;
+    package->has_split_paint |= reader.shares[best] < 0.999;
     return best;
 }

@@ -18,6 +18,7 @@ struct ph_3mf_group {
     const ph_3mf_group *sources[MOST_LAYERS]; /* the layers, or a composite's base materials */
     double numbers[MOST_LAYERS];              /* which of those a composite mixes */
     size_t source_count;
+    bool multiplies[MOST_LAYERS]; /* whether a layer tints those below, and doesn't cover them */
 };
 
 bool ph_3mf_color(ph_bytes text, ph_color *color) {
@@ -78,6 +79,12 @@ static bool add_textured_material(ph_import *import, ph_map map, ph_color under,
     return ph_build_material(import->builder, &material, number);
 }
 
+static void read_blend_methods(ph_3mf_group *group, const char **attributes) {
+    ph_text text = ph_text_open(ph_bytes_of(ph_xml_attribute(attributes, "blendmethods")));
+    for (size_t i = 1; i < MOST_LAYERS; i++)
+        group->multiplies[i] = ph_word_is(ph_text_word(&text), "multiply");
+}
+
 static bool open_group(ph_3mf *package, ph_3mf_part *part, ph_3mf_group *group, const char **attributes) {
     double ids[MOST_LAYERS];
     const ph_3mf_group *texture;
@@ -100,6 +107,7 @@ static bool open_group(ph_3mf *package, ph_3mf_part *part, ph_3mf_group *group, 
         group->source_count = read_numbers(attributes, "pids", ids);
         for (size_t i = 0; i < group->source_count; i++)
             group->sources[i] = group_of(part, ids[i]);
+        read_blend_methods(group, attributes);
         return true;
     default: return true;
     }
@@ -150,6 +158,8 @@ static bool read_layers(ph_3mf *package, ph_3mf_group *group, const char **attri
         if (source && source->kind == COORDINATES) {
             if (i + 1 < group->source_count)
                 ph_warn(package->import->builder, "layers above a texture are not drawn");
+            if (group->multiplies[i] && own->color.r + own->color.g + own->color.b < 3)
+                ph_warn(package->import->builder, "the colours that a texture is multiplied by are not drawn");
             group->channel = PH_UVS;
             if (!group->count && !add_textured_material(package->import, source->map, own->color, &group->material))
                 return false;
@@ -157,7 +167,10 @@ static bool read_layers(ph_3mf *package, ph_3mf_group *group, const char **attri
             own->value = layer ? layer->value : PH_NONE;
             return true;
         }
-        if (layer)
+        if (layer && group->multiplies[i])
+            own->color = (ph_color){own->color.r * layer->color.r, own->color.g * layer->color.g,
+                                    own->color.b * layer->color.b, 1};
+        else if (layer)
             own->color = mix(own->color, layer->color, i ? layer->color.a : 1);
     }
     return as_corner_color(package, own);
@@ -201,6 +214,8 @@ bool ph_3mf_read_property(ph_3mf *package, ph_3mf_part *part, ph_3mf_group **gro
         (*group)->count++;
         return true;
     }
+    if (strstr(name, "displayproperties"))
+        ph_warn(package->import->builder, "the gloss, metal and translucency of %.60s are not drawn", name);
     for (int kind = 0; kind < KIND_COUNT; kind++) {
         if (strcmp(name, names[kind].group) != 0)
             continue;
