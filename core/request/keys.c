@@ -9,6 +9,8 @@
         .name = (key), .type = &ph_type_##kind, .offset = offsetof(owner, member), .fallback = (usual),                \
         .help = (text), __VA_ARGS__                                                                                    \
     }
+#define ALSO(list) .words = (list)
+#define NEEDS(keys) .needs = (keys)
 #define TABLE(rows)                                                                                                    \
     { rows, PH_COUNT(rows) }
 
@@ -26,72 +28,89 @@ const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",   
 
 static const ph_key request_keys[] = {
     ROW(ph_request_draft, "model", name, lone.name, NULL,
-        "The model's name; by default the first file served, else teapot"),
+        "The model's name; by default the first file served, else teapot",
+        ALSO("file filename src url input mesh name path")),
     ROW(ph_request_draft, "transform", steps, lone.transform, NULL,
         "Steps from object to world coordinates; the last acts first", .example = "[{\"rotate\":[90,0,1,0]}]"),
     ROW(ph_request_draft, "scene", scene, scene, NULL, "Several models, in place of model and transform",
-        FROM(1, INFINITY), LIMIT("--max-objects", scene_objects)),
+        FROM(1, INFINITY), LIMIT("--max-objects", scene_objects), ALSO("models objects")),
     KEY("up", choice, up, NULL, "The axis that cameras hold upright; by default the first model's",
-        .choices = ph_up_names),
-    KEY("camera", camera, spec.camera, NULL, "Where the eye is; by default an orbit"),
-    KEY("projection", lens, spec.lens, NULL, "By default perspective, or orthographic for a named view"),
+        .choices = ph_up_names, ALSO("up_axis up_direction")),
+    KEY("camera", camera, spec.camera, NULL, "Where the eye is; by default an orbit",
+        ALSO("view cam viewpoint iso=isometric side=right rear=back")),
+    KEY("projection", lens, spec.lens, NULL, "By default perspective, or orthographic for a named view",
+        ALSO("proj ortho=orthographic camera_orthographic=orthographic parallel=orthographic persp=perspective "
+             "pano=equirectangular panorama=equirectangular")),
     KEY("fit", choice, spec.fit, "tight", "Frame the outline, or the bounding sphere, which is alike from all sides",
         CHOICES("tight", "sphere")),
     KEY("margin", number, spec.margin, "0.05", "The share of the picture's side left free at each edge",
-        .range = {PH_RANGE_BELOW, 0, 0.5}),
-    KEY("zoom", number, spec.zoom, "1", "Magnifies about the picture's centre, after fitting", FROM(1e-6, 1e6)),
+        .range = {PH_RANGE_BELOW, 0, 0.5}, ALSO("pad padding border")),
+    KEY("zoom", number, spec.zoom, "1", "Magnifies about the picture's centre, after fitting", FROM(1e-6, 1e6),
+        ALSO("zoom_factor camera_zoom_factor magnification scale")),
     KEY("width", integer, spec.width, "512", "In pixels; given alone, it sets the height too", FROM(1, 65535),
-        LIMIT("--max-side", picture_side)),
+        LIMIT("--max-side", picture_side), ALSO("w size res resolution resolution_x dimensions imgsize")),
     KEY("height", integer, spec.height, "512", "In pixels; given alone, it sets the width too", FROM(1, 65535),
-        LIMIT("--max-side", picture_side)),
+        LIMIT("--max-side", picture_side), ALSO("h size res resolution resolution_y dimensions imgsize")),
     KEY("viewport", viewport, spec.viewport, NULL, "The part drawn in, from the bottom left; by default all"),
     KEY("depth_range", depth_range, spec.depth_range, "0,1", "Window z at the near and the far plane"),
 
     KEY("output", choice, style.output, "color", "What each pixel holds", PICTURES,
-        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object")),
+        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object"),
+        ALSO("pass aov normals=normal rgb=color rgba=color")),
     KEY("format", choice, format, "png", "The file's format; svg is a line drawing", PICTURES,
-        CHOICES("png", "jpeg", "webp", "npy", "svg")),
-    KEY("samples", integer, style.samples, "4", "Samples a pixel", PICTURES, CHOICES("1", "4", "16")),
-    KEY("background", color, style.background, "transparent", "The colour where nothing is drawn", PICTURES),
-    KEY("color", color, color, NULL, "Replaces the model's own colours", PICTURES),
+        CHOICES("png", "jpeg", "webp", "npy", "svg"), ALSO("f fm fmt ext type file_format")),
+    KEY("samples", integer, style.samples, "4", "Samples a pixel", PICTURES, CHOICES("1", "4", "16"),
+        ALSO("aa msaa ssaa antialias anti_aliasing spp")),
+    KEY("background", color, style.background, "transparent", "The colour where nothing is drawn", PICTURES,
+        ALSO("bg bgcolor bg_color background_color clear_color no_background=transparent alpha=transparent "
+             "transparent=transparent film_transparent=transparent")),
+    KEY("color", color, color, NULL, "Replaces the model's own colours", PICTURES,
+        ALSO("colour fg base_color diffuse tint")),
     KEY("shading", choice, style.shading, "smooth", "How surfaces are lit", SURFACES,
-        CHOICES("smooth", "flat", "unlit")),
+        CHOICES("smooth", "flat", "unlit"), ALSO("shade flat_shading=flat shadeless=unlit")),
     KEY("lights", lights, style.lights, NULL, "Replace the rig that follows the camera", PICTURES,
-        FROM(0, PH_MOST_LIGHTS), .example = "[{\"direction\":[1,2,3]}]"),
-    KEY("cull", choice, style.cull, "none", "Which faces are left out", SURFACES, CHOICES("none", "back", "front")),
+        FROM(0, PH_MOST_LIGHTS), .example = "[{\"direction\":[1,2,3]}]", ALSO("light lighting lamp sun")),
+    KEY("cull", choice, style.cull, "none", "Which faces are left out", SURFACES, CHOICES("none", "back", "front"),
+        ALSO("culling backface_culling=back double_sided=none")),
     KEY("edges", choice, style.edges, "none", "Draws the outline, creases and borders, or every edge", PICTURES,
-        CHOICES("none", "feature", "all")),
-    KEY("hidden_edges", boolean, style.hidden_edges, "false", "Draws hidden edges too, dashed", PICTURES),
-    KEY("surface", boolean, style.surface, "true", "False leaves only the edges", PICTURES),
+        CHOICES("none", "feature", "all"), ALSO("wireframe=all wire=all outline=feature freestyle=feature")),
+    KEY("hidden_edges", boolean, style.hidden_edges, "false", "Draws hidden edges too, dashed", PICTURES,
+        ALSO("hidden_lines"), NEEDS("edges=feature")),
+    KEY("surface", boolean, style.surface, "true", "False leaves only the edges", PICTURES, ALSO("faces"),
+        NEEDS("edges=feature")),
     KEY("point_size", number, style.point_size, NULL, "In pixels; by default fitted to the points' spacing", SURFACES,
         ABOVE(0, 256)),
-    KEY("line_width", number, style.line_width, "1", "In pixels", SURFACES, ABOVE(0, 64)),
-    KEY("occlusion", boolean, style.occlusion, "false", "Darkens hollows and corners", PICTURES),
-    KEY("shadow", boolean, style.shadow, "false", "A soft shadow on the ground", PICTURES),
+    KEY("line_width", number, style.line_width, "1", "In pixels", SURFACES, ABOVE(0, 64),
+        ALSO("edge_width stroke_width thickness")),
+    KEY("occlusion", boolean, style.occlusion, "false", "Darkens hollows and corners", PICTURES,
+        ALSO("ao ssao gtao ambient_occlusion")),
+    KEY("shadow", boolean, style.shadow, "false", "A soft shadow on the ground", PICTURES,
+        ALSO("cast_shadow contact_shadow ground_shadow shadow_catcher")),
     KEY("grid", boolean, style.grid, "false", "A grid on the ground", PICTURES),
-    KEY("axes", boolean, style.axes, "false", "A marker of the world's axes", PICTURES),
+    KEY("axes", boolean, style.axes, "false", "A marker of the world's axes", PICTURES, ALSO("axis axes_helper gizmo")),
     KEY("section", planes, style.sections, NULL, "World planes; keeps ax+by+cz+d >= 0 and caps the cut", SURFACES,
-        FROM(0, PH_MOST_SECTIONS), .example = "[[0,0,-1,0]]"),
+        FROM(0, PH_MOST_SECTIONS), .example = "[[0,0,-1,0]]", ALSO("cut slice clipping_planes clip_plane")),
     KEY("preset", choice, preset, NULL, "A set of keys, which the request's own override", FRAMING,
-        CHOICES("", "studio", "drawing")),
+        CHOICES("", "studio", "drawing"), ALSO("style")),
     KEY("sheet", choice, sheet, NULL, "Front, top and side at one scale, and an isometric view", FRAMING,
         CHOICES("", "third_angle", "first_angle")),
     KEY("compression", choice, compression, "fast", "For PNG", PICTURES, CHOICES("fast", "small")),
-    KEY("quality", integer, quality, "85", "For JPEG and WebP", PICTURES, FROM(1, 100)),
+    KEY("quality", integer, quality, "85", "For JPEG and WebP", PICTURES, FROM(1, 100), ALSO("q"),
+        NEEDS("format=jpeg")),
     KEY("depth_scale", number, depth_scale, NULL, "Grey levels a unit of depth, in a PNG; by default 65535 / far",
-        PICTURES, ABOVE(0, INFINITY)),
+        PICTURES, ABOVE(0, INFINITY), NEEDS("output=depth")),
 
     KEY("points", points, vertices.points, NULL, "Your own points, in place of the model's vertices", VERTICES),
     KEY("fields", fields, vertices.fields, "object,world,eye,clip,ndc,window,pixel,outcode", "The columns", VERTICES,
         .choices = ph_field_names),
     KEY("offset", count, vertices.offset, "0", "The first vertex of the page", VERTICES, FROM(0, INFINITY)),
     KEY("limit", count, vertices.limit, NULL, "The most vertices on the page; by default all", VERTICES,
-        FROM(0, INFINITY)),
+        FROM(0, INFINITY), ALSO("count")),
     KEY("clip", boolean, vertices.clip, "false", "Cuts the mesh to the view volume", VERTICES),
     KEY("format", choice, vertices.format, "json", "A table, or with obj and ply a mesh", VERTICES,
         CHOICES("json", "csv", "npy", "obj", "ply")),
     KEY("stage", choice, vertices.stage, "ndc", "The coordinates of an obj or ply mesh", VERTICES,
-        CHOICES("object", "world", "eye", "clip", "ndc", "window")),
+        CHOICES("object", "world", "eye", "clip", "ndc", "window"), NEEDS("format=obj")),
 
     KEY("pixels", pixels, pixels, NULL, "Columns and rows, from the top left", .routes = PH_ON(PICK), .required = true,
         .example = "[[256,256]]"),
@@ -99,11 +118,11 @@ static const ph_key request_keys[] = {
     KEY("views", views, views, NULL, "For each frame, keys to lay over the request", .routes = PH_ON(BATCH),
         FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
     KEY("turntable", integer, turntable, NULL, "This many equal steps round the up axis, framed alike",
-        .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
+        .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views), ALSO("spin rotate auto_rotate")),
     KEY("pack", choice, pack, "zip", "A zip with cameras.json, one picture of all frames, or an animation",
         .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng", "webp", "gif")),
     KEY("fps", number, fps, NULL, "An animation's frames a second; by default a loop takes about 4 seconds",
-        .routes = PH_ON(BATCH), FROM(0.1, 60)),
+        .routes = PH_ON(BATCH), FROM(0.1, 60), ALSO("framerate frame_rate speed"), NEEDS("pack=webp")),
 };
 _Static_assert(PH_COUNT(request_keys) <= 64, "a ph_keys has a bit for each");
 
@@ -116,15 +135,20 @@ const ph_preset_row ph_presets[] = {
 #define CAMERA(index, ...) [PH_CAMERA_##index] = ROW(ph_camera, __VA_ARGS__)
 
 static const ph_key camera_keys[PH_CAMERA_KEY_COUNT] = {
-    CAMERA(AZIMUTH, "azimuth", number, azimuth, "30", "Degrees round the up axis, from the front towards the right"),
-    CAMERA(ELEVATION, "elevation", number, elevation, "20", "Degrees above the horizon"),
-    CAMERA(TWIST, "twist", number, twist, "0", "Degrees about the line of sight"),
-    CAMERA(DISTANCE, "distance", number, distance, NULL, "From the eye to at; by default fitted", ABOVE(0, INFINITY)),
-    CAMERA(EYE, "eye", vector, eye, NULL, "Where the camera stands", .example = "[8,6,12]"),
-    CAMERA(AT, "at", vector, at, NULL, "The point that it faces; by default the middle of the scene"),
+    CAMERA(AZIMUTH, "azimuth", number, azimuth, "30", "Degrees round the up axis, from the front towards the right",
+           ALSO("az azim azimuth_angle yaw theta heading longitude angle rotation")),
+    CAMERA(ELEVATION, "elevation", number, elevation, "20", "Degrees above the horizon",
+           ALSO("el elev elevation_angle pitch tilt altitude latitude")),
+    CAMERA(TWIST, "twist", number, twist, "0", "Degrees about the line of sight", ALSO("roll")),
+    CAMERA(DISTANCE, "distance", number, distance, NULL, "From the eye to at; by default fitted", ABOVE(0, INFINITY),
+           ALSO("dist radius")),
+    CAMERA(EYE, "eye", vector, eye, NULL, "Where the camera stands", .example = "[8,6,12]",
+           ALSO("position pos location from")),
+    CAMERA(AT, "at", vector, at, NULL, "The point that it faces; by default the middle of the scene",
+           ALSO("target look_at focal_point center centre focus")),
     CAMERA(ANGLES, "angles", vector, angles, NULL, "Degrees from the line of sight to +x, +y and +z",
            .example = "[121,113,140]"),
-    CAMERA(UP, "up", direction, up, NULL, "What points up in the picture; by default the up axis"),
+    CAMERA(UP, "up", direction, up, NULL, "What points up in the picture; by default the up axis", ALSO("view_up")),
     CAMERA(VRP, "vrp", vector, vrp, NULL, "The view reference point: the eye", .example = "[8,6,12]"),
     CAMERA(VPN, "vpn", direction, vpn, NULL, "The view plane's normal, towards the viewer", .example = "[8,6,12]"),
     CAMERA(VUP, "vup", direction, vup, NULL, "What points up in the picture; by default the up axis"),
@@ -144,8 +168,10 @@ static const ph_key camera_keys[PH_CAMERA_KEY_COUNT] = {
 #define LENS(index, ...) [PH_LENS_##index] = ROW(ph_lens, __VA_ARGS__)
 
 static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
-    LENS(FOVY, "fovy", number, fovy, "30", "The vertical field of view, in degrees", .range = {PH_RANGE_OPEN, 0, 180}),
-    LENS(ASPECT, "aspect", number, aspect, NULL, "Width over height; by default the viewport's", ABOVE(0, INFINITY)),
+    LENS(FOVY, "fovy", number, fovy, "30", "The vertical field of view, in degrees", .range = {PH_RANGE_OPEN, 0, 180},
+         ALSO("fov vfov yfov field_of_view view_angle")),
+    LENS(ASPECT, "aspect", number, aspect, NULL, "Width over height; by default the viewport's", ABOVE(0, INFINITY),
+         ALSO("aspect_ratio ar")),
     LENS(KEEP_VERTICAL, "keep_vertical", boolean, keep_vertical, "false", "Keeps upright lines parallel"),
     LENS(FOV, "fov", number, fov, "180", "The field of view, in degrees", ABOVE(0, 360)),
     LENS(SCALE, "scale", number, scale, "1", "Magnifies the picture", ABOVE(0, INFINITY)),
@@ -154,7 +180,7 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
     LENS(PLANE, "plane", number, plane, NULL, "The distance that is not shifted; by default the scene's centre's"),
     LENS(COP, "cop", vector, cop, "0,0,0", "The centre of projection, in eye coordinates"),
     LENS(Z, "z", number, z, "-1", "The eye z of the picture plane"),
-    LENS(FX, "fx", number, fx, NULL, "The focal length across, in pixels; by default fy"),
+    LENS(FX, "fx", number, fx, NULL, "The focal length across, in pixels; by default fy", ALSO("focal focal_length")),
     LENS(FY, "fy", number, fy, NULL, "The focal length down, in pixels; by default fx, or a 30 degree view"),
     LENS(CX, "cx", number, cx, NULL, "The principal point's column; by default the middle"),
     LENS(CY, "cy", number, cy, NULL, "The principal point's row; by default the middle"),
@@ -163,8 +189,9 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
     LENS(RIGHT, "right", number, window[0].high, NULL, "The window's right edge; by default fitted"),
     LENS(BOTTOM, "bottom", number, window[1].low, NULL, "The window's bottom edge; by default fitted"),
     LENS(TOP, "top", number, window[1].high, NULL, "The window's top edge; by default fitted"),
-    LENS(NEAR, "near", number, near, NULL, "Nothing nearer is drawn; by default fitted"),
-    LENS(FAR, "far", number, far, NULL, "Nothing farther is drawn; by default fitted"),
+    LENS(NEAR, "near", number, near, NULL, "Nothing nearer is drawn; by default fitted",
+         ALSO("znear clip_start near_clip")),
+    LENS(FAR, "far", number, far, NULL, "Nothing farther is drawn; by default fitted", ALSO("zfar clip_end far_clip")),
     LENS(MATRIX, "matrix", matrix, matrix, NULL, "From eye to clip",
          .example = "[[3,0,0,0],[0,3,0,0],[0,0,-1,-0.2],[0,0,-1,0]]"),
 };
@@ -178,14 +205,16 @@ static const ph_key object_keys[] = {
 static const ph_key light_keys[] = {
     ROW(ph_light, "direction", direction, direction, NULL, "Towards the light", .required = true),
     ROW(ph_light, "color", color, color, "white", "The light's colour"),
-    ROW(ph_light, "intensity", number, intensity, "1", "Multiplies the colour", FROM(0, 1000)),
+    ROW(ph_light, "intensity", number, intensity, "1", "Multiplies the colour", FROM(0, 1000),
+        ALSO("energy strength power")),
     ROW(ph_light, "space", choice, space, "eye", "The direction's coordinates", CHOICES("eye", "world")),
 };
 
 static const ph_key step_keys[] = {
-    [PH_STEP_TRANSLATE] = ROW(ph_transform_step, "translate", vector, translate, NULL, "Moves by x, y and z"),
-    [PH_STEP_ROTATE] =
-        ROW(ph_transform_step, "rotate", turn, rotate, NULL, "Turns by degrees about an axis, as glRotate"),
+    [PH_STEP_TRANSLATE] = ROW(ph_transform_step, "translate", vector, translate, NULL, "Moves by x, y and z",
+                              ALSO("position location move")),
+    [PH_STEP_ROTATE] = ROW(ph_transform_step, "rotate", turn, rotate, NULL,
+                           "Turns by degrees about an axis, as glRotate", ALSO("rotation")),
     [PH_STEP_SCALE] = ROW(ph_transform_step, "scale", scale, scale, NULL, "Scales by one factor, or one an axis"),
     [PH_STEP_MATRIX] = ROW(ph_transform_step, "matrix", matrix, matrix, NULL, "Any matrix, for column vectors"),
 };
@@ -203,8 +232,9 @@ static const ph_kind *lens_at(size_t index) {
 }
 
 static const ph_kind *implied_lens(ph_keys given) {
-    (void)given;
-    return &ph_lens_kind_named("perspective")->about;
+    const ph_kind *usual = &ph_lens_kind_named("perspective")->about;
+    const ph_kind *calibrated = &ph_lens_kind_named("intrinsics")->about;
+    return given & calibrated->keys & ~usual->keys ? calibrated : usual;
 }
 
 const ph_key_table ph_request_keys = TABLE(request_keys), ph_object_keys = TABLE(object_keys),

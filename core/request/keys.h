@@ -69,6 +69,8 @@ struct ph_key {
     ph_key_limit limit;         /* likewise */
     const char *const *choices; /* ended by NULL; an empty one can't be chosen */
     const char *example;        /* JSON */
+    const char *words;          /* what other tools call it, for hints: "bg clear_color", or "wireframe=all" */
+    const char *needs;          /* what a hint must add for it to work: "format=jpeg" */
 };
 
 static inline bool ph_key_applies(const ph_key *key, ph_route route) {

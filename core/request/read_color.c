@@ -201,7 +201,7 @@ static bool read_color(const ph_value *value, const ph_key *key, void *out) {
     if (!from_name(text, &rgba) && !from_hex(text + (text[0] == '#'), &rgba)) {
         ph_suggestion suggestion = {.word = text};
         for (size_t i = 0; i < PH_COUNT(names); i++)
-            ph_suggestion_consider(&suggestion, NULL, names[i].name);
+            ph_suggestion_consider(&suggestion, names[i].name);
         if (suggestion.distance > 2)
             return ph_refuse_type(value, wanted);
         return ph_refuse(value, "must be %s, but is \"%.60s\"; did you mean %s?", wanted, text, suggestion.best);

@@ -34,7 +34,7 @@ static bool read_turn(const ph_value *value, const ph_key *key, void *out) {
 }
 
 static bool read_scale(const ph_value *value, const ph_key *key, void *out) {
-    const char *word = ph_is_word(value->node) ? ph_value_text(value) : NULL;
+    const char *word = ph_value_text(value);
     if (!cJSON_IsNumber(value->node) && !(word && !strpbrk(word, ",[")))
         return read_vector(value, key, out);
     double factor = 0;

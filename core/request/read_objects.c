@@ -1,5 +1,5 @@
 /* Values that have keys of their own. */
-#include "core/request/keys.h"
+#include "core/request/hint.h"
 #include "core/request/suggest.h"
 
 #include <stdio.h>
@@ -12,11 +12,8 @@ const ph_key *ph_key_named(const ph_key_table *table, const char *name, ph_route
     return NULL;
 }
 
-static void consider_table(ph_suggestion *suggestion, const char *owner, const ph_key_table *table, ph_route route) {
-    for (size_t i = 0; i < table->count; i++)
-        if (ph_key_applies(&table->keys[i], route))
-            ph_suggestion_consider(suggestion, owner, table->keys[i].name);
-}
+/* A table of no more keys than this is listed in full. */
+enum { FEW_KEYS = 8 };
 
 static bool refuse_unknown(const ph_value *member, const ph_key_table *table, bool typed) {
     ph_route route = member->reading->draft->request.route;
@@ -25,16 +22,22 @@ static bool refuse_unknown(const ph_value *member, const ph_key_table *table, bo
             return ph_refuse(member, "does not apply to %s%s; it is a key of /v1/%s",
                              member->parent->parent ? "a batch's view" : "/v1/",
                              member->parent->parent ? "" : ph_route_names[route], ph_route_names[other]);
-    ph_suggestion suggestion = {.word = member->name};
-    if (typed)
-        ph_suggestion_consider(&suggestion, NULL, "type");
-    consider_table(&suggestion, NULL, table, route);
-    const ph_family *families[] = {&ph_camera_family, &ph_projection_family};
-    for (size_t i = 0; i < PH_COUNT(families) && (typed || table == &ph_request_keys); i++)
-        consider_table(&suggestion, families[i]->name, &families[i]->table, route);
-    char advice[400];
-    ph_suggestion_write(&suggestion, advice, sizeof advice);
-    return ph_refuse(member, "is not a known key; %s", advice);
+    if (typed && ph_is_slip(member->name, ph_edit_distance(member->name, "type")))
+        return ph_refuse(member, "is not a known key; did you mean %s.type?", member->parent->name);
+    ph_hint hint = ph_hint_for_key(member->name, table, route);
+    if (hint.text[0] || table->count > FEW_KEYS)
+        return ph_refuse(member, "is not a known key; %s",
+                         hint.text[0] ? hint.text : "/openapi.json and --help list them");
+    ph_suggestion keys = {.word = member->name};
+    for (size_t i = 0; i < table->count; i++)
+        ph_suggestion_consider(&keys, table->keys[i].name);
+    return ph_refuse(member, "is not a known key; use one of: %s", keys.all);
+}
+
+/* A null is a key left out. A query spells it as a word, which only a name could mean otherwise. */
+static bool is_null(const ph_value *value, const ph_key *key) {
+    const char *word = ph_is_word(value->node) ? ph_value_text(value) : NULL;
+    return cJSON_IsNull(value->node) || (word && key->type != &ph_type_name && strcmp(word, "null") == 0);
 }
 
 static bool read_member(ph_value member, const ph_key_table *table, bool typed, void *base, ph_keys *given) {
@@ -42,6 +45,8 @@ static bool read_member(ph_value member, const ph_key_table *table, bool typed, 
     if (!key)
         return refuse_unknown(&member, table, typed);
     member.name = key->name;
+    if (is_null(&member, key))
+        return true;
     if (*given & PH_KEY(key - table->keys))
         return ph_refuse(&member, "is repeated; give it once");
     *given |= PH_KEY(key - table->keys);
@@ -79,8 +84,7 @@ bool ph_read_fallbacks(ph_reading *reading, const ph_key_table *table, ph_keys w
 
 static bool is_lone_object(const ph_value *value) {
     const cJSON *first = value->node->child;
-    return ph_value_is_object(value) &&
-           !(first && ph_is_word(first) && first->string[0] >= '0' && first->string[0] <= '9');
+    return ph_value_is_object(value) && !(first && first->string[0] >= '0' && first->string[0] <= '9');
 }
 
 bool ph_read_objects(const ph_value *value, const ph_key *key, ph_item_reader *read, void *context) {
@@ -99,7 +103,7 @@ bool ph_read_objects(const ph_value *value, const ph_key *key, ph_item_reader *r
 
 static bool read_kind(const ph_value *value, const char *name, const ph_family *family, const ph_kind **kind) {
     if (!name)
-        return ph_refuse_type(value, "a type's name");
+        return cJSON_IsNull(value->node) || ph_refuse_type(value, "a type's name");
     if (*kind)
         return ph_refuse(value, "is repeated; give it once");
     for (size_t i = 0; family->kind_at(i)->name; i++)
@@ -109,10 +113,11 @@ static bool read_kind(const ph_value *value, const char *name, const ph_family *
         }
     ph_suggestion suggestion = {.word = name};
     for (size_t i = 0; family->kind_at(i)->name; i++)
-        ph_suggestion_consider(&suggestion, NULL, family->kind_at(i)->name);
+        ph_suggestion_consider(&suggestion, family->kind_at(i)->name);
     char advice[400];
     ph_suggestion_write(&suggestion, advice, sizeof advice);
-    return ph_refuse(value, "\"%.60s\" is not a known %s; %s", name, family->name, advice);
+    ph_hint hint = ph_hint_for_value(name, value->reading->draft->request.route);
+    return ph_refuse(value, "\"%.60s\" is not a known %s; %s", name, family->name, hint.text[0] ? hint.text : advice);
 }
 
 /* A layer that changes the kind keeps only those of the earlier keys that the new kind takes. */

@@ -1,5 +1,5 @@
 /* Numbers, switches, choices and names. */
-#include "core/request/keys.h"
+#include "core/request/hint.h"
 #include "core/request/suggest.h"
 
 #include <limits.h>
@@ -53,7 +53,7 @@ static ph_suggestion consider_choices(const ph_key *key, const char *word) {
     ph_suggestion suggestion = {.word = word};
     for (const char *const *choice = key->choices; *choice; choice++)
         if (**choice)
-            ph_suggestion_consider(&suggestion, NULL, *choice);
+            ph_suggestion_consider(&suggestion, *choice);
     return suggestion;
 }
 
@@ -80,7 +80,9 @@ static bool read_count(const ph_value *value, const ph_key *key, void *out) {
 static bool read_boolean(const ph_value *value, const ph_key *key, void *out) {
     (void)key;
     static const char *const words[] = {"false", "true", "0", "1", "no", "yes", "off", "on"};
-    const char *text = ph_is_word(value->node) ? ph_value_text(value) : NULL;
+    const char *text = ph_value_text(value);
+    if (cJSON_IsNumber(value->node) && (value->node->valuedouble == 0 || value->node->valuedouble == 1))
+        text = value->node->valuedouble == 1 ? "1" : "0";
     for (size_t i = 0; text && i < PH_COUNT(words); i++)
         if (!strcasecmp(text, words[i])) {
             *(bool *)out = i % 2;
@@ -90,18 +92,28 @@ static bool read_boolean(const ph_value *value, const ph_key *key, void *out) {
     return cJSON_IsBool(value->node) || ph_refuse_type(value, "true or false");
 }
 
+/* An axis may have a plus, which a URL turns into a space. */
+static bool spells_choice(const char *text, const char *choice) {
+    bool signed_axis = (text[0] == '+' || text[0] == ' ') && strlen(choice) == 1;
+    return !strcasecmp(text + signed_axis, choice) || (!strcasecmp(text, "jpg") && !strcmp(choice, "jpeg"));
+}
+
 /* Into an enum, whose values are in the choices' order. */
 static bool read_choice(const ph_value *value, const ph_key *key, void *out) {
     const char *text = ph_value_text(value);
     for (unsigned i = 0; text && *text && key->choices[i]; i++)
-        if (!strcasecmp(text, key->choices[i])) {
+        if (spells_choice(text, key->choices[i])) {
             memcpy(out, &i, sizeof i);
             return true;
         }
     ph_suggestion suggestion = consider_choices(key, text ? text : "");
     char wanted[400];
     snprintf(wanted, sizeof wanted, "one of %s", suggestion.all);
-    if (text && *text && suggestion.distance <= 2)
+    bool slip = text && ph_is_slip(text, suggestion.distance);
+    ph_hint hint = ph_hint_for_value(text ? text : "", value->reading->draft->request.route);
+    if (hint.text[0] && !slip)
+        return ph_refuse(value, "must be %s, but is \"%.60s\"; %s", wanted, text, hint.text);
+    if (slip)
         return ph_refuse(value, "must be %s, but is \"%.60s\"; did you mean %s?", wanted, text, suggestion.best);
     return ph_refuse_type(value, wanted);
 }

@@ -1,5 +1,5 @@
 /* What can only be settled once every key is known: defaults that depend on other keys, and keys that clash. */
-#include "core/request/keys.h"
+#include "core/request/hint.h"
 #include "core/request/suggest.h"
 
 #include <stdio.h>
@@ -15,12 +15,16 @@ static bool refuse_foreign_key(const ph_family *family, const ph_typed *typed, s
     ph_suggestion own = {.word = name}, others = {.word = name};
     for (size_t i = 0; i < family->table.count; i++)
         if (typed->kind->keys & PH_KEY(i))
-            ph_suggestion_consider(&own, NULL, family->table.keys[i].name);
+            ph_suggestion_consider(&own, family->table.keys[i].name);
     for (size_t i = 0; family->kind_at(i)->name; i++)
         if (family->kind_at(i)->keys & PH_KEY(index))
-            ph_suggestion_consider(&others, NULL, family->kind_at(i)->name);
+            ph_suggestion_consider(&others, family->kind_at(i)->name);
     char pointer[64];
     snprintf(pointer, sizeof pointer, "/%s/%s", family->name, name);
+    for (size_t i = 0; i < family->table.count; i++)
+        if (typed->kind->keys & PH_KEY(i) && ph_key_is_also_called(&family->table.keys[i], name))
+            return ph_fail(error, PH_INVALID, pointer, "goes with the type %s, not %s; did you mean %s.%s?", others.all,
+                           typed->kind->name, family->name, family->table.keys[i].name);
     return ph_fail(error, PH_INVALID, pointer, "does not apply to the %s %s, which takes %s; it goes with the type %s",
                    typed->kind->name, family->name, own.best ? own.all : "no keys", others.all);
 }

@@ -94,6 +94,8 @@ static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits
         write_default(out, key);
     if (key->choices && !strcmp(key->name, "preset"))
         write_presets(out, key);
+    if (key->words)
+        ph_buffer_printf(out, ",\"x-other-words\":\"%s\"", key->words);
     if (key->example)
         ph_buffer_printf(out, ",\"examples\":[%s]", key->example);
     ph_buffer_text(out, "}");

@@ -10,8 +10,7 @@ static bool same(char a, char b) {
     return tolower((unsigned char)a) == tolower((unsigned char)b);
 }
 
-/* Edits, where swapping two neighbours is one. A word that opens the other counts as one away. */
-static int distance(const char *a, const char *b) {
+int ph_edit_distance(const char *a, const char *b) {
     int rows = (int)strnlen(a, LONGEST), columns = (int)strnlen(b, LONGEST), cost[LONGEST + 1][LONGEST + 1] = {0};
     for (int i = 0; i <= rows; i++)
         for (int j = 0; j <= columns; j++) {
@@ -28,25 +27,24 @@ static int distance(const char *a, const char *b) {
     return shorter >= 3 && cost[shorter][shorter] == 0 ? PH_MIN(cost[rows][columns], 1) : cost[rows][columns];
 }
 
-void ph_suggestion_consider(ph_suggestion *suggestion, const char *owner, const char *candidate) {
-    int edits = distance(suggestion->word, candidate);
+bool ph_is_slip(const char *word, int edits) {
+    size_t length = strlen(word);
+    return length >= 3 && edits <= (length >= 7 ? 2 : 1);
+}
+
+void ph_suggestion_consider(ph_suggestion *suggestion, const char *candidate) {
+    int edits = ph_edit_distance(suggestion->word, candidate);
     if (!suggestion->best || edits < suggestion->distance) {
         suggestion->best = candidate;
-        suggestion->best_owner = owner;
         suggestion->distance = edits;
     }
     size_t used = strlen(suggestion->all);
-    if (!owner)
-        snprintf(suggestion->all + used, sizeof suggestion->all - used, "%s%s", used ? ", " : "", candidate);
+    snprintf(suggestion->all + used, sizeof suggestion->all - used, "%s%s", used ? ", " : "", candidate);
 }
 
 void ph_suggestion_write(const ph_suggestion *suggestion, char *text, size_t size) {
-    size_t used = strlen(suggestion->all);
-    bool near = suggestion->distance <= (int)(strnlen(suggestion->word, LONGEST) + 2) / 3;
-    const char *owner = suggestion->best_owner;
-    if (near || used + 1 == sizeof suggestion->all)
-        snprintf(text, size, near ? "did you mean %s%s%s?" : "the nearest is %s%s%s", owner ? owner : "",
-                 owner ? "." : "", suggestion->best);
+    if (ph_is_slip(suggestion->word, suggestion->distance))
+        snprintf(text, size, "did you mean %s?", suggestion->best);
     else
         snprintf(text, size, "use one of: %s", suggestion->all);
 }

@@ -3,16 +3,21 @@
 
 #include "core/base/common.h"
 
+/* Edits, where swapping two neighbours is one. A word that opens the other counts as one away. */
+int ph_edit_distance(const char *a, const char *b);
+
+/* Whether so few edits are likelier a slip of the hand than another word. */
+bool ph_is_slip(const char *word, int edits);
+
 /* Zero but for `word` is a search that has seen nothing yet. */
 typedef struct {
     const char *word;
-    const char *best, *best_owner;
+    const char *best;
     int distance;
-    char all[320]; /* those with no owner, with commas between */
+    char all[320]; /* with commas between */
 } ph_suggestion;
 
-/* `owner` is the key within which the candidate belongs, or NULL for here. */
-void ph_suggestion_consider(ph_suggestion *suggestion, const char *owner, const char *candidate);
+void ph_suggestion_consider(ph_suggestion *suggestion, const char *candidate);
 
 /* "did you mean ...?" if one is near, or else "use one of: ...". */
 void ph_suggestion_write(const ph_suggestion *suggestion, char *text, size_t size);

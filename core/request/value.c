@@ -1,5 +1,7 @@
 #include "core/request/value.h"
 
+#include "core/request/dotted.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -79,7 +81,7 @@ cJSON *ph_reading_parse(ph_reading *reading, ph_bytes text, const char *pointer,
         tree->next = reading->trees;
         reading->trees = tree;
     }
-    return tree;
+    return !tree || ph_nest_dotted_keys(tree) || ph_fail_memory(reading->error) ? tree : NULL;
 }
 
 void ph_reading_release(ph_reading *reading) {
@@ -171,6 +173,15 @@ bool ph_value_is_object(const ph_value *value) {
     return cJSON_IsObject(value->node) || (ph_is_word(value->node) && !value->node->valuestring);
 }
 
+/* (1, 2, 3), as Python prints it. */
+static char *without_parentheses(char *text) {
+    size_t end = text[0] == '(' ? 1 + strspn(text + 1, "0123456789.,+-eE/ ") : 0;
+    if (!end || strcmp(text + end, ")") != 0)
+        return text;
+    text[end] = '\0';
+    return text + 1;
+}
+
 static bool split_word(const ph_value *value) {
     size_t count = value->node->valuestring[0] ? 1 : 0;
     for (const char *at = value->node->valuestring; *at; at++)
@@ -179,6 +190,7 @@ static bool split_word(const ph_value *value) {
     cJSON *items = ph_reading_take(value->reading, count, sizeof *items);
     if (!text || !items)
         return false;
+    text = without_parentheses(text);
     for (size_t i = 0; i < count; i++) {
         text += strspn(text, " ");
         items[i] = ph_word(strsep(&text, ","));
@@ -215,12 +227,23 @@ bool ph_value_list(const ph_value *value, const char *wanted, size_t *count) {
     return true;
 }
 
+/* In decimal, or as a ratio such as 16/9. */
+static bool parse_number(const char *text, double *number) {
+    char *end = NULL;
+    *number = strtod(text, &end);
+    if (end != text && *end == '/') {
+        const char *divisor = end + 1;
+        *number /= strtod(divisor, &end);
+        if (end == divisor)
+            return false;
+    }
+    return end != text && !end[strspn(end, " ")] && !strpbrk(text, "xX");
+}
+
 bool ph_value_number(const ph_value *value, double *number) {
-    const char *text = ph_is_word(value->node) ? ph_value_text(value) : NULL;
+    const char *text = ph_value_text(value);
     if (text) {
-        char *end = NULL;
-        *number = strtod(text, &end);
-        if (end == text || end[strspn(end, " ")] || strpbrk(text, "xX"))
+        if (!parse_number(text, number))
             return ph_refuse_type(value, "a number");
     } else if (cJSON_IsNumber(value->node)) {
         *number = value->node->valuedouble;
@@ -232,6 +255,12 @@ bool ph_value_number(const ph_value *value, double *number) {
 }
 
 size_t ph_value_numbers(const ph_value *value, const char *wanted, size_t least, size_t most, double *numbers) {
+    if (cJSON_IsString(value->node)) {
+        cJSON word = ph_word(value->node->valuestring);
+        ph_value spelled = *value;
+        spelled.node = &word;
+        return ph_value_numbers(&spelled, wanted, least, most, numbers);
+    }
     size_t count = 0;
     if (!ph_value_list(value, wanted, &count))
         return 0;

@@ -146,8 +146,9 @@ def test_a_refusal_names_the_fault(daemon, route, query, pointer, words):
     (b'{"width": 9} x', "byte 13"), (b'{"width": 9, "Width": 9}', "repeated"), (b'{"zoom": 1e999}', "finite"),
     (b'{"model": "cube\\u0000x"}', "u0000"), (b'{"model": "\\ud800"}', "surrogate"), (b'{"width": 09}', "JSON"),
     (b'{"width": 9}\0', "JSON"), (b'{"model": "a\nb"}', "JSON"), (b'{"zoom": NaN}', "finite"), (b"[]", "object"),
-    (b'{"width": 9,}', "key"), (b'{"width": "9"}', "number"), (b'{"shadow": 1}', "true or false"), (b"{", "byte 1"),
-    (b'{"camera": null}', "null"), (b'{"\xff": 1}', "known"), (b'{"zoom": 1.' + b"0" * 70 + b"}", "63"),
+    (b'{"width": 9,}', "key"), (b'{"width": "9a"}', "number"), (b'{"shadow": 2}', "true or false"),
+    (b"{", "byte 1"), (b'{"camera": 5}', "an object"),
+    (b'{"\xff": 1}', "known"), (b'{"zoom": 1.' + b"0" * 70 + b"}", "63"),
     (b'{"points": [[0, 0, 0], 5]}', "points.1"), (b'{"points": [[0, 0, 0]], "points": [[0, 0, 0]]}', "repeated"),
     (b'{"points": 5, "points": [[0, 0, 0]]}', "points")])
 def test_json_is_read_strictly(daemon, body, words):
