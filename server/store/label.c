@@ -5,6 +5,7 @@
 #include "server/files.h"
 
 #include <cjson/cJSON.h>
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,10 +13,14 @@
 enum { MOST_LINE_BYTES = 16384, ALIGNMENT = 64 };
 
 bool ph_label_set_up(ph_label *label, const char *text, ph_error *error) {
-    label->has_up = true;
-    label->up = strcasecmp(text, "z") ? PH_UP_Y : PH_UP_Z;
-    return label->up == PH_UP_Z || !strcasecmp(text, "y") ||
-           ph_fail(error, PH_INVALID, "/up", "must be y or z, but is \"%s\"", text);
+    for (int up = 0; up < PH_UP_COUNT; up++) {
+        if (!strcasecmp(text, ph_up_names[up])) {
+            label->has_up = true;
+            label->up = (ph_up)up;
+            return true;
+        }
+    }
+    return ph_fail(error, PH_INVALID, "/up", "must be x, y, z, -x, -y or -z, but is \"%.40s\"", text);
 }
 
 const char *ph_label_hint(const ph_label *label) {
@@ -31,7 +36,7 @@ bool ph_label_write(ph_label *label, int file) {
         ph_json_string(&line, label->file);
     }
     if (label->has_up)
-        ph_buffer_text(&line, label->up == PH_UP_Z ? ",\"up\":\"z\"" : ",\"up\":\"y\"");
+        ph_buffer_printf(&line, ",\"up\":\"%s\"", ph_up_names[label->up]);
     /* Spaces align the model's bytes, for readers of binary formats. */
     ph_buffer_printf(&line, "}%*s\n", (int)(ALIGNMENT - 1 - (line.size + 1) % ALIGNMENT), "");
     label->size = line.size;
@@ -59,5 +64,12 @@ bool ph_label_read(ph_label *label, int file) {
     if (!copy_name(label->file, object, "file"))
         label->file[0] = '\0';
     cJSON_Delete(object);
+    return ok;
+}
+
+bool ph_label_read_at(ph_label *label, int folder, const char *key) {
+    int file = openat(folder, key, O_RDONLY | O_CLOEXEC);
+    bool ok = file >= 0 && ph_label_read(label, file);
+    ph_close(&file);
     return ok;
 }

@@ -50,7 +50,7 @@ def test_any_name_is_kept_exactly(daemon, name):
 
 @pytest.mark.parametrize("name, status, word", [
     ("a/b", 400, "one path part"), ("a%2Fb", 400, "one path part"), ("..", 400, "one path part"), ("%ff", 400, "UTF-8"),
-    ("x" * 1025, 400, "1024"), ("a?up=x", 400, "y or z"), ("a?down=y", 400, "down"), ("teapot", 409, "built in")])
+    ("x" * 1025, 400, "1024"), ("a?up=w", 400, "-y or -z"), ("a?down=y", 400, "down"), ("teapot", 409, "built in")])
 def test_a_refusal_comes_before_the_body_is_sent(daemon, name, status, word):
     with daemon.connect(head("PUT", "/v1/models/" + name, "Content-Length: 99", "Expect: 100-continue")) as connection:
         assert_problem(read_reply(connection), status, word)
@@ -117,3 +117,11 @@ def test_replacing_and_deleting_leave_an_answer_under_way_alone(daemon):
         daemon.upload("moving", fan(2))
         daemon.request("DELETE", "/v1/models/moving").ok()
         assert read_reply(connection).body == expected
+
+
+def test_any_axis_may_be_up_and_outlasts_the_cache(tmp_path):
+    axes = ["x", "y", "z", "-x", "-y", "-z"]
+    with Daemon("--cache", 0, data=tmp_path) as daemon:
+        assert [daemon.upload(f"{axis}?up={axis.upper()}", fan(2))["up"] for axis in axes] == axes
+    with Daemon(data=tmp_path) as daemon:
+        assert [daemon.get("/v1/models/" + axis).json()["up"] for axis in axes] == axes
