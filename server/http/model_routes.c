@@ -7,11 +7,16 @@
 enum { DEFAULT_PAGE = 100, LARGEST_PAGE = 10000 };
 
 static bool read_page(const ph_url *url, ph_page *page, ph_error *error) {
-    static const char *const keys[] = {"limit", "after", "search", NULL};
+    static const char *const keys[] = {"limit", "after", "search", "folder", "sort", NULL};
     const char *values[PH_COUNT(keys)];
     if (!ph_url_read_keys(url, keys, values, error))
         return false;
-    *page = (ph_page){.after = values[1] ? values[1] : "", .search = values[2] ? values[2] : "", .limit = DEFAULT_PAGE};
+    *page = (ph_page){.after = values[1] ? values[1] : "",
+                      .search = values[2] ? values[2] : "",
+                      .folder = values[3],
+                      .limit = DEFAULT_PAGE};
+    if (values[4] && !ph_page_set_sort(page, values[4], error))
+        return false;
     if (!values[0])
         return true;
     char *end;
@@ -32,7 +37,7 @@ static void list_models(ph_exchange *exchange, ph_worker *worker) {
     ph_store *store = &exchange->service->store;
     ph_page page;
     if (ph_deadline_check(&exchange->deadline, &exchange->error) && read_page(&exchange->url, &page, &exchange->error))
-        (void)ph_list_models(&store->catalog, &store->upload_names, &page, &exchange->reply.body, &exchange->error);
+        (void)ph_write_listing(&store->catalog, &store->upload_names, &page, &exchange->reply.body, &exchange->error);
     ph_exchange_hand_back(exchange);
 }
 

@@ -1,170 +1,124 @@
 #include "server/store/listing.h"
 
 #include "core/base/json_text.h"
-#include "core/formats/load.h"
 #include "server/store/label.h"
+#include "server/store/search.h"
 
-#include <fcntl.h>
-#include <locale.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <time.h>
-#include <unistd.h>
-#include <wctype.h>
 
-enum { MOST_DEPTH = 64 };
-
-struct ph_known_upload {
-    ph_file_key key;
-    char *name;
-};
+static const char *const sort_names[] = {"name", "modified", "bytes"};
 
 typedef struct {
-    const ph_page *page;
-    locale_t unicode; /* for letter case; without it, only ASCII's is ignored */
-    ph_buffer search, folded;
-    ph_arena arena;
-    const char **names; /* those that match */
+    int64_t rank; /* what is sorted by: milliseconds or bytes, or 0 for names */
+    const char *name;
+} entry;
+
+typedef struct {
+    entry *items;
     size_t count, capacity;
+} entry_list;
+
+typedef struct {
+    const ph_catalog *catalog;
+    const ph_page *page;
+    const char *folder; /* the page's, less any slashes at its ends */
+    size_t folder_length;
+    ph_search search;
+    ph_arena arena;
+    entry_list files, folders;
     bool failed;
 } gathering;
 
-/* Writes the text in lower case, as UTF-32. */
-static void fold_case(const gathering *found, const char *text, ph_buffer *out) {
-    const uint8_t *at = (const uint8_t *)text, *end = at + strlen(text);
-    out->size = 0;
-    while (at < end) {
-        size_t length = ph_utf8_length(at, (size_t)(end - at));
-        wint_t letter = length > 1 ? *at & (0xFFU >> (length + 1)) : *at;
-        for (size_t i = 1; i < length; i++)
-            letter = letter << 6 | (at[i] & 0x3F);
-        letter = found->unicode ? towlower_l(letter, found->unicode) : towlower(letter);
-        ph_buffer_append(out, &letter, sizeof letter);
-        at += PH_MAX(length, 1);
-    }
-}
-
-static bool matches(gathering *found, const char *name) {
-    if (!found->search.size)
-        return true;
-    fold_case(found, name, &found->folded);
-    for (size_t at = 0; at + found->search.size <= found->folded.size; at += sizeof(wint_t))
-        if (!memcmp(found->folded.data + at, found->search.data, found->search.size))
+bool ph_page_set_sort(ph_page *page, const char *text, ph_error *error) {
+    page->reversed = text[0] == '-';
+    for (size_t i = 0; i < PH_COUNT(sort_names); i++) {
+        page->sort = (ph_sort_key)i;
+        if (!strcasecmp(text + page->reversed, sort_names[i]))
             return true;
-    return false;
+    }
+    return ph_fail(error, PH_INVALID, "/sort",
+                   "must be name, modified or bytes, after a - to reverse it, but is \"%.40s\"", text);
 }
 
-static void offer(gathering *found, const char *name) {
-    if (strcmp(name, found->page->after) <= 0 || !matches(found, name))
+static void add(gathering *found, entry_list *list, const char *name, size_t length) {
+    const char *last = list->count ? list->items[list->count - 1].name : "";
+    if (!strncmp(last, name, length) && !last[length]) /* a folder comes once for each of its files, in a row */
         return;
-    size_t size = strlen(name) + 1;
-    char *copy = PH_NEW(&found->arena, char, size);
-    if (copy && ph_grow(&found->names, &found->capacity, found->count + 1, sizeof *found->names))
-        found->names[found->count++] = memcpy(copy, name, size);
+    char *copy = PH_NEW_ZEROED(&found->arena, char, length + 1);
+    if (copy && ph_grow(&list->items, &list->capacity, list->count + 1, sizeof *list->items))
+        list->items[list->count++] = (entry){.name = memcpy(copy, name, length)};
     else
         found->failed = true;
 }
 
-static bool stays_within(const char *root, const char *path) {
-    int file = ph_open_within(root, path);
-    bool within = file >= 0;
-    ph_close(&file);
-    return within;
-}
-
-static int type_of(DIR *entries, const struct dirent *entry) {
-    struct stat facts;
-    if (entry->d_type != DT_UNKNOWN || fstatat(dirfd(entries), entry->d_name, &facts, AT_SYMLINK_NOFOLLOW))
-        return entry->d_type;
-    return IFTODT(facts.st_mode);
-}
-
-/* `path` holds the folder's `length` bytes, and is scratch past them. Links to folders aren't followed: they may loop.
- */
-static void walk(gathering *found, const char *root, DIR *entries, char path[PATH_MAX], size_t length, int depth) {
-    if (!entries)
+static void offer(void *context, const char *name) {
+    gathering *found = context;
+    size_t length = found->folder_length;
+    if ((length && (strncmp(name, found->folder, length) != 0 || name[length] != '/')) ||
+        !ph_search_matches(&found->search, name))
         return;
-    for (const struct dirent *entry; (entry = readdir(entries));) {
-        size_t end = length + strlen(entry->d_name);
-        if (entry->d_name[0] == '.' || end + 2 > PATH_MAX)
-            continue;
-        memcpy(path + length, entry->d_name, end - length + 1);
-        int type = type_of(entries, entry);
-        if (type == DT_DIR && depth < MOST_DEPTH) {
-            path[end] = '/';
-            walk(found, root, ph_open_entries(dirfd(entries), entry->d_name), path, end + 1, depth + 1);
-        } else if (ph_is_model_name(path) && (type == DT_REG || (type == DT_LNK && stays_within(root, path)))) {
-            offer(found, path);
-        }
-    }
-    closedir(entries);
+    const char *slash = found->folder ? strchr(name + length + (length > 0), '/') : NULL;
+    if (slash)
+        add(found, &found->folders, name, (size_t)(slash - name));
+    else
+        add(found, &found->files, name, strlen(name));
 }
 
-static bool read_label(int folder, const char *key, ph_label *label) {
-    int file = openat(folder, key, O_RDONLY | O_CLOEXEC);
-    bool ok = file >= 0 && ph_label_read(label, file);
-    ph_close(&file);
-    return ok;
-}
-
-static int compare_keys(const void *a, const void *b) {
-    return strcmp(((const ph_known_upload *)a)->key.text, ((const ph_known_upload *)b)->key.text);
-}
-
-void ph_upload_names_release(ph_upload_names *known) {
-    for (size_t i = 0; i < known->count; i++)
-        free(known->uploads[i].name);
-    free(known->uploads);
-}
-
-/* A key is its name's hash, so what is known of one never goes stale. NULL if the file is no upload. */
-static char *take_name(ph_upload_names *known, int folder, const ph_known_upload *upload) {
-    ph_known_upload *old =
-        known->count ? bsearch(upload, known->uploads, known->count, sizeof *old, compare_keys) : NULL;
-    if (old) {
-        char *name = old->name;
-        old->name = NULL;
-        return name;
-    }
+static uint64_t bytes_of(const ph_catalog *catalog, const char *name, const ph_location *location) {
+    if (location->origin != PH_FROM_UPLOAD)
+        return location->stamp.size;
+    ph_file_key key = ph_file_key_of(name);
     ph_label label;
-    return read_label(folder, upload->key.text, &label) ? strdup(label.name) : NULL;
+    size_t label_size = ph_label_read_at(&label, catalog->uploads, key.text) ? label.size : 0;
+    return location->stamp.size - PH_MIN(label_size, location->stamp.size);
 }
 
-static bool gather_uploads(gathering *found, int folder, ph_upload_names *known, ph_error *error) {
-    DIR *entries = ph_open_entries(folder, ".");
-    if (!entries)
-        return ph_fail_errno(error, "list the data folder");
-    ph_known_upload *uploads = NULL, upload;
-    size_t count = 0, capacity = 0;
-    pthread_mutex_lock(&known->lock);
-    for (const struct dirent *entry; !found->failed && (entry = readdir(entries));) {
-        if (strlen(entry->d_name) != sizeof upload.key.text - 1)
-            continue;
-        memcpy(upload.key.text, entry->d_name, sizeof upload.key.text);
-        found->failed = !ph_grow(&uploads, &capacity, count + 1, sizeof upload);
-        upload.name = found->failed ? NULL : take_name(known, folder, &upload);
-        if (upload.name) {
-            uploads[count++] = upload;
-            offer(found, upload.name);
-        }
-    }
-    if (count)
-        qsort(uploads, count, sizeof upload, compare_keys);
-    ph_upload_names_release(known);
-    known->uploads = uploads;
-    known->count = count;
-    pthread_mutex_unlock(&known->lock);
-    closedir(entries);
-    return true;
+static int64_t rank_of(const gathering *found, const char *name) {
+    ph_location location;
+    ph_error gone;
+    if (found->page->sort == PH_SORT_NAME || !ph_catalog_locate(found->catalog, name, &location, &gone))
+        return 0;
+    if (found->page->sort == PH_SORT_BYTES)
+        return (int64_t)bytes_of(found->catalog, name, &location);
+    const struct timespec *time = &location.stamp.modified;
+    return PH_CLAMP(time->tv_sec, INT64_MIN / 2000, INT64_MAX / 2000) * 1000 + time->tv_nsec / 1000000;
 }
 
-static void gather_given(gathering *found, const ph_catalog *catalog) {
-    for (size_t i = 0; ph_builtin_names[i]; i++)
-        offer(found, ph_builtin_names[i]);
-    for (size_t i = 0; i < catalog->file_count; i++)
-        offer(found, catalog->files[i].name);
-    char path[PATH_MAX];
-    for (size_t i = 0; i < catalog->folder_count; i++)
-        walk(found, catalog->folders[i], ph_open_entries(AT_FDCWD, catalog->folders[i]), path, 0, 0);
+static int compare_entries(const void *a, const void *b) {
+    const entry *first = a, *second = b;
+    return first->rank != second->rank ? (first->rank > second->rank ? 1 : -1) : strcmp(first->name, second->name);
+}
+
+static void sort_without_repeats(entry_list *list) {
+    if (!list->count)
+        return;
+    qsort(list->items, list->count, sizeof *list->items, compare_entries);
+    size_t kept = 1;
+    for (size_t i = 1; i < list->count; i++)
+        if (compare_entries(&list->items[i], &list->items[kept - 1]))
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+}
+
+/* A page ends at a place in the order, RANK:NAME or just NAME, which stays good when that model goes. */
+static bool read_cursor(const ph_page *page, entry *cursor, ph_error *error) {
+    *cursor = (entry){.name = page->after};
+    if (page->sort == PH_SORT_NAME || !page->after[0])
+        return true;
+    char *end;
+    cursor->rank = strtoll(page->after, &end, 10);
+    cursor->name = end + 1;
+    return (end > page->after && *end == ':') ||
+           ph_fail(error, PH_INVALID, "/after", "must be the next of a page that was sorted by %s, but is \"%.200s\"",
+                   sort_names[page->sort], page->after);
+}
+
+static void write_cursor(const ph_page *page, const entry *cursor, ph_buffer *out) {
+    char text[24 + PATH_MAX];
+    snprintf(text, sizeof text, "%" PRId64 ":%s", cursor->rank, cursor->name);
+    ph_json_string(out, page->sort == PH_SORT_NAME ? cursor->name : text);
 }
 
 static void write_entry(const ph_catalog *catalog, const char *name, const ph_location *location, ph_buffer *out) {
@@ -177,63 +131,78 @@ static void write_entry(const ph_catalog *catalog, const char *name, const ph_lo
     ph_buffer_printf(out, ",\"source\":\"%s\"", origins[location->origin]);
     struct tm parts;
     if (location->stamp.inode && gmtime_r(&location->stamp.modified.tv_sec, &parts)) {
-        uint64_t bytes = location->stamp.size;
-        ph_file_key key = ph_file_key_of(name);
-        ph_label label;
-        if (location->origin == PH_FROM_UPLOAD && read_label(catalog->uploads, key.text, &label))
-            bytes -= PH_MIN(label.size, bytes);
         char time[48];
         strftime(time, sizeof time, "%FT%T", &parts);
-        ph_buffer_printf(out, ",\"bytes\":%llu,\"modified\":\"%s.%03ldZ\"", (unsigned long long)bytes, time,
-                         location->stamp.modified.tv_nsec / 1000000);
+        ph_buffer_printf(out, ",\"bytes\":%" PRIu64 ",\"modified\":\"%s.%03ldZ\"", bytes_of(catalog, name, location),
+                         time, location->stamp.modified.tv_nsec / 1000000);
     }
     ph_buffer_text(out, "}");
 }
 
-static int compare_names(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-static void write_page(const ph_catalog *catalog, gathering *found, ph_buffer *out) {
-    if (found->count)
-        qsort(found->names, found->count, sizeof *found->names, compare_names);
-    const char *last = "";
-    size_t written = 0, at = 0;
-    ph_buffer_text(out, "{\"models\":[");
-    for (; at < found->count; at++) {
+static void write_page(const gathering *found, const entry *cursor, ph_buffer *out) {
+    const ph_page *page = found->page;
+    const entry *last = NULL;
+    size_t count = found->files.count, written = 0, at = 0;
+    ph_buffer_text(out, "\"models\":[");
+    for (; at < count; at++) {
+        const entry *file = &found->files.items[page->reversed ? count - 1 - at : at];
+        bool past_cursor =
+            !page->after[0] || (page->reversed ? compare_entries(cursor, file) : compare_entries(file, cursor)) > 0;
         ph_location location;
         ph_error gone;
-        if (!strcmp(found->names[at], last) || !ph_catalog_locate(catalog, found->names[at], &location, &gone))
+        if (!past_cursor || !ph_catalog_locate(found->catalog, file->name, &location, &gone))
             continue;
-        if (written == found->page->limit)
+        if (written == page->limit)
             break;
-        last = found->names[at];
+        last = file;
         ph_buffer_text(out, written++ ? "," : "");
-        write_entry(catalog, last, &location, out);
+        write_entry(found->catalog, file->name, &location, out);
     }
     ph_buffer_text(out, "],\"next\":");
-    if (at < found->count)
-        ph_json_string(out, last);
+    if (at < count && last)
+        write_cursor(page, last, out);
     else
         ph_buffer_text(out, "null");
+}
+
+static void write_listing(gathering *found, const entry *cursor, ph_buffer *out) {
+    for (size_t i = 0; i < found->files.count; i++)
+        found->files.items[i].rank = rank_of(found, found->files.items[i].name);
+    sort_without_repeats(&found->files);
+    sort_without_repeats(&found->folders);
+    ph_buffer_text(out, "{");
+    write_page(found, cursor, out);
+    ph_buffer_printf(out, ",\"total\":%zu", found->files.count);
+    if (found->folder) {
+        ph_buffer_text(out, ",\"folders\":[");
+        for (size_t i = 0; i < found->folders.count; i++) {
+            ph_buffer_text(out, i ? "," : "");
+            ph_json_string(out, found->folders.items[i].name);
+        }
+        ph_buffer_text(out, "]");
+    }
     ph_buffer_text(out, "}\n");
 }
 
-bool ph_list_models(const ph_catalog *catalog, ph_upload_names *known, const ph_page *page, ph_buffer *out,
-                    ph_error *error) {
-    gathering found = {.page = page, .unicode = page->search[0] ? newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL) : NULL};
-    fold_case(&found, page->search, &found.search);
-    gather_given(&found, catalog);
-    bool ok = gather_uploads(&found, catalog->uploads, known, error);
-    if (ok && (found.failed || found.search.failed || found.folded.failed))
+bool ph_write_listing(const ph_catalog *catalog, ph_upload_names *known, const ph_page *page, ph_buffer *out,
+                      ph_error *error) {
+    entry cursor;
+    if (!read_cursor(page, &cursor, error))
+        return false;
+    gathering found = {.catalog = catalog, .page = page, .search = ph_search_start(page->search)};
+    if (page->folder) {
+        found.folder = page->folder + strspn(page->folder, "/");
+        for (found.folder_length = strlen(found.folder);
+             found.folder_length && found.folder[found.folder_length - 1] == '/';)
+            found.folder_length--;
+    }
+    bool ok = ph_visit_names(catalog, known, &(ph_name_visitor){offer, &found}, error);
+    if (!ph_search_finish(&found.search) || found.failed)
         ok = ph_fail_memory(error);
     if (ok)
-        write_page(catalog, &found, out);
-    if (found.unicode)
-        freelocale(found.unicode);
-    ph_buffer_release(&found.search);
-    ph_buffer_release(&found.folded);
+        write_listing(&found, &cursor, out);
     ph_arena_release(&found.arena);
-    free(found.names);
+    free(found.files.items);
+    free(found.folders.items);
     return ok;
 }

@@ -1,27 +1,21 @@
-/* One page of the models' names. */
+/* One page of a catalog's names. */
 #pragma once
 
-#include "server/store/catalog.h"
+#include "server/store/names.h"
 
-#include <pthread.h>
-
-typedef struct ph_known_upload ph_known_upload;
-
-/* The names of the uploads that the last listing saw, which saves the next from opening each file. */
-typedef struct {
-    pthread_mutex_t lock;
-    ph_known_upload *uploads; /* by key */
-    size_t count;
-} ph_upload_names;
-
-#define PH_NO_UPLOAD_NAMES ((ph_upload_names){.lock = PTHREAD_MUTEX_INITIALIZER})
-void ph_upload_names_release(ph_upload_names *known);
+typedef enum { PH_SORT_NAME, PH_SORT_MODIFIED, PH_SORT_BYTES } ph_sort_key;
 
 typedef struct {
     const char *after, *search; /* may be empty */
+    const char *folder;         /* NULL for the names at every depth */
     size_t limit;
+    ph_sort_key sort;
+    bool reversed;
 } ph_page;
 
-/* What GET /v1/models answers, in the order of the names' bytes. */
-bool ph_list_models(const ph_catalog *catalog, ph_upload_names *known, const ph_page *page, ph_buffer *out,
-                    ph_error *error);
+/* Takes a key's name, after a minus sign for the reverse order. */
+bool ph_page_set_sort(ph_page *page, const char *text, ph_error *error);
+
+/* What GET /v1/models answers. Names that tie are in the order of their bytes. */
+bool ph_write_listing(const ph_catalog *catalog, ph_upload_names *known, const ph_page *page, ph_buffer *out,
+                      ph_error *error);
