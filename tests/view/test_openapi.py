@@ -90,7 +90,7 @@ def test_each_kind_works_with_its_defaults_and_examples(daemon, document, family
 
 
 def words_in_code(page):
-    return set(re.findall(r"[\w/.]+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text()))))
+    return set(re.findall(r"-[xyz]\b|[\w/.]+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text()))))
 
 
 def test_the_manual_names_every_route_key_and_choice(document):
