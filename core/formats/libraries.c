@@ -8,7 +8,14 @@
 
 #include <string.h>
 
-enum { FOR_TEXTURES = 1, FOR_COMPRESSED_GLTF = 2, FOR_ASSIMP = 8, FOR_DXF = 16, FOR_ANYTHING = 31 };
+enum {
+    FOR_TEXTURES = 1,
+    FOR_COMPRESSED_GLTF = 2,
+    FOR_RARE_TEXTURES = 4,
+    FOR_ASSIMP = 8,
+    FOR_DXF = 16,
+    FOR_ANYTHING = 31
+};
 
 static const struct {
     const char *name;
@@ -16,14 +23,22 @@ static const struct {
 } libraries[] = {
     {"webp", FOR_TEXTURES},         {"stdc++", FOR_COMPRESSED_GLTF},
     {"draco", FOR_COMPRESSED_GLTF}, {"meshoptimizer", FOR_COMPRESSED_GLTF},
-    {"assimp", FOR_ASSIMP},
+    {"assimp", FOR_ASSIMP},         {"tiff", FOR_RARE_TEXTURES},
+    {"zstd", FOR_RARE_TEXTURES},
 };
 
-/* Both extensions' names end so, unless they are spelled with escapes. A long search would cost more than loading. */
-static bool may_be_compressed(ph_bytes json) {
+/* It may be spelled with escapes. A long search would cost more than loading. */
+static bool may_mention(ph_bytes json, const char *word) {
     enum { MOST_SEARCHED = 1 << 20 };
-    return json.size > MOST_SEARCHED || memmem(json.data, json.size, "_compression", 12) ||
+    return json.size > MOST_SEARCHED || memmem(json.data, json.size, word, strlen(word)) ||
            memmem(json.data, json.size, "\\u00", 4);
+}
+
+/* An OBJ or a PLY says so before its faces, and nearly always at its very start. */
+static bool may_have_textures(ph_bytes file) {
+    enum { REACH = 64 << 10 };
+    return ph_bytes_mention(file, REACH, "mtllib") || ph_bytes_mention(file, REACH, "TextureFile") ||
+           ph_bytes_mention(file, REACH, "\nvt ");
 }
 
 /* Or the whole file, if the first chunk is not the JSON. */
@@ -53,9 +68,15 @@ static unsigned needs_of(ph_bytes file) {
         return FOR_DXF;
     if (format->read == ph_read_glb || format->read == ph_read_gltf) {
         ph_bytes json = format->read == ph_read_glb ? json_of_glb(file) : file;
-        return FOR_TEXTURES | (may_be_compressed(json) ? FOR_COMPRESSED_GLTF : 0);
+        return FOR_TEXTURES | (may_mention(json, "_compression") ? FOR_COMPRESSED_GLTF : 0) |
+               (may_mention(json, "basisu") || may_mention(json, "ktx") || may_mention(json, "tif") ? FOR_RARE_TEXTURES
+                                                                                                    : 0);
     }
-    return FOR_TEXTURES | (format->read == ph_read_with_assimp ? FOR_ASSIMP : 0);
+    if (format->read == ph_read_drc)
+        return FOR_COMPRESSED_GLTF;
+    if (format->read == ph_read_obj || format->read == ph_read_ply)
+        return FOR_TEXTURES | (may_have_textures(file) ? FOR_RARE_TEXTURES : 0);
+    return FOR_TEXTURES | FOR_RARE_TEXTURES | (format->read == ph_read_with_assimp ? FOR_ASSIMP : 0);
 }
 
 bool ph_load_libraries(ph_bytes file, ph_error *error) {

@@ -41,6 +41,12 @@ static bool decode_webp(ph_picture *picture) {
            ph_picture_damaged(picture, "the WebP is damaged");
 }
 
+/* The byte order, and then 42, or 43 for BigTIFF. */
+static bool is_tiff(ph_bytes bytes) {
+    return bytes.size >= 4 && ((ph_bytes_open_with(bytes, "II") && (bytes.data[2] | 1) == 43) ||
+                               (ph_bytes_open_with(bytes, "MM") && (bytes.data[3] | 1) == 43));
+}
+
 /* TGA has no signature: its second and third bytes tell whether it has a palette, and its kind. */
 static bool is_older_picture(ph_bytes bytes) {
     return ph_bytes_open_with(bytes, "BM") || ph_bytes_open_with(bytes, "GIF8") ||
@@ -65,9 +71,12 @@ static bool decode_older_picture(ph_picture *picture) {
 
 bool ph_decode_picture(ph_picture *picture) {
     ph_bytes bytes = picture->bytes;
-    return ph_bytes_open_with(bytes, "\x89PNG")    ? ph_decode_png(picture)
-           : ph_bytes_open_with(bytes, "\xFF\xD8") ? ph_decode_jpeg(picture)
-           : ph_bytes_open_with(bytes, "RIFF")     ? decode_webp(picture)
-           : is_older_picture(bytes)               ? decode_older_picture(picture)
-                                     : ph_picture_damaged(picture, "it is no PNG, JPEG, WebP, BMP, TGA or GIF");
+    return ph_bytes_open_with(bytes, "\x89PNG")      ? ph_decode_png(picture)
+           : ph_bytes_open_with(bytes, "\xFF\xD8")   ? ph_decode_jpeg(picture)
+           : ph_bytes_open_with(bytes, "RIFF")       ? decode_webp(picture)
+           : ph_bytes_open_with(bytes, "\xABKTX 20") ? ph_decode_ktx2(picture)
+           : is_tiff(bytes)                          ? ph_decode_tiff(picture)
+           : is_older_picture(bytes)
+               ? decode_older_picture(picture)
+               : ph_picture_damaged(picture, "it is no PNG, JPEG, WebP, KTX2, TIFF, BMP, TGA or GIF");
 }

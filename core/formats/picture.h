@@ -1,4 +1,4 @@
-/* Decoding PNG, JPEG, WebP, TIFF, BMP, TGA and GIF. Colour profiles and gamma are ignored, as glTF asks. */
+/* Decoding PNG, JPEG, WebP, KTX2, TIFF, BMP, TGA and GIF. Colour profiles and gamma are ignored, as glTF asks. */
 #pragma once
 
 #include "core/formats/import.h"
@@ -28,6 +28,8 @@ static inline uint8_t *ph_bitmap_row(const ph_bitmap *bitmap, size_t row) {
 
 bool ph_decode_png(ph_picture *picture);
 bool ph_decode_jpeg(ph_picture *picture);
+bool ph_decode_ktx2(ph_picture *picture);
+bool ph_decode_tiff(ph_picture *picture);
 
 /* The pixels of a sound PNG of 8 bits a channel that is not interlaced. False, with no error, for any other. */
 bool ph_decode_plain_png(const ph_picture *picture);

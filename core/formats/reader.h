@@ -29,6 +29,8 @@ bool ph_read_dxf(ph_import *import, ph_bytes bytes);
 /* For the names in old DXF files. It must come before giving up the right to open files. */
 void ph_preload_code_pages(void);
 
+bool ph_read_drc(ph_import *import, ph_bytes bytes);
+
 /* The package is the import's container. */
 bool ph_is_3mf(const ph_container *container);
 bool ph_read_3mf(ph_import *import);

@@ -51,6 +51,7 @@ static const ph_model_format formats[] = {
     {"gltf", "gltf", PH_UP_Y, ph_read_with_assimp, .recognises = ph_is_first_gltf},
     {"glb", "glb vrm", PH_UP_Y, ph_read_glb, .opening = "glTF"},
     {"gltf", "gltf", PH_UP_Y, ph_read_gltf, .recognises = ph_is_gltf},
+    {"drc", "drc", PH_UP_Y, ph_read_drc, .opening = "DRACO"},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, .opening = "Kaydara FBX"},
     {"fbx", "fbx", PH_UP_Y, ph_read_with_assimp, is_text_fbx, .mention = "FBXHeaderExtension:"},
     {"dae", "dae", PH_UP_Y, ph_read_with_assimp, .root = "collada"},

@@ -2,7 +2,7 @@
 # build/fuzz/found/TARGET/. Once its fault is mended, it belongs in tests/fuzz/found/TARGET/, which make test replays.
 
 FUZZ_PACKAGES := clang libclang-rt-dev
-FUZZ_TARGETS ?= obj stl ply off gltf 3mf dxf archive request
+FUZZ_TARGETS ?= obj stl ply off gltf 3mf dxf texture archive request
 FUZZ_SECONDS ?= 120
 TRIALS := $(BUILD)/tests/fuzz
 TRIAL_TESTS := $(TRIALS)/test_allocations $(TRIALS)/test_damage
@@ -16,7 +16,7 @@ unit-tests: | trial-tests
 trial-tests: $(TRIAL_TESTS) $(TRIALS)/seeds
 	@set -e; for program in $(TRIAL_TESTS); do $$program; done
 
-$(TRIALS)/seeds: tests/fuzz/seeds.py tests/fuzz/scene_seeds.py tests/support/makers.py | test-packages
+$(TRIALS)/seeds: tests/fuzz/seeds.py $(wildcard tests/fuzz/*_seeds.py) tests/support/makers.py | test-packages
 	@rm -rf $@
 	@PYTHONPATH=tests $(PYTHON) -B $< $@
 

@@ -9,6 +9,7 @@ from typing import Dict, Union
 import numpy as np
 
 import scene_seeds
+import texture_seeds
 from support import makers as m
 
 Seeds = Dict[str, Union[str, bytes]]
@@ -148,7 +149,7 @@ def main(folder: Path) -> None:
                "archive": archive_seeds(), "request": request_seeds(),
                "folder": m.painted_square("map_Kd Maps\\A.PNG\nmap_d gone.png", a=tiny()),
                "assimp": {"dae": m.by_assimp(m.painted_square("Kd 1 0 0"), "dae", "collada")}}
-    for target, seeds in {**targets, **scene_seeds.targets(bundle)}.items():
+    for target, seeds in {**targets, **scene_seeds.targets(bundle), **texture_seeds.targets(bundle)}.items():
         (folder / target).mkdir(parents=True, exist_ok=True)
         for name, content in seeds.items():
             (folder / target / name).write_bytes(m.as_bytes(content))

@@ -200,12 +200,16 @@ def by_gltfpack(document: Gltf, *options: str) -> bytes:
     return converted({"in.glb": document.glb()}, "out.glb", "gltfpack", "-i", "in.glb", "-o", "out.glb", *options)
 
 
-def draco_box(color: Sequence[int]) -> Gltf:
+def draco_of_box(color: Sequence[int], *options: str) -> bytes:
     vertices = ("vertex", "float x, float y, float z, uchar red, uchar green, uchar blue",
                 [[*v, *color] for v in CORNERS])
     faces = ("face", "list uchar int vertex_indices", [[triangle] for triangle in TRIANGLES])
-    packed = converted({"in.ply": ply(PLY_FORMS[1], vertices, faces)}, "out.drc",
-                       "draco_encoder", "-i", "in.ply", "-o", "out.drc", "-qp", "0")
+    return converted({"in.ply": ply(PLY_FORMS[1], vertices, faces)}, "out.drc",
+                     "draco_encoder", "-i", "in.ply", "-o", "out.drc", "-qp", "0", *options)
+
+
+def draco_box(color: Sequence[int]) -> Gltf:
+    packed = draco_of_box(color)
     document = Gltf()
     attributes = {"POSITION": document.add("accessors", componentType=5126, count=8, type="VEC3"),
                   "COLOR_0": document.add("accessors", componentType=5121, count=8, type="VEC3", normalized=True)}

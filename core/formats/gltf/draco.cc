@@ -54,6 +54,15 @@ void ph_draco_indices(const ph_draco *decoded, uint32_t *indices) {
             *indices++ = corner.value();
 }
 
+ph_draco_found ph_draco_find(const ph_draco *decoded, ph_draco_meaning meaning) {
+    using draco::GeometryAttribute;
+    const GeometryAttribute::Type types[] = {GeometryAttribute::POSITION, GeometryAttribute::NORMAL,
+                                             GeometryAttribute::COLOR};
+    const draco::PointAttribute *attribute = points_of(decoded)->GetNamedAttribute(types[meaning]);
+    return attribute ? ph_draco_found{attribute->unique_id(), attribute->num_components()}
+                     : ph_draco_found{UINT32_MAX, 0};
+}
+
 bool ph_draco_attribute(const ph_draco *decoded, size_t id, size_t width, float unit, float *values) {
     const draco::PointAttribute *attribute = points_of(decoded)->GetAttributeByUniqueId(static_cast<uint32_t>(id));
     if (!attribute || !(attribute->is_mapping_identity() || attribute->indices_map_size() >= decoded->vertex_count))
