@@ -2,13 +2,13 @@
  * corner that is not convex can spoil one; those are kept in a tree of boxes, so that a test visits few of them. */
 #include "core/formats/polygon.h"
 
+#include "core/formats/plane.h"
+
 #include <stdlib.h>
 
 enum { LEAF_SIZE = 8, WORK_PER_CORNER = 4000 };
 
-typedef struct {
-    double x, y;
-} point;
+typedef ph_flat_point point;
 
 typedef struct {
     point at;
@@ -34,43 +34,18 @@ typedef struct {
     uint32_t *cuts;
 } clipper;
 
-static ph_vec3 fan_normal(const ph_vec3 *outline, size_t last) {
-    return ph_vec3_cross(ph_vec3_sub(outline[last - 1], outline[0]), ph_vec3_sub(outline[last], outline[0]));
-}
-
-static ph_vec3 polygon_normal(const ph_vec3 *outline, size_t count) {
-    ph_vec3 sum = {0, 0, 0};
-    for (size_t i = 2; i < count; i++)
-        sum = ph_vec3_add(sum, fan_normal(outline, i));
-    return sum;
-}
-
 bool ph_polygon_is_fan(const ph_vec3 *outline, size_t count) {
-    ph_vec3 normal = polygon_normal(outline, count);
+    ph_vec3 normal = ph_polygon_normal(outline, count);
     if (!isfinite(ph_vec3_dot(normal, normal)))
         return true;
     for (size_t i = 2; i < count; i++)
-        if (ph_vec3_dot(fan_normal(outline, i), normal) < 0)
+        if (ph_vec3_dot(ph_fan_normal(outline, i), normal) < 0)
             return false;
     return true;
 }
 
-/* Drops the axis nearest the normal, which keeps collinear corners exactly so. The result runs anticlockwise. */
-static point flatten(ph_vec3 p, ph_vec3 normal) {
-    if (fabs(normal.z) >= fabs(normal.x) && fabs(normal.z) >= fabs(normal.y))
-        return (point){normal.z > 0 ? p.x : -p.x, p.y};
-    if (fabs(normal.y) >= fabs(normal.x))
-        return (point){normal.y > 0 ? p.z : -p.z, p.x};
-    return (point){normal.x > 0 ? p.y : -p.y, p.z};
-}
-
-/* Above 0 if c is to the left of the way from a to b. */
-static double turn(point a, point b, point c) {
-    return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
-}
-
 static double turn_at(const clipper *clip, const corner *middle) {
-    return turn(clip->corners[middle->previous].at, middle->at, clip->corners[middle->next].at);
+    return ph_turn(clip->corners[middle->previous].at, middle->at, clip->corners[middle->next].at);
 }
 
 static int by_x(const void *left, const void *right) {
@@ -114,7 +89,7 @@ static bool box_misses(const node *box, const point ear[3]) {
     for (int i = 0; i < 3; i++) {
         point a = ear[i], b = ear[(i + 1) % 3];
         point leftmost = {b.y > a.y ? box->low.x : box->high.x, b.x > a.x ? box->high.y : box->low.y};
-        if (turn(a, b, leftmost) < 0)
+        if (ph_turn(a, b, leftmost) < 0)
             return true;
     }
     return false;
@@ -123,7 +98,7 @@ static bool box_misses(const node *box, const point ear[3]) {
 /* A corner at the very place of one of the ear's doesn't count: the bridge to a hole has such twins. */
 static bool spoils(point p, const point ear[3]) {
     for (int i = 0; i < 3; i++)
-        if ((p.x == ear[i].x && p.y == ear[i].y) || turn(ear[i], ear[(i + 1) % 3], p) < 0)
+        if ((p.x == ear[i].x && p.y == ear[i].y) || ph_turn(ear[i], ear[(i + 1) % 3], p) < 0)
             return false;
     return true;
 }
@@ -217,9 +192,9 @@ bool ph_polygon_cut(const ph_vec3 *outline, size_t count, uint32_t *cuts, ph_are
                     .cuts = cuts};
     if (!clip.corners || !clip.spoilers || !clip.nodes || !clip.queue)
         return false;
-    ph_vec3 normal = polygon_normal(outline, count);
+    ph_vec3 normal = ph_polygon_normal(outline, count);
     for (uint32_t i = 0; i < count; i++)
-        clip.corners[i] = (corner){.at = flatten(outline[i], normal),
+        clip.corners[i] = (corner){.at = ph_flatten(outline[i], normal),
                                    .previous = (i + clip.count - 1) % clip.count,
                                    .next = (i + 1) % clip.count};
     uint32_t spoiler_count = 0, start = 0;

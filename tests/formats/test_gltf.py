@@ -171,3 +171,18 @@ def test_exploding_and_endless_trees_are_refused(load):
         for level in range(depth):
             document.add("nodes", children=[level + 1] * copies)
         assert says in load(document.box().glb()).refusal(status)
+
+
+def test_white_vertex_colors_leave_the_material_as_it_is(load):
+    document = m.Gltf()
+    paint = {"baseColorFactor": LINEAR + [1]}
+    document.square({"COLOR_0": document.accessor(np.ones((4, 3)))}, pbrMetallicRoughness=paint)
+    assert load(document.glb()).color() == [51, 102, 153, 255]
+
+
+def test_attributes_that_are_missing_or_not_followed_are_warnings(load):
+    document = m.Gltf()
+    paint = {"baseColorTexture": {**document.texture(m.picture()), "texCoord": 1}}
+    document.square({"WEIGHTS_4": document.accessor(np.ones((4, 4)))}, pbrMetallicRoughness=paint)
+    missing, unused = load(document.glb())["warnings"]
+    assert "TEXCOORD_1" in missing and "first 16 joints" in unused

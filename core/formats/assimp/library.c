@@ -1,13 +1,13 @@
 #include "core/formats/assimp/library.h"
 
 #include "core/base/library.h"
-#include "core/formats/binary.h"
+#include "core/formats/assimp/mend.h"
 #include "core/formats/files.h"
 #include "core/formats/reader.h"
 
 #include <assimp/cfileio.h>
 #include <assimp/config.h>
-#include <endian.h>
+#include <assimp/postprocess.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
@@ -86,43 +86,81 @@ static bool bind_functions(ph_assimp *assimp) {
                    assimp->import->builder->raw.format, cause.detail);
 }
 
-static void parse(ph_assimp *assimp, file_system *system) {
+/* Its log is the only place where assimp tells of these. */
+static void on_log(const char *message, char *context) {
+    static const struct {
+        const char *phrase, *warning;
+    } losses[] = {{"(METABALL)", "metaballs are left out"},
+                  {"(SPLINE)", "splines are left out"},
+                  {"Found procedural texture", "procedural textures are not drawn"},
+                  {"Found gradient texture", "gradient textures are not drawn"},
+                  {"mapping: FrontProjection", "textures that are projected from the camera are not drawn"},
+                  {"Clip type is not supported", "a texture's image is of a kind that is not read"},
+                  {"resolve all openings", "some openings are not cut out of their walls"},
+                  {"skipping openings", "some openings are not cut out of their walls"},
+                  {"unsupported boolean operator", "some unions or intersections of solids are left out"}};
+    ph_builder *builder = (ph_builder *)context;
+    for (size_t i = 0; i < PH_COUNT(losses); i++)
+        if (strstr(message, losses[i].phrase))
+            ph_warn(builder, "%s", losses[i].warning);
+    const char *key = "entity, type is ", *type = strstr(message, "skipping unknown Ifc") ? strstr(message, key) : NULL;
+    if (type)
+        ph_warn(builder, "shapes of the type %.*s are left out", (int)strcspn(type + strlen(key), " \n"),
+                type + strlen(key));
+}
+
+static const struct aiScene *import_file(const ph_assimp *assimp, file_system *system) {
+    /* Joints and animations find their nodes by the same text, and COLLADA's names need not differ as its ids do. */
+    bool uses_ids = !ph_assimp_reads(assimp, "dae") || ph_bytes_mention(system->bytes, SIZE_MAX, "<controller") ||
+                    ph_bytes_mention(system->bytes, SIZE_MAX, "<channel");
     struct aiPropertyStore *options = assimp->aiCreatePropertyStore();
     assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_NO_SKELETON_MESHES, 1);
     assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_FBX_READ_ANIMATIONS, 0);
-    assimp->scene = assimp->aiImportFileExWithProperties(system->name, 0, &system->io, options);
+    assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, !uses_ids);
+    const struct aiScene *scene = assimp->aiImportFileExWithProperties(system->name, 0, &system->io, options);
     assimp->aiReleasePropertyStore(options);
+    return scene;
+}
+
+static void parse(ph_assimp *assimp, file_system *system) {
+    ph_builder *builder = assimp->import->builder;
+    struct aiLogStream log = {on_log, (char *)builder};
+    bool is_logged = ph_assimp_reads(assimp, "lwo") || ph_assimp_reads(assimp, "ifc");
+    if (is_logged)
+        assimp->aiAttachLogStream(&log);
+    assimp->scene = import_file(assimp, system);
+    if (is_logged)
+        assimp->aiDetachLogStream(&log);
+    if (assimp->scene && ph_assimp_has_projections(assimp->scene)) {
+        ph_warn(builder,
+                "projected textures are fitted to their surfaces, whatever centre and size the file gives them");
+        assimp->scene = assimp->aiApplyPostProcessing(assimp->scene, aiProcess_GenUVCoords);
+    }
     if (!assimp->scene && !system->has_failed)
-        (void)ph_damaged(assimp->import, "the %s file can't be read: %.300s", assimp->import->builder->raw.format,
+        (void)ph_damaged(assimp->import, "the %s file can't be read: %.300s", builder->raw.format,
                          assimp->aiGetErrorString());
 }
 
-/* assimp leaves the padding out of the length of a version 1 GLB that it writes, and then reads past what it took. */
-static bool mend_glb_length(ph_import *import, ph_bytes *bytes) {
-    enum { LENGTH_AT = 8, HEADER_BYTES = 20, MOST_PADDING = 3 };
-    if (bytes->size < HEADER_BYTES || !ph_bytes_open_with(*bytes, "glTF\1"))
-        return true;
-    size_t stated = ph_u32_at(bytes->data + LENGTH_AT);
-    if (stated >= bytes->size || bytes->size - stated > MOST_PADDING)
-        return true;
-    uint8_t *copy = PH_TAKE(import, uint8_t, bytes->size);
-    if (!copy)
-        return false;
-    memcpy(copy, bytes->data, bytes->size);
-    memcpy(copy + LENGTH_AT, &(uint32_t){htole32((uint32_t)bytes->size)}, sizeof(uint32_t));
-    bytes->data = copy;
-    return true;
+static bool mend(ph_assimp *assimp, ph_bytes *bytes) {
+    ph_import *import = assimp->import;
+    if (ph_assimp_reads(assimp, "lwo") && ph_bytes_mention(*bytes, SIZE_MAX, "PTCH"))
+        ph_warn(import->builder, "subdivision surfaces are drawn as their cages");
+    if (ph_assimp_reads(assimp, "lwo") && ph_bytes_mention(*bytes, SIZE_MAX, "IINM"))
+        ph_warn(import->builder, "shading nodes are not drawn");
+    return ph_assimp_reads(assimp, "fbx")   ? ph_mend_fbx(import, bytes)
+           : ph_assimp_reads(assimp, "dae") ? ph_mend_collada(import, bytes, &assimp->has_holes)
+                                            : !ph_assimp_reads(assimp, "glb") || ph_mend_first_glb(import, bytes);
 }
 
 bool ph_assimp_open(ph_import *import, ph_bytes bytes, ph_assimp *assimp) {
     *assimp = (ph_assimp){.import = import};
     /* assimp holds on to this until the scene is released. */
     file_system *system = PH_TAKE(import, file_system, 1);
-    if (!system || !bind_functions(assimp) || !mend_glb_length(import, &bytes))
+    if (!system || !bind_functions(assimp) || !mend(assimp, &bytes))
         return false;
     *system = (file_system){.io = {.OpenProc = open_named, .CloseProc = close_file}, .import = import, .bytes = bytes};
     snprintf(system->name, sizeof system->name, "model.%s", import->builder->raw.format);
-    /* The C interface keeps its last error in a global. */
+    /* The C interface keeps its last error and its log in globals. */
     static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&one_at_a_time);
     parse(assimp, system);

@@ -1,6 +1,9 @@
 /* assimp's nodes and meshes. It does no processing of its own: polygons are cut, and indices checked, as for any file.
  */
 #include "core/formats/assimp/library.h"
+#include "core/formats/assimp/mend.h"
+#include "core/formats/holes.h"
+#include "core/formats/phong.h"
 #include "core/formats/reader.h"
 #include "core/formats/tree.h"
 
@@ -10,19 +13,47 @@
 typedef struct {
     ph_assimp assimp;
     ph_import *import;
-    ph_assimp_material *materials; /* two for each of assimp's: without vertex colours, and with */
+    ph_assimp_material *materials; /* PH_ASSIMP_USES for each of assimp's */
     PH_LIST(ph_corner) corners;
     ph_index mesh_lists;
+    bool hides; /* not if that would leave nothing */
 } scene_reader;
 
-static ph_tree_node tree_of(struct aiNode *node) {
-    const struct aiMatrix4x4 *m = &node->mTransformation;
-    return (ph_tree_node){
-        .matrix =
-            {{{m->a1, m->a2, m->a3, m->a4}, {m->b1, m->b2, m->b3, m->b4}, {m->c1, m->c2, m->c3, m->c4}, {0, 0, 0, 1}}},
-        .content = node,
-        .name = {(const uint8_t *)node->mName.data, PH_MIN(node->mName.length, sizeof node->mName.data)},
-        .is_part = node->mNumMeshes > 0};
+static double metadata_number(const struct aiMetadata *metadata, const char *key) {
+    for (unsigned i = 0; metadata && i < metadata->mNumProperties; i++) {
+        const struct aiMetadataEntry *entry = &metadata->mValues[i];
+        if (strcmp(metadata->mKeys[i].data, key) == 0)
+            return entry->mType == AI_BOOL     ? *(const bool *)entry->mData
+                   : entry->mType == AI_INT32  ? *(const int32_t *)entry->mData
+                   : entry->mType == AI_FLOAT  ? *(const float *)entry->mData
+                   : entry->mType == AI_DOUBLE ? *(const double *)entry->mData
+                                               : (double)NAN;
+    }
+    return NAN;
+}
+
+/* By FBX's properties. */
+static bool is_hidden(const struct aiNode *node) {
+    if (metadata_number(node->mMetaData, "Show") == 0)
+        return true;
+    for (; node; node = metadata_number(node->mMetaData, "Visibility Inheritance") == 0 ? NULL : node->mParent)
+        if (metadata_number(node->mMetaData, "Visibility") == 0)
+            return true;
+    return false;
+}
+
+static bool shows_a_mesh(const struct aiNode *node) {
+    bool does = node->mNumMeshes && !is_hidden(node);
+    for (unsigned i = 0; !does && i < node->mNumChildren; i++)
+        does = shows_a_mesh(node->mChildren[i]);
+    return does;
+}
+
+static ph_tree_node tree_of(const scene_reader *reader, struct aiNode *node) {
+    return (ph_tree_node){.matrix = ph_assimp_matrix(&node->mTransformation),
+                          .content = node,
+                          .name = ph_assimp_text(&node->mName),
+                          .is_part = node->mNumMeshes && !(reader->hides && is_hidden(node))};
 }
 
 /* Nodes with the same list of meshes look the same. The first of them stands for all. */
@@ -38,7 +69,7 @@ static bool measure_node(void *context, ph_tree_node *tree) {
     scene_reader *reader = context;
     const struct aiScene *scene = reader->assimp.scene;
     const struct aiNode *node = tree->content;
-    for (unsigned i = 0; i < node->mNumMeshes; i++) {
+    for (unsigned i = 0; tree->is_part && i < node->mNumMeshes; i++) {
         const struct aiMesh *mesh = node->mMeshes[i] < scene->mNumMeshes ? scene->mMeshes[node->mMeshes[i]] : NULL;
         if (!mesh || (mesh->mNumVertices && !mesh->mVertices) || (mesh->mNumFaces && !mesh->mFaces))
             return ph_damaged(reader->import, "a node names a mesh that the file lacks");
@@ -54,7 +85,7 @@ static bool measure_node(void *context, ph_tree_node *tree) {
     if (!children || !(tree->children = PH_TAKE(reader->import, ph_tree_node *, node->mNumChildren)))
         return false;
     for (unsigned i = 0; i < node->mNumChildren; i++) {
-        children[i] = tree_of(node->mChildren[i]);
+        children[i] = tree_of(reader, node->mChildren[i]);
         tree->children[tree->child_count++] = &children[i];
     }
     return true;
@@ -64,8 +95,10 @@ static ph_vec3 vec3_of(struct aiVector3D v) {
     return (ph_vec3){v.x, v.y, v.z};
 }
 
-static bool add_uvs(ph_builder *builder, const struct aiMesh *mesh, int set) {
-    const struct aiVector3D *given = mesh->mTextureCoords[set] ? mesh->mTextureCoords[set] : mesh->mTextureCoords[0];
+static bool add_uvs(ph_builder *builder, const struct aiMesh *mesh, const ph_assimp_material *material, size_t set) {
+    unsigned number = material->uv_sets[set];
+    const struct aiVector3D *given =
+        mesh->mTextureCoords[number < AI_MAX_NUMBER_OF_TEXTURECOORDS && mesh->mTextureCoords[number] ? number : 0];
     float *out = ph_build_vertex_values(builder, set ? PH_SECOND_UVS : PH_UVS, mesh->mNumVertices);
     for (size_t i = 0; out && given && i < mesh->mNumVertices; i++) {
         out[2 * i] = given[i].x;
@@ -74,20 +107,14 @@ static bool add_uvs(ph_builder *builder, const struct aiMesh *mesh, int set) {
     return out;
 }
 
-static bool uses_second_uvs(const ph_material *material) {
-    bool does = false;
-    for (int kind = 0; kind < PH_MAP_COUNT; kind++)
-        does |= material->maps[kind].uv_set;
-    return does;
-}
-
 static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, ph_assimp_material material,
                          const ph_mat4 *world) {
+    const struct aiColor4D *layer = material.colors;
     size_t count = mesh->mNumVertices;
     ph_vec3 *positions = ph_build_vertices(builder, count);
     float *normals = NULL, *colors = NULL;
     if (!positions || (mesh->mNormals && !(normals = ph_build_vertex_values(builder, PH_NORMALS, count))) ||
-        (mesh->mColors[0] && !(colors = ph_build_vertex_values(builder, PH_COLORS, count))))
+        (layer && !(colors = ph_build_vertex_values(builder, PH_COLORS, count))))
         return false;
     ph_mat4 for_normals = ph_mat4_for_normals(*world);
     for (size_t i = 0; i < count; i++) {
@@ -95,41 +122,97 @@ static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, ph_assi
         if (normals)
             ph_place_direction(&for_normals, vec3_of(mesh->mNormals[i]), normals + 3 * i);
         if (colors) {
-            colors[4 * i] = ph_srgb_to_linear(mesh->mColors[0][i].r);
-            colors[4 * i + 1] = ph_srgb_to_linear(mesh->mColors[0][i].g);
-            colors[4 * i + 2] = ph_srgb_to_linear(mesh->mColors[0][i].b);
+            colors[4 * i] = ph_srgb_to_linear(layer[i].r);
+            colors[4 * i + 1] = ph_srgb_to_linear(layer[i].g);
+            colors[4 * i + 2] = ph_srgb_to_linear(layer[i].b);
         }
     }
-    return !material.has_maps ||
-           (add_uvs(builder, mesh, 0) &&
-            (!uses_second_uvs(&builder->raw.materials[material.number]) || add_uvs(builder, mesh, 1)));
+    for (size_t set = 0; set < material.uv_set_count; set++)
+        if (!add_uvs(builder, mesh, &material, set))
+            return false;
+    return true;
+}
+
+/* Takes the marks out of the corners, and notes where each loop starts. Returns how many there are. */
+static size_t find_loops(scene_reader *reader, ph_vec3 *points, uint32_t *starts) {
+    const ph_vec3 *positions = reader->import->builder->raw.positions;
+    ph_corner *corners = reader->corners.items;
+    size_t count = reader->corners.count, loops = 1;
+    uint32_t kept = starts[0] = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t copies = 0;
+        while (i + copies + 1 < count && ph_vec3_length(ph_vec3_sub(positions[corners[i].vertex],
+                                                                    positions[corners[i + copies + 1].vertex])) == 0)
+            copies++;
+        if (copies >= PH_HOLE_MARK && kept >= 3) {
+            starts[loops++] = kept;
+            i += copies;
+        }
+        points[kept] = positions[corners[i].vertex];
+        corners[kept++] = corners[i];
+    }
+    starts[loops] = kept;
+    return loops;
+}
+
+static bool add_holed_polygon(scene_reader *reader, bool is_mirrored, uint32_t material) {
+    ph_import *import = reader->import;
+    ph_arena checkpoint = *import->arena;
+    size_t count = reader->corners.count;
+    ph_vec3 *points = PH_NEW(import->arena, ph_vec3, count);
+    uint32_t *starts = PH_NEW(import->arena, uint32_t, count + 1);
+    ph_corner *corners = PH_NEW(import->arena, ph_corner, count);
+    const uint32_t *order =
+        points && starts && corners
+            ? ph_join_holes(points, starts, find_loops(reader, points, starts), import->arena, &count)
+            : NULL;
+    for (size_t i = 0; order && i < count; i++)
+        corners[i] = reader->corners.items[order[is_mirrored ? (count - i) % count : i]];
+    bool ok = order ? ph_build_polygon(import->builder, corners, count, material) : ph_fail_memory(import->error);
+    ph_arena_rewind(import->arena, checkpoint);
+    return ok;
 }
 
 static bool add_face(scene_reader *reader, const struct aiFace *face, uint32_t first, uint32_t material,
                      bool is_mirrored) {
     ph_builder *builder = reader->import->builder;
     size_t count = face->mIndices ? face->mNumIndices : 0;
+    bool may_have_holes = reader->assimp.has_holes && count >= 6 + PH_HOLE_MARK;
     for (reader->corners.count = 0; reader->corners.count < count;) {
         size_t i = reader->corners.count;
-        unsigned index = face->mIndices[is_mirrored ? (count - i) % count : i];
+        unsigned index = face->mIndices[is_mirrored && !may_have_holes ? (count - i) % count : i];
         if (index >= builder->raw.vertex_count - first)
             return ph_damaged(reader->import, "a face uses vertex %u, which its mesh lacks", index);
         ph_corner corner = ph_plain_corner(first + index);
         if (!PH_APPEND(reader->import, &reader->corners, &corner))
             return false;
     }
-    return ph_build_shape(builder, reader->corners.items, count, material);
+    return may_have_holes ? add_holed_polygon(reader, is_mirrored, material)
+                          : ph_build_shape(builder, reader->corners.items, count, material);
 }
 
-static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, const ph_mat4 *world) {
+/* A node has a mesh for each material, so one of them may well be all black or all white in a layer that is painted. */
+static size_t find_painted_layer(const struct aiScene *scene, const struct aiNode *node) {
+    for (size_t layer = 0; layer < AI_MAX_NUMBER_OF_COLOR_SETS; layer++)
+        for (unsigned i = 0; i < node->mNumMeshes; i++) {
+            const struct aiMesh *mesh = scene->mMeshes[node->mMeshes[i]];
+            if (mesh->mColors[layer] && !ph_is_blank_color_layer(&mesh->mColors[layer]->r, mesh->mNumVertices))
+                return layer;
+        }
+    return SIZE_MAX;
+}
+
+static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, size_t layer, const ph_mat4 *world) {
     ph_builder *builder = reader->import->builder;
-    ph_assimp_material material = {PH_NO_MATERIAL, false};
+    const struct aiColor4D *colors = layer == SIZE_MAX ? NULL : mesh->mColors[layer];
+    ph_assimp_material material = {.number = PH_NO_MATERIAL};
     if (mesh->mMaterialIndex < reader->assimp.scene->mNumMaterials) {
-        bool has_colors = mesh->mColors[0];
-        ph_assimp_material *known = &reader->materials[2 * (size_t)mesh->mMaterialIndex + has_colors];
-        if (!known->number && !ph_assimp_read_material(&reader->assimp, mesh->mMaterialIndex, has_colors, known))
+        unsigned use = (colors ? PH_WITH_COLORS : 0) | (mesh->mTextureCoords[0] ? PH_WITH_UVS : 0);
+        ph_assimp_material *known = &reader->materials[PH_ASSIMP_USES * (size_t)mesh->mMaterialIndex + use];
+        if (!known->number && !ph_assimp_read_material(&reader->assimp, mesh->mMaterialIndex, use, known))
             return false;
         material = *known;
+        material.colors = colors;
     }
     uint32_t first = (uint32_t)builder->raw.vertex_count;
     bool ok = add_vertices(builder, mesh, material, world), is_mirrored = ph_is_mirror(world);
@@ -141,36 +224,33 @@ static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, const ph
 static bool place_node(void *context, const ph_tree_node *tree, const ph_mat4 *world) {
     scene_reader *reader = context;
     const struct aiNode *node = tree->content;
+    size_t layer = find_painted_layer(reader->assimp.scene, node);
     for (unsigned i = 0; i < node->mNumMeshes; i++)
-        if (!place_mesh(reader, reader->assimp.scene->mMeshes[node->mMeshes[i]], world))
+        if (!place_mesh(reader, reader->assimp.scene->mMeshes[node->mMeshes[i]], layer, world))
             return false;
     return true;
 }
 
-static double metadata_number(const struct aiMetadata *metadata, const char *key) {
-    for (unsigned i = 0; metadata && i < metadata->mNumProperties; i++) {
-        const struct aiMetadataEntry *entry = &metadata->mValues[i];
-        if (strcmp(metadata->mKeys[i].data, key) == 0)
-            return entry->mType == AI_INT32    ? *(const int32_t *)entry->mData
-                   : entry->mType == AI_FLOAT  ? *(const float *)entry->mData
-                   : entry->mType == AI_DOUBLE ? *(const double *)entry->mData
-                                               : (double)NAN;
-    }
-    return NAN;
+static ph_up fbx_up(const struct aiMetadata *metadata) {
+    double axis = metadata_number(metadata, "UpAxis");
+    if (metadata_number(metadata, "UpAxisSign") < 0)
+        return axis == 0 ? PH_UP_MINUS_X : axis == 2 ? PH_UP_MINUS_Z : PH_UP_MINUS_Y;
+    return axis == 0 ? PH_UP_X : axis == 2 ? PH_UP_Z : PH_UP_Y;
 }
 
-/* assimp turns a z-up file to y-up at the root, and scales COLLADA to metres there. Both are noted and undone. */
+/* assimp turns a file to y-up at the root, and scales COLLADA to metres there. Both are noted and undone. */
 static void restore_axes(scene_reader *reader, ph_mat4 *root) {
-    ph_raw_model *mesh = &reader->import->builder->raw;
+    ph_raw_model *raw = &reader->import->builder->raw;
     const struct aiMetadata *metadata = reader->assimp.scene->mMetaData;
-    if (strcmp(mesh->format, "fbx") == 0) {
-        mesh->up = metadata_number(metadata, "UpAxis") == 2 ? PH_UP_Z : PH_UP_Y;
+    if (ph_assimp_reads(&reader->assimp, "fbx")) {
+        raw->up = fbx_up(metadata);
         ph_import_unit(reader->import, metadata_number(metadata, "UnitScaleFactor") / 100);
-    } else if (strcmp(mesh->format, "dae") == 0) {
-        mesh->up = root->m[1][2] > 0 ? PH_UP_Z : PH_UP_Y;
+        *root = ph_mat4_identity();
+    } else if (ph_assimp_reads(&reader->assimp, "dae")) {
+        raw->up = root->m[1][2] > 0 ? PH_UP_Z : root->m[1][0] > 0 ? PH_UP_X : PH_UP_Y;
         ph_import_unit(reader->import, ph_vec3_length(ph_vec4_xyz(ph_mat4_row(root, 0))));
         *root = ph_mat4_identity();
-    } else if (mesh->up == PH_UP_Z && strcmp(mesh->format, "amf") != 0) {
+    } else if (raw->up == PH_UP_Z && !ph_assimp_reads(&reader->assimp, "amf")) {
         *root = ph_mat4_mul(ph_mat4_rotation(90, (ph_vec3){1, 0, 0}), *root);
     }
 }
@@ -179,9 +259,11 @@ static bool read_scene(scene_reader *reader) {
     const struct aiScene *scene = reader->assimp.scene;
     if (!scene->mRootNode)
         return true;
-    ph_tree_node root = tree_of(scene->mRootNode);
+    reader->hides = shows_a_mesh(scene->mRootNode);
+    ph_tree_node root = tree_of(reader, scene->mRootNode);
     restore_axes(reader, &root.matrix);
-    return (reader->materials = PH_TAKE(reader->import, ph_assimp_material, 2 * (size_t)scene->mNumMaterials)) &&
+    return (reader->materials =
+                PH_TAKE(reader->import, ph_assimp_material, PH_ASSIMP_USES * (size_t)scene->mNumMaterials)) &&
            ph_tree_expand(reader->import, &root, &(ph_tree_visitor){measure_node, place_node, reader});
 }
 

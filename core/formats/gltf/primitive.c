@@ -59,8 +59,15 @@ static bool read_attributes(primitive_reader *reader) {
     channels[PH_COLORS].is_normalized = true;
     if (ok && own->material.has_normal_map && channels[PH_NORMALS].count)
         ok = read_optional(reader, "TANGENT", SIZE_MAX, &channels[PH_TANGENTS]);
-    for (size_t i = 0; ok && i < own->material.uv_set_count; i++)
-        ok = read_optional(reader, "TEXCOORD", own->material.uv_sets[i], &channels[i ? PH_SECOND_UVS : PH_UVS]);
+    for (size_t i = 0; ok && i < own->material.uv_set_count; i++) {
+        ph_accessor *uvs = &channels[i ? PH_SECOND_UVS : PH_UVS];
+        ok = read_optional(reader, "TEXCOORD", own->material.uv_sets[i], uvs);
+        if (!uvs->count && own->positions.count)
+            ph_warn(reader->gltf->import->builder, "a mesh lacks the TEXCOORD_%zu that its textures need",
+                    own->material.uv_sets[i]);
+    }
+    if (ph_member(reader->attributes, "WEIGHTS_4"))
+        ph_warn(reader->gltf->import->builder, "a vertex follows no more than its first %d joints", 4 * PH_SKIN_SETS);
     for (size_t i = 0; ok && i < PH_SKIN_SETS && ph_member(reader->attributes, "WEIGHTS_0"); i++) {
         ok = read_optional(reader, "JOINTS", i, &own->joints[i]) &&
              read_optional(reader, "WEIGHTS", i, &own->weights[i]);
@@ -110,7 +117,7 @@ static bool read_indices(primitive_reader *reader) {
         return true;
     if (!ph_gltf_accessor(reader->gltf, reference, &given) || !count_indices(reader->gltf->import, own, given.count))
         return false;
-    if (given.data && given.type == PH_U32 && given.stride == 4 && (uintptr_t)given.data % 4 == 0) {
+    if (given.count && given.type == PH_U32 && given.stride == 4 && (uintptr_t)given.data % 4 == 0) {
         own->indices = (const uint32_t *)given.data;
         return true;
     }

@@ -3,7 +3,7 @@
 
 #include "core/formats/gltf/document.h"
 
-enum { PH_SKIN_SETS = 2 };
+enum { PH_SKIN_SETS = 4 };
 
 typedef enum { PH_POINTS, PH_LINES, PH_LINE_LOOP, PH_LINE_STRIP, PH_TRIANGLES, PH_STRIP, PH_FAN } ph_gltf_mode;
 
