@@ -85,3 +85,8 @@ def wait_for_thumbnail(browser, name):
     script = """return [...document.querySelectorAll(".card a")]
         .some((link) => link.title === arguments[0] && link.querySelector("img")?.naturalWidth > 0)"""
     browser.until(lambda: browser.run(script, name))
+
+
+def on_screen(element):
+    """What the user sees of it, which is the only way to read a picture of another origin."""
+    return np.asarray(Image.open(io.BytesIO(element.screenshot_as_png)).convert("RGB")).astype(float)

@@ -71,11 +71,15 @@ def test_a_dropped_folder_sends_each_model_with_its_own_textures(browser, fresh,
         (folder / "sign.obj").write_text("mtllib Paint.mtl\nusemtl a\nvt 0 0\n" + textured)
         (folder / "Paint.mtl").write_text("newmtl a\nKd 1 1 1\nmap_Kd maps/my paint.png\n")
         Image.new("RGB", (2, 2), color).save(folder / "maps" / "my paint.png")
+    Image.new("RGB", (2, 2)).save(tmp_path / "kit" / "stray.png")
     for name, text in {"plain.obj": TRIANGLE, "broken.obj": BROKEN, "README.txt": "Hello", ".DS_Store": ""}.items():
         (tmp_path / "kit" / name).write_text(text)
     browser.open(fresh.url)
     browser.drop(tmp_path / "kit")
-    browser.until(lambda: browser.texts(".tray h2") == ["3 models uploaded, 1 failed"])
+    browser.until(lambda: browser.texts(".tray h2") == ["3 models uploaded, 1 failed, 3 files passed over"])
+    assert sorted(browser.texts(".tray .passed")) == [
+        "kit/.DS_StorePassed over: not a model.", "kit/README.txtPassed over: not a model.",
+        "kit/stray.pngPassed over: no model names it."]
     assert "line 4" in browser.texts(".tray .failed p")[0] and only_refusals(browser, 422)
     wait_for_thumbnail(browser, "plain.obj")
     for name, color in {"kit-red-sign.obj": [255, 0, 0, 255], "kit-blue-sign.obj": [0, 0, 255, 255]}.items():
@@ -127,11 +131,20 @@ def test_ten_thousand_models_are_paged_and_searched(browser, tmp_path):
         first = browser.until(lambda: names(browser))
         assert len(first) == 60
         browser.press("Next")
-        browser.until(lambda: browser.texts(".count") == ["61–120"])
+        browser.until(lambda: browser.texts(".count") == ["61–120 of 10,002"])
         second = names(browser)
         assert int(second[0][5:9]) == int(first[-1][5:9]) + 1
         browser.driver.refresh()
         browser.until(lambda: names(browser) == second)
+        for go_back in [browser.driver.back, lambda: browser.press("All models")]:
+            card = browser.all(".card a")[40]
+            scroll = browser.run("arguments[0].scrollIntoView({block: 'center'}); return scrollY", card)
+            card.click()
+            browser.settle()
+            go_back()
+            browser.until(lambda: names(browser) == second)
+            assert browser.run("return [scrollY, document.activeElement.title]") == [scroll, second[40]] and scroll > 0
+            assert browser.texts(".count") == ["61–120 of 10,002"]
         browser.press("Previous")
         browser.until(lambda: names(browser) == first)
         ActionChains(browser.driver).send_keys("/", "T-987").perform()
@@ -139,6 +152,33 @@ def test_ten_thousand_models_are_paged_and_searched(browser, tmp_path):
         wait_for_thumbnail(browser, "part-9870.obj")
         ActionChains(browser.driver).send_keys("x").perform()
         browser.until(lambda: "T-987x" in browser.find(".empty").text)
+        browser.driver.get("about:blank")
+
+
+def test_folders_orders_and_words_in_any_order(browser, tmp_path):
+    for age, name in enumerate(["top.obj", "toys/cube_gears.obj", "toys/ball.obj", "toys/<b> & #1/car.obj"]):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(TRIANGLE + "#" * age)
+        os.utime(tmp_path / name, (0, 1e9 - age))
+    with Daemon(tmp_path) as daemon:
+        def expect(models, heading):
+            browser.until(lambda: names(browser) == models and browser.texts("h1 > *") == heading)
+
+        browser.open(daemon.url)
+        expect(["cube", "teapot", "top.obj"], ["Models", "3 models, 1 folder"])
+        browser.press("toys")
+        expect(["ball.obj", "cube_gears.obj"], ["Models / toys", "2 models, 1 folder"])
+        browser.set("sort", "-modified")
+        expect(["cube_gears.obj", "ball.obj"], ["Models / toys", "2 models, 1 folder"])
+        browser.press("<b> & #1")
+        expect(["car.obj"], ["Models / toys / <b> & #1", "1 model"])
+        browser.set("sort", "-bytes")
+        browser.press("Models")
+        browser.until(lambda: "top.obj" in names(browser))
+        browser.find('[name="flat"]').click()
+        expect(["car.obj", "ball.obj", "cube_gears.obj", "top.obj", "teapot", "cube"], ["Models", "6 models"])
+        browser.find("[type=search]").send_keys("gears cube")
+        expect(["cube_gears.obj"], ["Models", "1 model"])
         browser.driver.get("about:blank")
 
 

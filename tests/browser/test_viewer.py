@@ -1,4 +1,5 @@
 """The viewer, its panel and the scene editor, in Chromium against the real daemon."""
+import io
 import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -41,6 +42,110 @@ def test_dragging_changes_the_picture_and_what_is_taken_away_is_that_picture(bro
     browser.driver.refresh()
     browser.settle()
     assert differing(shown(browser), after) == 0
+
+
+ROD = "".join(f"v {x} {y} {z}\n" for x in (0, 1) for y in (0, 12) for z in (0, 1)) + (
+    "f 1 2 4 3\nf 5 7 8 6\nf 1 5 6 2\nf 3 4 8 7\nf 1 3 7 5\nf 2 6 8 4\n")
+
+
+@pytest.mark.parametrize("start", ["camera=front", "camera.elevation=50", "projection=orthographic&zoom=0.8"])
+def test_a_drag_starts_without_a_jump_and_turns_about_one_point(browser, daemon, start):
+    def scale_and_pivot():
+        camera = daemon.post("camera", **copied_request(browser)).ok().json()
+        return [camera["projection"][1][1], camera["request"]["camera"]["distance"], *camera["request"]["camera"]["at"]]
+
+    daemon.upload("rod.obj", ROD.encode())
+    view(browser, daemon, f"model=rod.obj&{start}")
+    before, first = outline(shown(browser)), scale_and_pivot()
+    changed(browser, lambda: drag(browser, 5, 0))
+    assert outline(shown(browser)) == pytest.approx(before, abs=3)
+    changed(browser, lambda: drag(browser, 30, 80))
+    assert scale_and_pivot() == pytest.approx(first, rel=1e-3, abs=1e-4)
+
+
+@pytest.mark.parametrize("output", ["object", "triangle"])
+def test_numbered_passes_are_shown_in_colours_and_downloaded_as_they_are(browser, daemon, tmp_path, output):
+    scene = '[{"model":"cube"},{"model":"cube","transform":[{"translate":[3,0,0]}]}]'
+    view(browser, daemon, f"scene={scene}&output={output}&width=90&height=60")
+    request, picture = copied_request(browser), shown(browser)
+    numbers = daemon.render(**request, format="npy")
+    pairs = np.unique(np.column_stack([numbers.ravel(), picture.reshape(-1, 4)]), axis=0)
+    assert len(pairs) == len(np.unique(numbers)) == len(np.unique(pairs[:, 1:], axis=0)) > 2
+    assert picture[numbers >= 0][:, :3].max(axis=1).min() > 150 and not picture[numbers < 0].any()
+    browser.command("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path))
+    browser.press("Download")
+    browser.until((tmp_path / "scene.png").exists)
+    assert np.array_equal(Image.open(tmp_path / "scene.png"), daemon.render(**request))
+
+
+def test_fields_speak_plainly_and_tell_the_pictures_size(browser, daemon):
+    def sides():
+        return tuple(int(browser.find(f'[name="{side}"]').get_attribute("placeholder")) for side in ["height", "width"])
+
+    view(browser, daemon, "model=cube&_tab=picture")
+    assert sides() == shown(browser).shape[:2] != (512, 512)
+    changed(browser, lambda: browser.set("width", 70))
+    assert sides() == (70, 70)
+    labels = set(browser.texts(".field label"))
+    assert {"Field of view", "Target"} <= labels and not {"Fovy", "At"} & labels
+
+
+def test_lights_are_set_without_json(browser, daemon):
+    view(browser, daemon, "model=teapot&camera=front&color=white&width=64&_tab=picture")
+    changed(browser, lambda: browser.set("lights", "own"))
+    changed(browser, lambda: browser.press("Remove light 2"))
+    for name, value in {"_around": 90, "_above": 0, "light.color": "red"}.items():
+        changed(browser, lambda: browser.set(name, value))
+    assert copied_request(browser)["lights"] == [{"direction": [1, 0, 0], "color": "red"}]
+    redness = shown(browser)[..., 0] - shown(browser)[..., 2]
+    assert redness[:, 32:].sum() > 2 * redness[:, :32].sum()
+    assert "lights" not in changed(browser, lambda: browser.press("Remove light 1"))
+
+
+def test_an_image_url_and_a_spin_on_a_phone(browser, daemon, tmp_path):
+    browser.emulate(360, 720, phone=True)
+    view(browser, daemon, "model=cube&fit=sphere&format=jpeg&quality=50&color=%23ff0000")
+    browser.press("Copy")
+    picture = Image.open(io.BytesIO(daemon.get(copied(browser, "Copy image URL").removeprefix(daemon.url)).ok().body))
+    assert differing(over_black(picture.convert("RGBA")), shown(browser)) < 0.01
+    browser.command("Browser.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path))
+    browser.press("Spin")
+    for name, value in {"pack": "gif", "side": 320, "seconds": 2}.items():
+        browser.set(name, value, "dialog")
+    browser.press("Make the spin")
+    browser.until((tmp_path / "cube.gif").exists)
+    spin = Image.open(tmp_path / "cube.gif")
+    assert (spin.n_frames, max(spin.size), spin.info["duration"]) == (36, 320, 60)
+
+
+@pytest.mark.parametrize("first, second", [("z", "x"), ("-x", "z"), ("-y", "-z"), ("x", "y")])
+def test_an_added_model_stands_upright_beside_the_first(browser, daemon, first, second):
+    def cone(up):
+        """Its tip is its first vertex."""
+        points = np.roll([[2, 0, 0], [0, 1, 0], [0, -1, 1], [0, -1, -1]], "xyz".index(up[-1]), axis=1)
+        text = "".join("v %d %d %d\n" % tuple(point * (-1 if "-" in up else 1)) for point in points)
+        daemon.request("PUT", f"/v1/models/cone{up}.obj?up={up}", text + "f 1 2 3\nf 1 3 4\nf 1 4 2\n").ok()
+        return f"cone{up}.obj"
+
+    view(browser, daemon, f"model={cone(first)}&_tab=scene&camera=front&width=64")
+    browser.find('[name="added"]').send_keys(cone(second))
+    changed(browser, lambda: browser.press("Add object"))
+    one, two = np.reshape(daemon.post("vertices", **copied_request(browser)).ok().json()["eye"], (2, 4, 3))
+    assert two[:, 1] == pytest.approx(one[:, 1], abs=0.02) and two[:, 0].min() > one[:, 0].max()
+
+
+def test_the_api_page_is_for_people(browser, daemon):
+    browser.emulate(360, 720, phone=True)
+    browser.open(f"{daemon.url}/#/?search=teapot")
+    browser.press("API")
+    browser.until(lambda: browser.texts("h1") == ["HTTP API"])
+    document = daemon.get("/openapi.json").json()
+    keys = {key for name, schema in document["components"]["schemas"].items() if name.endswith("Request")
+            for key in schema["properties"]}
+    assert {*keys, *document["paths"], "camera=orbit", "projection.fovy", "404"} <= set(browser.texts("dt"))
+    assert "undefined" not in browser.texts("article")[0] and "[object" not in browser.texts("article")[0]
+    browser.until(lambda: browser.run("return [...document.images].every((image) => image.naturalWidth)"))
+    assert browser.run("return document.documentElement.scrollWidth") == 360
 
 
 def test_one_frame_flies_and_the_newest_wish_wins(browser, daemon):
@@ -93,11 +198,12 @@ def test_on_a_phone(browser, daemon):
     assert float(keys["zoom"]) == pytest.approx(2, abs=0.01)
 
 
-@pytest.mark.parametrize("up", ["y", "z"])
+@pytest.mark.parametrize("up", ["y", "z", "x", "-y", "-z", "-x"])
 def test_each_camera_takes_over_the_view_of_the_last(browser, daemon, up):
     view(browser, daemon, f"model=cube&up={up}&width=96&camera.azimuth=-130&camera.elevation=35&camera.twist=20")
     first = shown(browser)
-    for kind in ["look_at", "view_plane", "yaw_pitch_roll", "direction_angles", "steps", "matrix", "opencv", "orbit"]:
+    others = ["look_at", "view_plane", "direction_angles", "matrix", "opencv"] if up in "yz" else []
+    for kind in [*others, "yaw_pitch_roll", "steps", "orbit"]:
         assert changed(browser, lambda: browser.set("camera.type", kind))["camera.type"] == kind
         assert differing(shown(browser), first) < 0.01, kind
 
@@ -116,7 +222,7 @@ def test_the_panel_has_every_key_of_the_daemon(browser, daemon):
     keys = set(daemon.get("/openapi.json").json()["components"]["schemas"]["RenderRequest"]["properties"])
     browser.find('[name="model"]')
     offered = {field.get_attribute("data-key").split(".")[0] for field in browser.all("[data-key]")}
-    assert keys - offered == {"scene"}
+    assert keys - offered <= {"scene", "show", "hide", "explode", "variant", "animation", "time"}, "the Model tab's"
 
 
 def test_options_reach_the_picture_and_a_refusal_points_at_its_field(browser, daemon):

@@ -6,6 +6,7 @@ import { currentRoute } from "./common/route.js";
 import { resumeSession, signOut } from "./common/session.js";
 import { setUpThemeButton } from "./common/theme.js";
 import { galleryPage } from "./gallery/gallery.js";
+import { referencePage } from "./reference/reference.js";
 import { viewerPage } from "./viewer/viewer.js";
 
 let visit = new AbortController();
@@ -19,7 +20,7 @@ async function showPage() {
   try {
     await resumeSession();
     const { path, query } = currentRoute();
-    page = await (path === "/view" ? viewerPage : galleryPage)(query, signal);
+    page = await (path === "/view" ? viewerPage : path === "/api" ? referencePage : galleryPage)(query, signal);
   } catch (error) {
     page = el(
       "div",
@@ -32,6 +33,7 @@ async function showPage() {
   if (signal.aborted) return;
   byId("page").replaceChildren(page);
   scrollTo(0, 0);
+  page.dispatchEvent(new Event("shown"));
 }
 
 async function showHealth() {
@@ -39,6 +41,7 @@ async function showHealth() {
   byId("health").textContent = `${version} · ${isa} · ${plural(workers, "worker")}`;
 }
 
+history.scrollRestoration = "manual";
 setUpThemeButton(byId("theme"));
 byId("sign-out").addEventListener("click", signOut);
 addEventListener("hashchange", showPage);

@@ -14,7 +14,10 @@ import { askForToken, authorization } from "./session.js";
  * @property {number} points
  * @property {{min: number[], max: number[]}} bounds
  * @property {string} up
+ * @property {string | null} unit
  * @property {string[]} warnings
+ * @property {string[]} [variants]
+ * @property {{name: string, duration: number}[]} [animations]
  */
 
 /** @typedef {{name: string, source: "builtin" | "file" | "folder" | "upload"}} ModelEntry */
@@ -94,9 +97,16 @@ export function modelUrl(name) {
 }
 
 /**
- * @param {{search?: string, after?: string, limit: number}} page
- * @returns {Promise<{models: ModelEntry[], next: string | null}>}
+ * Without `folder` it lists every depth; an empty one is the top.
+ * @param {{search?: string, after?: string, folder?: string, sort?: string, limit: number}} page
+ * @returns {Promise<{models: ModelEntry[], next: string | null, total: number, folders?: string[]}>}
  */
-export function listModels({ search, after, limit }) {
-  return query("models", { limit, search: search || undefined, after: after || undefined });
+export function listModels({ search, after, folder, sort, limit }) {
+  return query("models", {
+    limit,
+    folder,
+    sort: sort || undefined,
+    search: search || undefined,
+    after: after || undefined,
+  });
 }

@@ -39,3 +39,20 @@ export function rounded(value, step = 1e-6) {
   const power = 10 ** Math.floor(Math.log10(step));
   return Number((Math.round(value / power) * power).toPrecision(15)) || 0;
 }
+
+/** @type {Record<string, string>} */
+const UNIT_SIGNS = { micron: "µm", millimeter: "mm", centimeter: "cm", meter: "m", inch: "in", foot: "ft" };
+
+/** @param {number} value */
+const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
+
+/** @param {number} value @param {string | null} unit @param {string} power "²" or "³" */
+export function measure(value, unit, power = "") {
+  return unit ? `${figure(value)} ${UNIT_SIGNS[unit] ?? unit}${power}` : figure(value);
+}
+
+/** Along x, y and z. @param {import("./api.js").ModelInfo} info */
+export function sizeText({ bounds: { min, max }, unit }) {
+  const [x, y, z] = max.map((high, axis) => high - min[axis]);
+  return `${figure(x)} × ${figure(y)} × ${measure(z, unit)}`;
+}

@@ -26,6 +26,19 @@ export const transposed = (matrix) => matrix[0].map((_, column) => matrix.map((r
 /** @param {Matrix} a @param {Matrix} b */
 export const product = (a, b) => a.map((row) => transposed(b).map((column) => dot(row, column)));
 
+/** Three rows, as glRotate has them. @param {number[]} turn degrees, then a unit axis @returns {Matrix} */
+export function rotation([degrees, ...axis]) {
+  const [cos, sin] = [Math.cos(degrees * DEGREE), Math.sin(degrees * DEGREE)];
+  const columns = [0, 1, 2].map((index) => {
+    const along = [0, 1, 2].map((other) => Number(other === index));
+    return add(add(scaled(along, cos), cross(axis, along), sin), axis, axis[index] * (1 - cos));
+  });
+  return transposed(columns);
+}
+
+/** @param {Matrix} matrix @param {Vector} vector */
+export const turned = (matrix, vector) => matrix.map((row) => dot(row, vector));
+
 /** @param {Matrix} affine @param {Vector} point */
 export const moved = (affine, point) => affine.slice(0, 3).map((row) => dot(row, [...point, 1]));
 

@@ -51,12 +51,16 @@ export function toJson(keys) {
   return json;
 }
 
-/** Spreads a camera or a projection over keys of its own. @param {Record<string, any>} json @returns {Keys} */
+/**
+ * Spreads a camera, a projection or an environment over keys of its own.
+ * @param {Record<string, any>} json
+ * @returns {Keys}
+ */
 export function fromJson(json) {
   return Object.fromEntries(
     Object.entries(json).flatMap(([name, value]) => {
-      if (name !== "camera" && name !== "projection") return [[name, value]];
-      const parts = typeof value === "object" ? value : { type: value };
+      if (!["camera", "projection", "environment"].includes(name)) return [[name, value]];
+      const parts = typeof value === "object" ? value : { [name === "environment" ? "name" : "type"]: value };
       return Object.entries(parts).map(([part, inner]) => [`${name}.${part}`, inner]);
     }),
   );

@@ -6,7 +6,7 @@ import { lastPart, stem } from "../common/format.js";
 
 const COMPANION = /\.(mtl|bin|png|jpe?g|webp|gif|bmp|tga|tiff?|dds|ktx2?|exr|hdr)$/i;
 const SELF_CONTAINED = /\.(stl|3mf|zip)$/i;
-const CLUTTER = /(^|\/)(\.|__MACOSX\/)|\/[^./]*$|\.(txt|md|pdf|html?|json|url|ini|db|docx?|rtf|csv|gcode)$/i;
+const CLUTTER = /(^|\/)(\.|__MACOSX\/)|\/[^./]*$|\.(txt|md|pdf|html?|json|url|ini|db|docx?|rtf|csv)$/i;
 
 // Files name their companions near their start or their end.
 const SEARCHED_BYTES = 4 << 20;
@@ -54,6 +54,14 @@ async function filesOf(model, companions) {
     for (const companion of await namedBy(owner, companions)) files.add(companion);
   }
   return [...files];
+}
+
+/** The files that no bundle has, each with why. @param {Found[]} found @param {Bundle[]} bundles */
+export function passedOver(found, bundles) {
+  const bundled = new Set(bundles.flatMap(({ files }) => files));
+  return found
+    .filter((file) => !bundled.has(file))
+    .map(({ path }) => ({ path, why: COMPANION.test(path) ? "no model names it" : "not a model" }));
 }
 
 /**

@@ -1,21 +1,33 @@
-// The gallery: one page of thumbnails at a time, with search and uploads.
+// The gallery: one page of thumbnails at a time, with folders, search and uploads.
 import { listModels } from "../common/api.js";
 import { el, fill } from "../common/dom.js";
+import { plural } from "../common/format.js";
 import { icon, labelledButton } from "../common/icons.js";
 import { newestWins } from "../common/newest.js";
 import { routeTo } from "../common/route.js";
 import { modelCard } from "./card.js";
 import { dropZone, filePicker } from "./files.js";
+import { crumbs, folderItems } from "./folders.js";
+import { lastPlace, leavePlace } from "./place.js";
 import { uploads } from "./uploads.js";
 
 const PAGE_SIZE = 60;
 
-/** Where the viewer's way back leads. */
-export let lastGalleryRoute = "#/";
+const ORDERS = {
+  "": "Name, A to Z",
+  "-name": "Name, Z to A",
+  "-modified": "Newest first",
+  modified: "Oldest first",
+  "-bytes": "Largest first",
+  bytes: "Smallest first",
+};
 
 class Gallery {
   grid = el("ul", { class: "grid" });
   notice = el("div", { class: "empty", role: "status" });
+  heading = el("span");
+  folders = el("ul", { class: "folders", "aria-label": "Folders" });
+  flatSwitch = el("label", { class: "flat", hidden: true });
   count = el("span", { class: "count" });
   pager = el("nav", { class: "pager", "aria-label": "Pages" });
   /** Those on show, kept so that a refresh does not load their pictures again. @type {Map<string, HTMLElement>} */
@@ -26,20 +38,45 @@ class Gallery {
   constructor(query, signal) {
     this.signal = signal;
     this.search = query.get("search") ?? "";
+    this.folder = query.get("folder") ?? "";
+    this.sort = query.get("sort") ?? "";
+    this.flat = query.get("flat") ?? "";
     this.after = query.get("after") ?? "";
     /** The cursors of the pages before this one, as far as they are known. @type {string[]} */
-    this.trail = history.state?.trail ?? [];
+    this.trail = history.state?.trail ?? (lastPlace().route === this.route() ? lastPlace().trail : []);
   }
 
-  route() {
-    return routeTo("/", { ...(this.search && { search: this.search }), ...(this.after && { after: this.after }) });
+  /** @param {Record<string, string>} changes */
+  route(changes = {}) {
+    const { search, folder, sort, flat, after } = this;
+    const pairs = Object.entries({ search, folder, sort, flat, after, ...changes });
+    return routeTo("/", Object.fromEntries(pairs.filter(([, value]) => value)));
   }
 
-  /** @param {string} search */
-  find(search) {
-    Object.assign(this, { search, after: "", trail: [] });
+  /** Starts again from the first page. @param {{search?: string, sort?: string, flat?: string}} changes */
+  change(changes) {
+    Object.assign(this, changes, { after: "", trail: [] });
     history.replaceState(null, "", this.route());
     this.refresh(null);
+  }
+
+  /** A search looks in every folder. */
+  isFlat() {
+    return Boolean(this.flat || this.search.trim());
+  }
+
+  /** @param {MouseEvent} click */
+  leave({ target }) {
+    const link = /** @type {Element} */ (target).closest('a[href^="#/view"]');
+    const model = link?.getAttribute("title") ?? undefined;
+    if (link) leavePlace({ route: this.route(), trail: this.trail, scroll: scrollY, model });
+  }
+
+  comeBack() {
+    const { route, scroll, model } = lastPlace();
+    if (route !== this.route()) return;
+    scrollTo(0, scroll);
+    [...this.grid.querySelectorAll("a")].find(({ title }) => title === model)?.focus({ preventScroll: true });
   }
 
   /** @param {string} after @param {string[]} trail */
@@ -54,11 +91,13 @@ class Gallery {
   async load() {
     const route = this.route();
     try {
-      const { models, next } = await listModels({ search: this.search.trim(), after: this.after, limit: PAGE_SIZE });
+      const { search, after, sort } = this;
+      const folder = this.isFlat() ? undefined : this.folder;
+      const page = await listModels({ search: search.trim(), after, sort, folder, limit: PAGE_SIZE });
       if (this.signal.aborted || route !== this.route()) return;
-      lastGalleryRoute = route;
-      this.showModels(models);
-      this.showPager(models.length, next);
+      this.showFolders(page.folders ?? []);
+      this.showModels(page.models);
+      this.showPager(page.models.length, page.total, page.next, page.folders?.length);
     } catch (error) {
       this.grid.replaceChildren();
       fill(
@@ -67,6 +106,14 @@ class Gallery {
         el("button", { class: "button", onclick: () => this.refresh(null) }, "Try again"),
       );
     }
+  }
+
+  /** @param {string[]} folders */
+  showFolders(folders) {
+    const routeOf = (/** @type {string} */ folder) => this.route({ folder, search: "", after: "" });
+    fill(this.heading, ...crumbs(this.isFlat() ? "" : this.folder, routeOf));
+    fill(this.folders, ...folderItems(folders, routeOf));
+    this.flatSwitch.hidden = !this.flat && (folders.length === 0 || this.folder !== "");
   }
 
   /** @param {import("../common/api.js").ModelEntry[]} models */
@@ -80,17 +127,18 @@ class Gallery {
       }),
     );
     fill(this.grid, ...this.cards.values());
-    const none = this.search ? `No model's name has “${this.search}” in it.` : "There are no more models.";
-    fill(this.notice, models.length === 0 && el("p", {}, none));
+    const none = this.search ? `No model's name has “${this.search}” in it.` : "There are no more models here.";
+    fill(this.notice, models.length + this.folders.childElementCount === 0 && el("p", {}, none));
   }
 
-  /** @param {number} shown @param {string | null} next */
-  showPager(shown, next) {
+  /** @param {number} shown @param {number} total @param {string | null} next */
+  showPager(shown, total, next, folders = 0) {
     const { after, trail } = this;
     const placeIsKnown = !after || trail[0] === "";
     const first = trail.length * PAGE_SIZE + 1;
-    const range = placeIsKnown ? `${first}–${first + shown - 1}` : `${shown} on this page`;
-    this.count.textContent = after || next ? range : String(shown);
+    const range = placeIsKnown ? `${first.toLocaleString("en")}–${(first + shown - 1).toLocaleString("en")}` : shown;
+    const models = after || next ? `${range} of ${total.toLocaleString("en")}` : total && plural(total, "model");
+    this.count.textContent = [models, folders && plural(folders, "folder")].filter(Boolean).join(", ");
     const earlier = labelledButton("back", after && !trail.length ? "First page" : "Previous", () =>
       this.turnTo(trail.at(-1) ?? "", trail.slice(0, -1)),
     );
@@ -109,7 +157,7 @@ function searchBox(gallery) {
     placeholder: "Search models",
     "aria-label": "Search models",
     value: gallery.search,
-    oninput: () => gallery.find(input.value),
+    oninput: () => gallery.change({ search: input.value }),
   });
   addEventListener(
     "keydown",
@@ -123,6 +171,26 @@ function searchBox(gallery) {
   return el("label", { class: "search" }, icon("search"), input, el("kbd", { "aria-hidden": "true" }, "/"));
 }
 
+/** @param {Gallery} gallery */
+function orderControls(gallery) {
+  /** @type {HTMLSelectElement} */
+  const order = el(
+    "select",
+    { name: "sort", "aria-label": "Order", onchange: () => gallery.change({ sort: order.value }) },
+    ...Object.entries(ORDERS).map(([value, text]) => el("option", { value, selected: value === gallery.sort }, text)),
+  );
+  /** @type {HTMLInputElement} */
+  const flat = el("input", {
+    type: "checkbox",
+    role: "switch",
+    name: "flat",
+    checked: Boolean(gallery.flat),
+    onchange: () => gallery.change({ flat: flat.checked ? "1" : "" }),
+  });
+  fill(gallery.flatSwitch, flat, "All folders");
+  return el("div", { class: "order" }, gallery.flatSwitch, order);
+}
+
 /** @param {URLSearchParams} query @param {AbortSignal} signal ends the visit */
 export async function galleryPage(query, signal) {
   const gallery = new Gallery(query, signal);
@@ -132,15 +200,21 @@ export async function galleryPage(query, signal) {
   await gallery.load();
   return el(
     "div",
-    { class: "gallery" },
+    {
+      class: "gallery",
+      onshown: () => gallery.comeBack(),
+      onclick: (/** @type {MouseEvent} */ event) => gallery.leave(event),
+    },
     el(
       "div",
       { class: "gallery-bar" },
-      el("h1", {}, "Models", gallery.count),
+      el("h1", {}, gallery.heading, gallery.count),
       searchBox(gallery),
+      orderControls(gallery),
       filePicker("folder", upload),
       filePicker("files", upload),
     ),
+    gallery.folders,
     gallery.grid,
     gallery.notice,
     gallery.pager,

@@ -6,7 +6,7 @@ import { plural } from "../common/format.js";
 import { iconButton } from "../common/icons.js";
 import { viewerRoute } from "../common/route.js";
 import { authorization } from "../common/session.js";
-import { bundlesOf } from "./bundles.js";
+import { bundlesOf, passedOver } from "./bundles.js";
 
 /** @typedef {import("./bundles.js").Bundle} Bundle */
 
@@ -99,14 +99,28 @@ class Uploads extends EventTarget {
     this.list.append(row);
     this.summarize();
     try {
-      const bundles = await bundlesOf(await found);
+      const files = await found;
+      const bundles = await bundlesOf(files);
       if (bundles.length === 0) toast("There is no model among those files. Add textures together with their model.");
-      for (const bundle of await withConsent(bundles)) if (!signal.aborted) this.enqueue(bundle);
+      const agreed = new Set(await withConsent(bundles));
+      const kept = bundles
+        .filter((bundle) => !agreed.has(bundle))
+        .map(({ name }) => ({ path: name, why: "not replaced" }));
+      if (!signal.aborted) this.passOver([...kept, ...passedOver(files, bundles)]);
+      for (const bundle of agreed) if (!signal.aborted) this.enqueue(bundle);
     } catch (error) {
       toast(/** @type {Error} */ (error).message);
     }
     row.remove();
     this.summarize();
+  }
+
+  /** @param {{path: string, why: string}[]} files */
+  passOver(files) {
+    for (const { path, why } of files) {
+      const name = el("span", { class: "name", title: path }, path);
+      this.list.append(el("li", { class: "passed" }, name, el("p", {}, `Passed over: ${why}.`)));
+    }
   }
 
   /** @param {Bundle} bundle */
@@ -142,7 +156,9 @@ class Uploads extends EventTarget {
     let progress = `${plural(count("stored"), "model")} uploaded`;
     if (count("reading")) progress = "Reading the files";
     if (count("pending")) progress = `Uploading: ${count("pending")} to go`;
-    this.heading.textContent = count("failed") ? `${progress}, ${count("failed")} failed` : progress;
+    const failed = count("failed") && `${count("failed")} failed`;
+    const passed = count("passed") && `${plural(count("passed"), "file")} passed over`;
+    this.heading.textContent = [progress, failed, passed].filter(Boolean).join(", ");
     this.tray.hidden = this.list.childElementCount === 0;
   }
 

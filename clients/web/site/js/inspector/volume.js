@@ -24,6 +24,19 @@ import { line } from "./overlay.js";
 
 const [WIDTH, HEIGHT] = [480, 240];
 const FILL = 0.9;
+const SCENE_KEYS = [
+  "model",
+  "transform",
+  "scene",
+  "color",
+  "up",
+  "show",
+  "hide",
+  "explode",
+  "variant",
+  "animation",
+  "time",
+];
 const CUBE = cornersOf({ min: [-1, -1, -1], max: [1, 1, 1] });
 const NEGATE_Z = [
   [1, 0, 0, 0],
@@ -90,7 +103,7 @@ export class VolumeViews {
       fill(this.element, el("p", { class: "about" }, "A curved projection's view volume has no corners to draw."));
       return;
     }
-    const scene = keysWhere(request, (name) => ["model", "transform", "scene", "color", "up"].includes(name));
+    const scene = keysWhere(request, (name) => SCENE_KEYS.includes(name));
     await this.showOutside(scene, view, projection);
     await this.showNormalised(scene, view, projection);
     fill(this.element, this.outside.element, this.normalised.element);

@@ -1,13 +1,14 @@
 // One labelled row for each kind of key.
-import { el, uniqueId } from "../common/dom.js";
-import { title } from "../common/format.js";
+import { el, fill, uniqueId } from "../common/dom.js";
 import { iconButton } from "../common/icons.js";
+import { choiceLabel, keyLabel } from "../common/labels.js";
 import { isNumberList, textToValue, valueToText } from "../common/request.js";
 
 /** @typedef {import("./schema.js").Key} Key */
 /** Undefined unsets the key. @typedef {(value: any, moving?: boolean) => void} Setter */
 /** `fallback` is what holds while there is no value. @typedef {(value: any, fallback?: any) => void} Show */
-/** The label belongs to the last part. @typedef {{parts: HTMLElement[], show: Show}} Control */
+/** Replaces a list's choices. @typedef {(choices: (string | number)[]) => void} Offer */
+/** The label belongs to the last part. @typedef {{parts: HTMLElement[], show: Show, offer?: Offer}} Control */
 
 /** @param {unknown} value */
 function spelled(value) {
@@ -88,21 +89,31 @@ function colorControl(key, set) {
   };
 }
 
-/** @param {Key} key @param {Setter} set @returns {Control} */
-function choiceControl({ choices = [], required, help }, set) {
-  const unset = el("option", { value: "" }, help.includes("by default") ? "auto" : "none");
+/**
+ * The kind "names" is for users' own words, which stay as they are.
+ * @param {Key} key
+ * @param {Setter} set
+ * @returns {Control}
+ */
+function choiceControl({ kind, choices = [], labels = {}, required, help }, set) {
+  const unset = el("option", { value: "" }, labels[""] ?? (help.includes("by default") ? "Auto" : "None"));
   /** @type {HTMLSelectElement} */
-  const select = el(
-    "select",
-    { onchange: () => set(choices.find((choice) => String(choice) === select.value)) },
-    !required && unset,
-    ...choices.map((choice) => el("option", { value: choice }, String(choice))),
-  );
+  const select = el("select", { onchange: () => set(choices.find((choice) => String(choice) === select.value)) });
+  const named = (/** @type {string | number} */ choice) =>
+    Object.hasOwn(labels, choice) ? labels[choice] : kind === "names" ? choice : choiceLabel(choice);
+  const offer = (/** @type {(string | number)[]} */ offered) => {
+    choices = offered;
+    fill(select, !required && unset, ...choices.map((choice) => el("option", { value: choice }, named(choice))));
+  };
+  offer(choices);
   return {
     parts: [select],
+    offer,
     show(value, fallback) {
+      const text = String(value ?? fallback ?? "");
+      if (kind === "names" && text && !choices.includes(text)) offer([...choices, text]);
       unset.hidden = fallback !== undefined;
-      select.value = String(value ?? fallback ?? "").toLowerCase();
+      select.value = kind === "names" ? text : text.toLowerCase();
     },
   };
 }
@@ -133,17 +144,21 @@ const CONTROLS = {
   number: numberControl,
   color: colorControl,
   choice: choiceControl,
+  names: choiceControl,
   switch: switchControl,
 };
 
 /** @param {Key} key */
 function labelOf({ name, label }) {
-  return label ?? title(name.slice(name.lastIndexOf(".") + 1));
+  return label ?? keyLabel(name);
 }
 
-/** @param {Key} key @param {Setter} set @returns {{element: HTMLElement, show: Show}} */
+/**
+ * @param {Key} key @param {Setter} set
+ * @returns {{element: HTMLElement, show: Show, offer: Offer}}
+ */
 export function field(key, set) {
-  const { parts, show } = CONTROLS[key.kind](key, set);
+  const { parts, show, offer = () => {} } = CONTROLS[key.kind](key, set);
   const input = parts[parts.length - 1];
   input.id = uniqueId();
   input.setAttribute("name", key.name);
@@ -153,13 +168,18 @@ export function field(key, set) {
   });
   const element = el(
     "div",
-    { class: `field ${key.kind}`, "data-key": key.name, title: key.help },
+    {
+      class: `field ${key.kind}`,
+      "data-key": key.name,
+      title: key.name.startsWith("_") ? key.help : `${key.name}: ${key.help}`,
+    },
     el("label", { for: input.id }, labelOf(key)),
     el("div", { class: "control" }, ...parts),
     reset,
   );
   return {
     element,
+    offer,
     show(value, fallback) {
       element.classList.toggle("set", value !== undefined && !key.required);
       show(value, fallback);

@@ -1,18 +1,36 @@
 // The Camera and Picture tabs. The daemon says which keys there are; this file only says where each goes.
 import { el, fill } from "../common/dom.js";
 import { title } from "../common/format.js";
+import { sizeOf } from "../viewer/stage.js";
 import { cutFields } from "./cut.js";
+import { environmentFields } from "./environment.js";
 import { field, section } from "./fields.js";
+import { lightFields } from "./lights.js";
 
 /** @typedef {import("../viewer/state.js").ViewState} ViewState */
 /** @typedef {import("./schema.js").Key} Key */
 /** @typedef {import("../common/request.js").Keys} Keys */
 
-const PLACED_BY_HAND = ["model", "transform", "scene", "camera", "projection"];
+const PLACED_BY_HAND = [
+  "model",
+  "transform",
+  "scene",
+  "camera",
+  "projection",
+  "lights",
+  "environment",
+  "show",
+  "hide",
+  "explode",
+  "variant",
+  "animation",
+  "time",
+];
 
 // A key of /v1/camera goes to the Camera tab unless it is here; any other that is not here goes under "More".
 const PICTURE_SECTIONS = {
-  Look: ["preset", "color", "background", "shading", "occlusion", "shadow", "grid", "axes", "lights"],
+  Look: ["preset", "color", "background", "shading", "occlusion", "shadow", "grid", "axes"],
+  Light: ["exposure", "tone"],
   Drawing: ["edges", "hidden_edges", "surface", "line_width", "point_size", "cull", "sheet"],
   Section: ["section"],
   File: ["output", "format", "width", "height", "samples", "compression", "quality", "depth_scale"],
@@ -38,7 +56,10 @@ function keyField(state, key) {
     const change = { [key.name]: value };
     state.update({ ...consequences(state, change), ...change }, moving);
   });
-  const refresh = () => show(state.keys[key.name], state.schema.defaultOf(key, state.keys.preset));
+  const side = key.name === "width" || key.name === "height" ? key.name : null;
+  const usual = () => (side ? sizeOf(state.request())[side] : state.schema.defaultOf(key, state.keys.preset));
+  const refresh = () => show(state.keys[key.name], usual());
+  if (side) state.addEventListener("room", refresh);
   return { element, refresh };
 }
 
@@ -46,10 +67,13 @@ function keyField(state, key) {
 function keySection(state, heading, keys) {
   const fields = keys.map((key) => keyField(state, key));
   state.watch(() => fields.forEach(({ refresh }) => refresh()));
-  return (
-    keys.length > 0 &&
-    section(heading, heading === "Section" && cutFields(state), ...fields.map(({ element }) => element))
-  );
+  const rows = [
+    ...(heading === "Section" ? [cutFields(state)] : []),
+    ...(heading === "Light" ? [environmentFields(state)] : []),
+    ...fields.map(({ element }) => element),
+    ...(heading === "Light" ? [lightFields(state)] : []),
+  ];
+  return rows.length > 0 && section(heading, ...rows);
 }
 
 /**

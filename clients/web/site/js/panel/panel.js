@@ -1,6 +1,7 @@
 // The side panel and its tabs.
 import { el, uniqueId } from "../common/dom.js";
 import { title } from "../common/format.js";
+import { modelTab } from "./model.js";
 import { cameraTab, pictureTab } from "./options.js";
 import { sceneTab } from "./scene.js";
 
@@ -51,7 +52,13 @@ function markFault(root, key) {
  * @param {HTMLElement} inspect
  */
 export function panel(state, frames, navigation, inspect) {
-  const pages = { camera: cameraTab(state, navigation), picture: pictureTab(state), scene: sceneTab(state), inspect };
+  const pages = {
+    camera: cameraTab(state, navigation),
+    picture: pictureTab(state),
+    model: modelTab(state, navigation),
+    scene: sceneTab(state),
+    inspect,
+  };
   const root = el("aside", { class: "panel", "aria-label": "Options" }, ...tabbed(state, pages));
   frames.addEventListener("change", () => markFault(root, frames.problem?.key ?? ""));
   return root;

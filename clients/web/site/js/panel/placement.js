@@ -1,6 +1,17 @@
 // An object's transform as the scene editor sees it: a move, three turns and a scale.
 import { rounded, tidy } from "../common/format.js";
-import { DEGREE, boundsOf, cornersOf, longestSide, scaled } from "../common/geometry.js";
+import {
+  DEGREE,
+  add,
+  boundsOf,
+  cornersOf,
+  longestSide,
+  product,
+  scaled,
+  transposed,
+  turned,
+} from "../common/geometry.js";
+import { upright } from "../common/up.js";
 
 /**
  * @typedef {{x: number, y: number, z: number, turn_x: number, turn_y: number, turn_z: number, scale: number}} Placement
@@ -38,6 +49,15 @@ export function placementOf(steps = []) {
   return JSON.stringify(stepsOf(placement) ?? []) === JSON.stringify(steps) ? placement : null;
 }
 
+/** The turns about x, y and z, in that order, that make a matrix. @param {number[][]} matrix */
+function turnsOf([first, second, third]) {
+  const locked = Math.abs(third[0]) === 1;
+  const x = locked ? Math.atan2(-second[2], second[1]) : Math.atan2(third[1], third[2]);
+  const z = locked ? 0 : Math.atan2(second[0], first[0]);
+  const [turn_x, turn_y, turn_z] = rounded(scaled([x, Math.asin(-third[0]), z], 1 / DEGREE), 1);
+  return { turn_x, turn_y, turn_z };
+}
+
 /**
  * Stands a model upright to the right of what is there, on the same ground, and about as large as the first.
  * @param {ModelInfo} model @param {ModelInfo} first @param {{min: number[], max: number[]}} taken @param {string} up
@@ -45,16 +65,12 @@ export function placementOf(steps = []) {
  */
 export function placedBeside(model, first, taken, up) {
   const scale = tidy(longestSide(first.bounds) / longestSide(model.bounds), 2);
-  const turn_x = model.up === up ? 0 : up === "z" ? 90 : -90;
-  const [cos, sin] = [Math.cos(turn_x * DEGREE), Math.sin(turn_x * DEGREE)];
-  const own = boundsOf(
-    cornersOf(model.bounds).map(([x, y, z]) => scaled([x, y * cos - z * sin, y * sin + z * cos], scale)),
-  );
-  const offsets = ["x", "y", "z"].map((name, axis) => {
-    const [atLowEnd, atHighEnd] = [taken.min[axis] - own.min[axis], taken.max[axis] - own.max[axis]];
-    if (name === "x") return taken.max[axis] - own.min[axis] + longestSide(own) / 10;
-    return name === up ? atLowEnd : (atLowEnd + atHighEnd) / 2;
-  });
-  const [x, y, z] = rounded(offsets, longestSide(own) / 100);
-  return { ...UNMOVED, x, y, z, turn_x, scale };
+  const toWorld = transposed(upright(up));
+  // Laid out with y up, and then turned into the world.
+  const own = boundsOf(cornersOf(model.bounds).map((corner) => scaled(turned(upright(model.up), corner), scale)));
+  const there = boundsOf(cornersOf(taken).map((corner) => turned(upright(up), corner)));
+  const [low, high] = [add(there.min, own.min, -1), add(there.max, own.max, -1)];
+  const offset = [there.max[0] - own.min[0] + longestSide(own) / 10, low[1], (low[2] + high[2]) / 2];
+  const [x, y, z] = rounded(turned(toWorld, offset), longestSide(own) / 100);
+  return { x, y, z, ...turnsOf(product(toWorld, upright(model.up))), scale };
 }

@@ -23,6 +23,9 @@ function setObjects(state, objects, moving = false) {
     "scene",
     "model",
     "transform",
+    "show",
+    "hide",
+    "explode",
     ...("scene" in state.keys && objects.length > 1 ? [] : ["color"]),
   );
   state.update({ ...cleared, ...(objects.length === 1 ? objects[0] : { scene: objects }) }, moving);
@@ -80,9 +83,12 @@ function objectEditor(state, index, reach) {
       objectsOf(state.keys).map((old, at) => (at === index ? { ...old, ...changes } : old)),
       moving,
     );
-  const model = field({ name: "model", kind: "text", help: "The model's name", required: true }, (name) =>
-    change({ model: name ?? object().model }),
-  );
+  const model = field({ name: "model", kind: "text", help: "The model's name", required: true }, (name) => {
+    if (name === undefined || name === object().model) return change({});
+    // Another model has other parts, variants and clips.
+    state.update(state.without("variant", "animation", "time"));
+    change({ model: name, show: undefined, hide: undefined });
+  });
   const color = field({ name: "color", kind: "color", help: "In place of the model's own" }, (value, moving) =>
     change({ color: value }, moving),
   );
@@ -121,7 +127,7 @@ async function addObject(state, name) {
   const isTwin = objects.some((other) => other.model === model);
   const color = isTwin ? COLORS[(objects.length - 1) % COLORS.length] : undefined;
   setObjects(state, [...objects, { model, transform: stepsOf(placedBeside(info, first, taken, up)), color }]);
-  state.update(state.without("zoom"));
+  state.update({ zoom: undefined, "camera.at": undefined, "camera.distance": undefined });
 }
 
 /** @param {ViewState} state */

@@ -4,9 +4,10 @@ import { keysWhere, textToValue } from "../common/request.js";
 /**
  * @typedef {object} Key
  * @property {string} name as a query spells it
- * @property {"text" | "number" | "list" | "json" | "color" | "choice" | "switch"} kind
+ * @property {"text" | "number" | "list" | "json" | "color" | "choice" | "names" | "switch"} kind
  * @property {string} help
  * @property {string} [label]
+ * @property {Record<string, any>} [labels] of its choices; "" is for none of them
  * @property {any} [default]
  * @property {boolean} [required]
  * @property {string} [example]
@@ -32,6 +33,8 @@ const SLIDERS = {
   margin: [0, 0.45, 0.01],
   zoom: [0.2, 4, 0.05],
   line_width: [0.25, 6, 0.25],
+  exposure: [0.1, 4, 0.05],
+  intensity: [0, 3, 0.05],
   quality: [1, 100, 1],
 };
 
@@ -44,6 +47,9 @@ function kindOf({ type, format, items, enum: choices }) {
   return items?.type === "number" || items?.type === "integer" ? "list" : "json";
 }
 
+/** @param {JsonSchema} schema @returns {JsonSchema[]} */
+const formsOf = (schema) => schema.oneOf ?? schema.anyOf ?? [schema];
+
 export class Schema {
   /** @param {JsonSchema} openapi */
   constructor(openapi) {
@@ -54,6 +60,8 @@ export class Schema {
       camera: this.variantsOf(request.properties.camera, "camera."),
       projection: this.variantsOf(request.properties.projection, "projection."),
     };
+    const light = formsOf(this.resolved(request.properties.lights)).find(({ items }) => items)?.items;
+    this.lightKeys = this.keysOf(light, "light.");
     /** @type {Record<string, Record<string, string>>} */
     this.presets = this.resolved(request.properties.preset)["x-presets"] ?? {};
   }
@@ -76,7 +84,9 @@ export class Schema {
     return Object.keys(properties)
       .filter((name) => name !== "type")
       .map((name) => {
-        const schema = this.resolved(properties[name]);
+        const whole = this.resolved(properties[name]);
+        // Of a choice that may also be a list of them, the panel offers the choice.
+        const schema = { ...whole, ...formsOf(whole).find((form) => form.enum?.length > 1) };
         const kind = kindOf(schema);
         return {
           name: prefix + name,
@@ -105,6 +115,18 @@ export class Schema {
     );
   }
 
+  /** @param {string} route */
+  hasRoute(route) {
+    return `/v1/${route}` in this.openapi.paths;
+  }
+
+  /** @param {string} name @param {string} word */
+  takesWord(name, word) {
+    return formsOf(this.requestOf("render").properties[name]).some(
+      (form) => form.const === word || form.enum?.includes(word),
+    );
+  }
+
   /** @param {string} route @param {string} name */
   accepts(route, name) {
     return name.split(".")[0] in this.requestOf(route).properties;
@@ -117,7 +139,10 @@ export class Schema {
 
   /** @param {string} name */
   isText(name) {
-    return this.keys.some((key) => key.name === name && (key.kind === "text" || key.kind === "color"));
+    return (
+      name === "environment.name" ||
+      this.keys.some((key) => key.name === name && (key.kind === "text" || key.kind === "color"))
+    );
   }
 
   /** What holds while a key is left out. @param {Key} key @param {string | undefined} preset */

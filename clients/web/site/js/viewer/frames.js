@@ -1,6 +1,7 @@
 // Fetches the pictures: one at a time, drafts while the hand moves, and the real one when it rests.
 import { send } from "../common/api.js";
 import { newestWins } from "../common/newest.js";
+import { needsPaint, paintPass } from "./passes.js";
 
 /** @typedef {import("../common/request.js").Keys} Keys */
 
@@ -15,9 +16,15 @@ import { newestWins } from "../common/newest.js";
 const REST_MS = 160;
 const DRAFT_SIDE = 640;
 
-/** A browser cannot show an array. @param {Keys} request @returns {Keys} */
+/** How the picture on screen differs from the request's own file, if it does. @param {Keys} request */
+export function standIn({ output, format }) {
+  return needsPaint(output) ? "shown in false colour" : format === "npy" || format === "npz" ? "shown as PNG" : "";
+}
+
+/** @param {Keys} request @returns {Keys} */
 function showable(request) {
-  return request.format === "npy" ? { ...request, format: "png" } : request;
+  if (needsPaint(request.output)) return { ...request, format: "npy", compression: undefined, quality: undefined };
+  return standIn(request) ? { ...request, format: "png" } : request;
 }
 
 /** @param {Keys} request @returns {Keys} */
@@ -69,7 +76,7 @@ export class Frames extends EventTarget {
   async serve(request, draft) {
     try {
       const response = await send("render", showable(draft ? draftOf(request) : request));
-      const picture = await response.blob();
+      const picture = await (needsPaint(request.output) ? response.arrayBuffer().then(paintPass) : response.blob());
       await this.paint(picture);
       this.shown = { request, picture, draft, milliseconds: workTime(response) };
       this.problem = null;

@@ -1,6 +1,6 @@
 // The viewer's title: what is shown, its size, and what was missing from its files.
 import { el, fill } from "../common/dom.js";
-import { plural } from "../common/format.js";
+import { plural, sizeText } from "../common/format.js";
 import { newestWins } from "../common/newest.js";
 import { objectsOf } from "./state.js";
 
@@ -10,7 +10,9 @@ function facts(infos) {
     const count = infos.reduce((sum, info) => sum + info[kind], 0);
     return count > 0 && plural(count, kind.slice(0, -1));
   });
-  return [...counts, infos.length === 1 && infos[0].format].filter(Boolean).join(" · ");
+  return [infos.length === 1 && sizeText(infos[0]), ...counts, infos.length === 1 && infos[0].format]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /** @param {import("./state.js").ViewState} state */
@@ -22,7 +24,7 @@ export function heading(state) {
     const warnings = [...new Set(infos.flatMap((info) => info.warnings))];
     fill(
       details,
-      facts(infos),
+      el("span", { class: "name" }, facts(infos)),
       warnings.length > 0 &&
         el(
           "details",

@@ -54,10 +54,41 @@ export class Navigation {
     state.update({ ...pose, ...this.keptProjection() }, true);
   }
 
+  /** The keys that keep an orbit's eye and target where they are now. @param {Camera} camera */
+  pinned({ request: { camera } }) {
+    return { "camera.at": rounded(camera.at, camera.distance * 1e-6), "camera.distance": tidy(camera.distance) };
+  }
+
+  /** A tight fit is made anew for each frame. The sphere's is alike from all sides, and is zoomed to look the same. */
+  async steady() {
+    const { state } = this;
+    if (state.keys.fit === "sphere") return;
+    const request = this.plainRequest();
+    const tight = await state.camera(request);
+    const changes = { ...this.pinned(tight), fit: "sphere" };
+    const round = await state.camera({ ...request, ...changes });
+    const factor = tight.projection && round.projection ? tight.projection[1][1] / round.projection[1][1] : 1;
+    const zoom = tidy((state.keys.zoom ?? 1) * factor, 4);
+    state.update({ ...changes, zoom: zoom === 1 ? undefined : zoom }, true);
+  }
+
+  /**
+   * For a change that moves the model, which the camera would else follow.
+   * @param {import("../common/request.js").Keys} changes
+   */
+  holdAnd(changes, moving = false) {
+    const { state } = this;
+    const isFitted = () =>
+      state.schema.variantKey("camera", state.typeOf("camera"), "distance") && !("camera.distance" in state.keys);
+    this.enqueue(async () => isFitted() && state.update(this.pinned(await state.camera(this.plainRequest())), true));
+    this.queue = this.queue.then(() => state.update(changes, moving));
+  }
+
   /** @param {number} x @param {number} y */
   orbit(x, y) {
     this.enqueue(async () => {
       await this.becomeOrbit();
+      await this.steady();
       const { keys, schema } = this.state;
       const angle = (/** @type {string} */ name) =>
         keys[`camera.${name}`] ?? schema.variantKey("camera", "orbit", name)?.default;
@@ -77,6 +108,7 @@ export class Navigation {
     this.enqueue(async () => {
       const { state } = this;
       if (!state.schema.isNamedView(state.typeOf("camera"))) await this.becomeOrbit();
+      await this.steady();
       const request = this.plainRequest();
       const signature = JSON.stringify({ ...request, "camera.at": undefined, "camera.distance": undefined });
       if (this.panStart?.signature !== signature) this.panStart = { signature, camera: await state.camera(request) };

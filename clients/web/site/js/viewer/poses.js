@@ -1,13 +1,14 @@
 // Says a resolved camera again in the keys of another type, so that changing the type leaves the picture as it is.
 import { rounded } from "../common/format.js";
-import { DEGREE, add, cross, dot, scaled } from "../common/geometry.js";
+import { DEGREE, add, cross, dot, scaled, turned } from "../common/geometry.js";
+import { upright, uprightTurn } from "../common/up.js";
 
 /** @typedef {import("./state.js").Camera} Camera */
 /** @typedef {import("../common/geometry.js").Vector} Vector */
 
 /** @param {Camera} camera @param {string} up */
 export function anglesOf({ axes }, up) {
-  const [u, n] = [axes.u, axes.n].map(([x, y, z]) => (up === "z" ? [x, z, -y] : [x, y, z]));
+  const [u, n] = [axes.u, axes.n].map((axis) => turned(upright(up), axis));
   const level = Math.hypot(n[0], n[2]);
   const azimuth = level > 1e-9 ? Math.atan2(n[0], n[2]) : Math.atan2(-u[2], u[0]);
   const right = [Math.cos(azimuth), 0, -Math.sin(azimuth)];
@@ -32,12 +33,7 @@ export function cameraAs(type, camera, up) {
   const [eye, at, distance] = rounded([camera.eye, pivot.at, pivot.distance], pivot.distance * 1e-5);
   const [v, n] = rounded([camera.axes.v, camera.axes.n]);
   const flipped = camera.view.slice(0, 3).map((row, index) => scaled(row, index ? -1 : 1));
-  const turns = [
-    [-twist, 0, 0, 1],
-    [elevation, 1, 0, 0],
-    [-azimuth, 0, 1, 0],
-    [up === "z" ? -90 : 0, 1, 0, 0],
-  ];
+  const turns = [[-twist, 0, 0, 1], [elevation, 1, 0, 0], [-azimuth, 0, 1, 0], uprightTurn(up)];
   switch (type) {
     case "orbit":
       return { azimuth, elevation, twist: twist || undefined, distance, at };

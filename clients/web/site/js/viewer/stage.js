@@ -1,6 +1,7 @@
 // The picture, with what lies over it.
 import { el, fill, svg } from "../common/dom.js";
 import { icon } from "../common/icons.js";
+import { standIn } from "./frames.js";
 
 const LONGEST_SIDE = 2560;
 
@@ -83,9 +84,8 @@ export class Stage {
     this.picture.hidden = false;
     this.picture.classList.toggle("sized", sized);
     this.picture.classList.toggle("paper", request.format === "svg" || request.surface === false);
-    const quality = draft ? "draft" : `${Math.ceil(picture.size / 1000)} kB`;
-    const notes = [`${width} × ${height}`, `${milliseconds.toFixed(1)} ms`, quality];
-    this.status.textContent = [...notes, ...(request.format === "npy" ? ["shown as PNG"] : [])].join(" · ");
+    const quality = draft ? "draft" : standIn(request) || `${Math.ceil(picture.size / 1000)} kB`;
+    this.status.textContent = [`${width} × ${height}`, `${milliseconds.toFixed(1)} ms`, quality].join(" · ");
   }
 
   /** A place in the window, as shares of the picture's sides. @param {number} x @param {number} y */

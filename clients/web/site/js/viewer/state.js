@@ -23,14 +23,14 @@ import { fromQuery, keysWhere } from "../common/request.js";
  * @property {{camera: Record<string, any>, projection: Record<string, any>}} request
  */
 
-/** @typedef {{model: string, transform?: any, color?: string}} SceneObject */
+/** @typedef {{model: string, transform?: any, color?: string, show?: any, hide?: any, explode?: number}} SceneObject */
 
 /** @param {Keys} keys @returns {SceneObject[]} */
-export function objectsOf({ scene, model, transform, color }) {
-  return Array.isArray(scene) ? scene : [{ model, transform, color }];
+export function objectsOf({ scene, model, transform, color, show, hide, explode }) {
+  return Array.isArray(scene) ? scene : [{ model, transform, color, show, hide, explode }];
 }
 
-/** Fires "change". */
+/** Fires "change", and "room" when that has changed. */
 export class ViewState extends EventTarget {
   /** Whether the last change came from a hand that is still moving. */
   moving = false;
@@ -94,6 +94,10 @@ export class ViewState extends EventTarget {
     const given = this.keys[`${group}.type`];
     if (given) return String(given).toLowerCase();
     if (group === "projection") {
+      const isTaken = (/** @type {string} */ type, /** @type {string} */ name) =>
+        this.schema.variantKey(group, type, name.slice(group.length + 1));
+      if (Object.keys(this.without(group)).some((name) => isTaken("intrinsics", name) && !isTaken("perspective", name)))
+        return "intrinsics";
       if (this.schema.isNamedView(this.typeOf("camera")) || "sheet" in this.keys) return "orthographic";
       return this.schema.presets[this.keys.preset]?.projection ?? "perspective";
     }

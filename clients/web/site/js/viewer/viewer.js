@@ -5,7 +5,7 @@ import { title } from "../common/format.js";
 import { icon, iconButton } from "../common/icons.js";
 import { toQuery } from "../common/request.js";
 import { currentRoute, routeTo } from "../common/route.js";
-import { lastGalleryRoute } from "../gallery/gallery.js";
+import { lastPlace } from "../gallery/place.js";
 import { Inspector } from "../inspector/inspector.js";
 import { panel } from "../panel/panel.js";
 import { Schema } from "../panel/schema.js";
@@ -68,6 +68,7 @@ function keepDrawn(state, stage, frames, signal) {
   const show = () => stage.show(frames);
   const observer = new ResizeObserver(() => {
     state.room = stage.room();
+    state.dispatchEvent(new Event("room"));
     frames.wish(state.request(), frames.shown !== null);
     show();
   });
@@ -106,7 +107,7 @@ export async function viewerPage(query, signal) {
       { class: "viewer-bar" },
       el(
         "a",
-        { class: "button quiet square", href: lastGalleryRoute, "aria-label": "All models", title: "All models" },
+        { class: "button quiet square", href: lastPlace().route, "aria-label": "All models", title: "All models" },
         icon("back"),
       ),
       heading(state),
