@@ -77,7 +77,8 @@ def test_it_is_one_plain_picture_until_it_is_dragged(browser, daemon, visit):
 def test_keys_turn_it_on_from_a_named_view(browser, visit):
     visit('<pinhole-view model="cube" query="camera=right&zoom=0.8" width="120"></pinhole-view>')
     first = loaded(browser)
-    ActionChains(browser.driver).send_keys(Keys.TAB, Keys.ARROW_LEFT, Keys.ARROW_DOWN * 12, Keys.ARROW_UP, "+").perform()
+    presses = [Keys.TAB, Keys.ARROW_LEFT, Keys.ARROW_DOWN * 12, Keys.ARROW_UP, "+"]
+    ActionChains(browser.driver).send_keys(*presses).perform()
     loaded(browser, camera_azimuth="100", camera_elevation="80", projection="orthographic", zoom="1.00", camera=None)
     ActionChains(browser.driver).send_keys("0").perform()
     assert loaded(browser, camera="right") == first
