@@ -66,7 +66,7 @@ static bool wishes_pack(const ph_call *call, const cJSON *body, const char *pack
 static bool imply_keys(ph_call *call, ph_route route, const cJSON *body, const char *extension, ph_error *error) {
     const ending *implied = find_ending(route, extension), *still = find_ending(PH_ROUTE_RENDER, extension);
     if (!implied)
-        return !extension[0] || route == PH_ROUTE_CAMERA || route == PH_ROUTE_PICK ||
+        return !extension[0] || route == PH_ROUTE_CAMERA || route == PH_ROUTE_PICK || route == PH_ROUTE_PARTS ||
                has_key(call, body, route == PH_ROUTE_BATCH ? "pack" : "format") ||
                refuse_extension(route, extension, error);
     if (route != PH_ROUTE_BATCH || !still)

@@ -5,7 +5,7 @@
 
 typedef enum { PH_EXIT_DONE, PH_EXIT_FAILED, PH_EXIT_WRONG_CALL } ph_exit;
 
-/* render, vertices, camera, pick and info */
+/* render, vertices, camera, pick, parts and info */
 int ph_offline_main(int argc, char **argv);
 int ph_health_main(int argc, char **argv);
 

@@ -22,6 +22,7 @@ static const command commands[] = {
     {"render", ph_offline_main, "draw pictures of model files, with no daemon"},
     {"vertices", ph_offline_main, "print a model's vertices at each stage of a view"},
     {"camera", ph_offline_main, "print a view's matrices"},
+    {"parts", ph_offline_main, "print a model's parts, with their names and measures"},
     {"pick", ph_offline_main, "print what lies under given pixels"},
     {"info", ph_offline_main, "print a model's format, counts and bounds"},
     {"health", ph_health_main, "tell whether a daemon answers"},

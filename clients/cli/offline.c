@@ -142,6 +142,7 @@ static const file_command commands[] = {
     {"vertices", ph_vertices_usage, run_request, true, PH_ROUTE_VERTICES},
     {"camera", ph_camera_usage, run_request, true, PH_ROUTE_CAMERA},
     {"pick", ph_pick_usage, run_request, true, PH_ROUTE_PICK},
+    {"parts", ph_parts_usage, run_request, true, PH_ROUTE_PARTS},
     {"info", ph_info_usage, .run = run_info},
 };
 

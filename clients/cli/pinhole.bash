@@ -25,12 +25,12 @@ _pinhole() {
     word=${word##*[[:space:]]}
     COMPREPLY=()
     if [[ $COMP_CWORD -eq 1 ]]; then
-        _pinhole_offer "serve render vertices camera pick info health --help --version" "$word"
+        _pinhole_offer "serve render vertices camera pick parts info health --help --version" "$word"
     elif [[ $previous == --isa ]]; then
         _pinhole_offer "auto scalar avx2 avx512 neon" "$word"
     elif [[ $word == -* ]]; then
         _pinhole_offer "$("$program" "$command" --help 2>/dev/null | grep -oE -- '--[a-z][a-z-]+' | sort -u)" "$word"
-    elif [[ $command =~ ^(render|vertices|camera|pick)$ && ! $previous =~ ^(-o|-r|--output|--request)$ ]]; then
+    elif [[ $command =~ ^(render|vertices|camera|pick|parts)$ && ! $previous =~ ^(-o|-r|--output|--request)$ ]]; then
         _pinhole_keys "$program" "$command" "$word"
     fi
     return 0

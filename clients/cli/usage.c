@@ -28,6 +28,11 @@ const char ph_pick_usage[] = "Usage: pinhole pick FILE pixels=[[COLUMN,ROW]...] 
                              "Example:\n"
                              "  pinhole pick teapot 'pixels=[[256,256],[0,0]]'\n";
 
+const char ph_parts_usage[] = "Usage: pinhole parts FILE [KEY=VALUE]...\n\n"
+                              "Prints each part's name, bounds, area and volume, as /v1/parts does.\n\n"
+                              "Example:\n"
+                              "  pinhole parts engine.glb 'show=bolt*' limit=10\n";
+
 const char ph_info_usage[] = "Usage: pinhole info FILE\n\n"
                              "Prints a model's format, counts, bounds and warnings, as GET /v1/models/NAME does.\n\n"
                              "Example:\n"

@@ -22,6 +22,11 @@ ph_answer *ph_answer_create(const ph_request *request, ph_model *const *models, 
 void ph_answer_release(ph_answer *answer);
 const ph_answer_facts *ph_answer_about(const ph_answer *answer);
 
+/* Whether its models lack supplements that it needs, such as edges. Making them may take as long as loading does, so
+ * the daemon does it apart from drawing. Otherwise the first piece makes them. */
+bool ph_answer_lacks_supplements(const ph_answer *answer);
+bool ph_answer_make_supplements(const ph_answer *answer, ph_worker *worker, ph_error *error);
+
 /* Appends the next piece. A picture is one piece; a long answer is many, of bounded size, and any worker may make each.
  * Whatever is wrong with the request is found by the end of the first. */
 bool ph_answer_next(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error);

@@ -25,7 +25,7 @@ static const struct {
 
 typedef struct {
     size_t frame_count, run_length, frames_done;
-    ph_setup *setups; /* one a frame, from the first piece on */
+    ph_setup *setups; /* one a frame, from the first piece on; each has its scene only while it is drawn */
     ph_zip zip;
     ph_animation animation;
     size_t grid_columns;
@@ -42,6 +42,7 @@ typedef struct {
 typedef struct {
     const batch *batch;
     const ph_runner *runner;
+    ph_model *const *models;
     size_t length;
     frame_result results[MOST_RUN_FRAMES];
 } frame_run;
@@ -88,7 +89,7 @@ static bool plan_batch(ph_answer *answer, ph_error *error) {
         const ph_request *frame = ph_request_frame(answer->request, i);
         size_t bytes = ph_picture_cost(frame, answer->models).memory_bytes;
         frame_bytes = PH_MAX(frame_bytes, bytes);
-        setup_bytes += sizeof(ph_setup) + frame->object_count * sizeof(ph_object);
+        setup_bytes += sizeof(ph_setup);
     }
     self->run_length = PH_CLAMP(RUN_BYTES / frame_bytes, 1, PH_MIN(self->frame_count, MOST_RUN_FRAMES));
     answer->facts.content_type = packs[answer->request->pack].content_type;
@@ -113,6 +114,7 @@ static bool set_up_frames(ph_answer *answer, const ph_runner *runner, ph_error *
         /* One header can speak only for frames that agree. */
         double scale = ph_picture_depth_scale(&self->setups[i]);
         answer->facts.depth_scale = i == 0 || scale == answer->facts.depth_scale ? scale : 0;
+        ph_setup_release(&self->setups[i]);
     }
     return true;
 }
@@ -136,11 +138,14 @@ static void make_frame(void *context, size_t index, ph_worker *worker) {
     ph_runner runner = {worker, run->runner->isa, run->runner->deadline};
     size_t frame = self->frames_done + index;
     double start = ph_now();
+    if (!ph_setup_place(&self->setups[frame], run->models, &result->error))
+        return;
     if (self->grid.pixels)
         result->made = draw_cell(self, &runner, frame, &result->error);
     else
         result->made =
             ph_picture_make(&runner, &self->setups[frame], &result->file, &result->encode_seconds, &result->error);
+    ph_setup_release(&self->setups[frame]);
     result->seconds = ph_now() - start;
 }
 
@@ -169,7 +174,8 @@ static double share_of_encoding(const frame_run *run) {
 
 static bool make_run(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     batch *self = answer->state;
-    frame_run run = {self, runner, .length = PH_MIN(self->run_length, self->frame_count - self->frames_done)};
+    frame_run run = {self, runner, answer->models,
+                     .length = PH_MIN(self->run_length, self->frame_count - self->frames_done)};
     double start = ph_now();
     ph_parallel_for(runner->worker, run.length, make_frame, &run);
     answer->facts.encode_seconds += (ph_now() - start) * share_of_encoding(&run);

@@ -164,10 +164,10 @@ static void write_typed(ph_buffer *out, const ph_family *family, const ph_kind *
     ph_buffer_text(out, "}");
 }
 
-static void write_request(ph_buffer *out, const ph_scene *scene, const ph_resolved_view *resolved) {
+static void write_request(ph_buffer *out, const ph_setup *setup, const ph_resolved_view *resolved) {
     ph_camera camera = resolved->camera;
     /* The answer has no place for `up`, so a camera that may lean on it goes back as its matrix. */
-    if (scene->up != scene->objects[0].model->up)
+    if (setup->has_other_up)
         camera = ph_matrix_camera(resolved->view.camera);
     ph_buffer_text(out, ",\"request\":{");
     write_typed(out, &ph_camera_family, &camera.kind->about, camera.given, &camera);
@@ -176,7 +176,7 @@ static void write_request(ph_buffer *out, const ph_scene *scene, const ph_resolv
     ph_buffer_text(out, "}");
 }
 
-static void write_members(ph_buffer *out, const ph_scene *scene, const ph_resolved_view *resolved) {
+static void write_members(ph_buffer *out, const ph_setup *setup, const ph_resolved_view *resolved) {
     const ph_view *view = &resolved->view;
     ph_mat4 to_world, inverse;
     ph_mat4_invert(view->camera, &to_world);
@@ -194,15 +194,15 @@ static void write_members(ph_buffer *out, const ph_scene *scene, const ph_resolv
     ph_json_number(out, depth_step(view, to_eye, 1));
     ph_buffer_text(out, "}");
     write_opencv(out, view);
-    write_request(out, scene, resolved);
+    write_request(out, setup, resolved);
 }
 
 void ph_write_camera(const ph_setup *setup, ph_buffer *out) {
     ph_buffer_text(out, "{");
-    write_members(out, &setup->scene, &setup->resolved[0]);
+    write_members(out, setup, &setup->resolved[0]);
     for (size_t i = 0; setup->view_count > 1 && i < setup->view_count; i++) {
         ph_buffer_text(out, i ? ",{" : ",\"views\":[{");
-        write_members(out, &setup->scene, &setup->resolved[i]);
+        write_members(out, setup, &setup->resolved[i]);
         ph_buffer_text(out, i + 1 < setup->view_count ? "}" : "}]");
     }
     ph_buffer_text(out, "}");

@@ -128,10 +128,10 @@ static void write_ply_header(ph_buffer *out, ph_field stage, const ph_vertex_lis
     for (int axis = 0; axis < width_of(stage); axis++)
         ph_buffer_printf(out, "property double %c\n", "xyzw"[axis]);
     ph_buffer_printf(out, "element face %llu\nproperty list uchar int vertex_indices\n",
-                     (unsigned long long)list->primitive_counts[PH_TRIANGLES]);
-    if (list->primitive_counts[PH_LINES])
+                     (unsigned long long)list->primitive_counts[PH_SHAPE_TRIANGLE]);
+    if (list->primitive_counts[PH_SHAPE_LINE])
         ph_buffer_printf(out, "element edge %llu\nproperty int vertex1\nproperty int vertex2\n",
-                         (unsigned long long)list->primitive_counts[PH_LINES]);
+                         (unsigned long long)list->primitive_counts[PH_SHAPE_LINE]);
     ph_buffer_text(out, "end_header\n");
 }
 

@@ -5,11 +5,6 @@
 
 #include <string.h>
 
-static void write_corner(ph_buffer *out, const char *opening, ph_vec3 corner) {
-    ph_buffer_text(out, opening);
-    ph_json_numbers(out, (const double[]){corner.x, corner.y, corner.z}, 3);
-}
-
 static void write_warnings(const ph_model *model, ph_buffer *out) {
     const char *warning = model->warnings;
     ph_buffer_text(out, ",\"warnings\":[");
@@ -27,14 +22,14 @@ void ph_describe_model(const ph_model *model, const char *name, ph_buffer *out) 
     ph_json_string(out, model->format);
     ph_buffer_printf(out, ",\"vertices\":%zu,\"triangles\":%zu,\"lines\":%zu,\"points\":%zu", model->vertex_count,
                      model->triangle_count, model->line_count, model->point_count);
-    write_corner(out, ",\"bounds\":{\"min\":", model->bounds.min);
-    write_corner(out, ",\"max\":", model->bounds.max);
-    ph_buffer_printf(out, "},\"up\":\"%s\",\"unit\":", ph_up_names[model->up]);
+    ph_buffer_text(out, ",\"bounds\":");
+    ph_json_box(out, model->extent.box);
+    ph_buffer_printf(out, ",\"up\":\"%s\",\"unit\":", ph_up_names[model->up]);
     if (model->unit[0])
         ph_json_string(out, model->unit);
     else
         ph_buffer_text(out, "null");
-    ph_buffer_printf(out, ",\"parts\":%zu,\"sha256\":\"", model->part_count);
+    ph_buffer_printf(out, ",\"parts\":%zu,\"sha256\":\"", model->parts.count);
     for (size_t i = 0; i < PH_SHA256_BYTES; i++)
         ph_buffer_printf(out, "%02x", model->sha256[i]);
     ph_buffer_text(out, "\"");

@@ -7,7 +7,8 @@
 struct ph_answer {
     const ph_request *request;
     ph_answer_facts facts;
-    void *state; /* the kind's own, of its state_size and at first zero */
+    void *state;     /* the kind's own, of its state_size and at first zero */
+    unsigned *needs; /* of each model: the bits of its supplements */
     ph_model *models[];
 };
 
@@ -21,4 +22,5 @@ typedef struct {
     void (*release)(ph_answer *answer);
 } ph_answer_kind;
 
-extern const ph_answer_kind ph_render_answer, ph_vertices_answer, ph_camera_answer, ph_pick_answer, ph_batch_answer;
+extern const ph_answer_kind ph_render_answer, ph_vertices_answer, ph_camera_answer, ph_pick_answer, ph_batch_answer,
+    ph_parts_answer;

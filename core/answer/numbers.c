@@ -28,20 +28,16 @@ typedef struct {
 } vertices_state;
 
 static bool plan_vertices(ph_answer *answer, ph_error *error) {
-    vertices_state *state = answer->state;
-    if (!ph_setup_create(answer->request, 0, answer->models, &state->setup, error))
-        return false;
-    state->vertices = ph_vertices_create(&state->setup, error);
-    if (!state->vertices)
-        return false;
-    answer->facts.content_type = ph_vertices_content_type(state->vertices);
-    answer->facts.lane = ph_vertices_lane(state->vertices);
-    answer->facts.memory_bytes = ph_vertices_memory(state->vertices);
+    (void)error;
+    ph_vertices_plan(answer->request, answer->models, &answer->facts);
     return true;
 }
 
 static bool make_vertices(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {
     vertices_state *state = answer->state;
+    if (!state->vertices && !(ph_setup_create(answer->request, 0, answer->models, &state->setup, error) &&
+                              (state->vertices = ph_vertices_create(&state->setup, error))))
+        return false;
     return ph_vertices_next(state->vertices, runner, out, &answer->facts.done, error);
 }
 

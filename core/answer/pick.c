@@ -46,7 +46,7 @@ static void write_hit(const ph_hit *hit, ph_buffer *out) {
     ph_json_numbers(out, (const double[]){hit->normal.x, hit->normal.y, hit->normal.z}, 3);
     ph_buffer_text(out, ",\"depth\":");
     ph_json_number(out, hit->depth);
-    ph_buffer_printf(out, ",\"triangle\":%d,\"object\":%d}", hit->triangle, hit->object);
+    ph_buffer_printf(out, ",\"triangle\":%d,\"object\":%d,\"part\":%d}", hit->triangle, hit->object, hit->part);
 }
 
 static bool make_hits(ph_answer *answer, const ph_runner *runner, ph_buffer *out, ph_error *error) {

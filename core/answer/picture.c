@@ -16,7 +16,16 @@ static const struct {
 };
 
 /* Nanoseconds, each to the right order of magnitude. */
-enum { SAMPLE_COST = 1, EFFECT_PIXEL_COST = 10, SMALL_PNG_PIXEL_COST = 60, PRIMITIVE_COST = 4, EDGE_COST = 40 };
+enum {
+    SAMPLE_COST = 1,
+    EFFECT_PIXEL_COST = 10,
+    SMALL_PNG_PIXEL_COST = 60,
+    PRIMITIVE_COST = 4,
+    EDGE_COST = 40,
+    INSTANCE_COST = 1000
+};
+/* With its placement and a draw batch or two. */
+enum { INSTANCE_BYTES = 1200 };
 static const double QUICK_SECONDS = 0.006;
 
 const char *ph_format_content_type(ph_picture_format format) {
@@ -39,6 +48,7 @@ static double count_primitives(const ph_request *frame, ph_model *const *models)
 ph_cost ph_picture_cost(const ph_request *frame, ph_model *const *models) {
     const ph_style *style = &frame->style;
     double pixels = (double)frame->spec.width * frame->spec.height, primitives = count_primitives(frame, models);
+    double instances = (double)ph_frame_instance_count(frame, models);
     int effects = style->occlusion + style->shadow;
     bool edges = style->edges != PH_EDGES_NONE || style->section_count || frame->format == PH_FORMAT_SVG;
     bool small = frame->format == PH_FORMAT_PNG && frame->compression == PH_COMPRESSION_SMALL;
@@ -49,8 +59,8 @@ ph_cost ph_picture_cost(const ph_request *frame, ph_model *const *models) {
     /* The picture, a file that may be as large, a layer for each effect, and what libwebp keeps. */
     double pixel_bytes = 2 * (style->output == PH_OUTPUT_NORMAL ? 12 : 4) + 4 * (effects + edges) +
                          (frame->format == PH_FORMAT_WEBP ? 12 : 0);
-    return (ph_cost){(pixels * pixel_cost + primitives * primitive_cost) * 1e-9,
-                     (size_t)(pixels * pixel_bytes + primitives * (edges ? 16 : 1))};
+    return (ph_cost){(pixels * pixel_cost + primitives * primitive_cost + instances * INSTANCE_COST) * 1e-9,
+                     (size_t)(pixels * pixel_bytes + primitives * (edges ? 16 : 1) + instances * INSTANCE_BYTES)};
 }
 
 ph_lane ph_cost_lane(ph_cost cost) {
@@ -58,12 +68,18 @@ ph_lane ph_cost_lane(ph_cost cost) {
 }
 
 static bool check_numbers_fit(const ph_setup *setup, ph_error *error) {
-    bool triangles = setup->request->style.output == PH_OUTPUT_TRIANGLE;
-    size_t count = 0, most = triangles ? PH_MOST_IN_RGB : PH_MOST_IN_GREY;
-    for (size_t i = 0; i < setup->scene.count; i++)
-        count += triangles ? setup->scene.objects[i].model->triangle_count : 1;
-    return count <= most || ph_fail(error, PH_INVALID, "/format", "png can number %zu %s, but there are %zu; use npy",
-                                    most, triangles ? "triangles" : "objects", count);
+    ph_output output = setup->request->style.output;
+    size_t count = 0, most = output == PH_OUTPUT_OBJECT ? PH_MOST_IN_GREY : PH_MOST_IN_RGB;
+    for (const ph_object *object = setup->scene.objects; object < setup->scene.objects + setup->scene.count; object++)
+        count += output == PH_OUTPUT_TRIANGLE ? object->model->triangle_count
+                 : output == PH_OUTPUT_PART   ? object->model->parts.count
+                                              : 1;
+    return count <= most ||
+           ph_fail(error, PH_INVALID, "/format", "png can number %zu %s, but there are %zu; use npy", most,
+                   output == PH_OUTPUT_TRIANGLE ? "triangles"
+                   : output == PH_OUTPUT_PART   ? "parts"
+                                                : "objects",
+                   count);
 }
 
 bool ph_picture_check(const ph_setup *setup, ph_error *error) {
@@ -71,7 +87,8 @@ bool ph_picture_check(const ph_setup *setup, ph_error *error) {
     uint64_t longest_side = formats[frame->format].longest_side;
     if ((uint64_t)PH_MAX(frame->spec.width, frame->spec.height) > longest_side)
         return ph_fail(error, PH_INVALID, "/format", "holds at most %d pixels a side; use png", (int)longest_side);
-    bool numbers = frame->style.output == PH_OUTPUT_TRIANGLE || frame->style.output == PH_OUTPUT_OBJECT;
+    bool numbers = frame->style.output == PH_OUTPUT_TRIANGLE || frame->style.output == PH_OUTPUT_OBJECT ||
+                   frame->style.output == PH_OUTPUT_PART;
     return !numbers || frame->format != PH_FORMAT_PNG || check_numbers_fit(setup, error);
 }
 
@@ -100,7 +117,7 @@ static bool encode_png(const ph_encoder *encoder, const ph_setup *setup, ph_imag
     static const ph_packing packings[] = {
         [PH_OUTPUT_DEPTH] = PH_PACKING_DEPTH,        [PH_OUTPUT_ZBUFFER] = PH_PACKING_FRACTION,
         [PH_OUTPUT_NORMAL] = PH_PACKING_NORMAL,      [PH_OUTPUT_TRIANGLE] = PH_PACKING_NUMBER_RGB,
-        [PH_OUTPUT_OBJECT] = PH_PACKING_NUMBER_GREY,
+        [PH_OUTPUT_OBJECT] = PH_PACKING_NUMBER_GREY, [PH_OUTPUT_PART] = PH_PACKING_NUMBER_RGB,
     };
     ph_output output = setup->request->style.output;
     if (output != PH_OUTPUT_COLOR &&

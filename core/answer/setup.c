@@ -19,8 +19,14 @@ static bool unbounded(const ph_object *object) {
     ph_vec4 w = ph_mat4_row(&object->transform, 3);
     if (w.x == 0 && w.y == 0 && w.z == 0)
         return w.w <= 0;
-    ph_vec3 least = ph_model_support(object->model, ph_vec3_unit(ph_vec3_scale(ph_vec4_xyz(w), -1)));
-    return !(ph_vec4_dot(w, ph_vec4_from(least, 1)) > 0);
+    for (const ph_instance *instance = object->instances; instance < object->instances + object->instance_count;
+         instance++) {
+        w = ph_mat4_row(&instance->transform, 3);
+        ph_vec3 least = ph_mesh_support(instance->mesh, ph_vec3_unit(ph_vec3_scale(ph_vec4_xyz(w), -1)), NULL);
+        if (!(ph_vec4_dot(w, ph_vec4_from(least, 1)) > 0))
+            return true;
+    }
+    return false;
 }
 
 static bool check_object(const ph_request *request, const ph_object *object, size_t index, ph_error *error) {
@@ -37,26 +43,88 @@ static bool check_object(const ph_request *request, const ph_object *object, siz
     return ph_fail(error, PH_INVALID, pointer, "%s", fault);
 }
 
-static bool place_models(ph_setup *setup, ph_model *const *models, ph_error *error) {
-    const ph_request *request = setup->request;
-    ph_object *objects = calloc(request->object_count, sizeof *objects);
-    if (!objects)
-        return ph_fail_memory(error);
-    ph_up up = request->has_up ? request->up : models[request->objects[0].model]->up;
-    setup->scene = (ph_scene){objects, request->object_count, up};
-    uint64_t triangles = 0;
+static ph_coloring coloring_of(const ph_request *frame, const ph_object_spec *object) {
+    return object->coloring.kind == PH_COLORS_OWN ? frame->coloring : object->coloring;
+}
+
+static double explode_of(const ph_request *frame, const ph_object_spec *object) {
+    return isnan(object->parts.explode) ? frame->parts.explode : object->parts.explode;
+}
+
+static bool draws_edges(const ph_request *frame) {
+    return frame->style.edges != PH_EDGES_NONE && frame->style.output == PH_OUTPUT_COLOR &&
+           (frame->route == PH_ROUTE_RENDER || frame->route == PH_ROUTE_BATCH);
+}
+
+unsigned ph_object_needs(const ph_request *frame, const ph_object_spec *object, const ph_model *model) {
+    if (frame->route == PH_ROUTE_PARTS)
+        return PH_SUPPLEMENT_BIT(MEASURES);
+    bool selects =
+        frame->parts.show.count || frame->parts.hide.count || object->parts.show.count || object->parts.hide.count;
+    return ph_scene_needs(model, selects || explode_of(frame, object) != 0, coloring_of(frame, object),
+                          draws_edges(frame));
+}
+
+size_t ph_frame_instance_count(const ph_request *frame, ph_model *const *models) {
+    size_t count = 0;
+    for (const ph_object_spec *object = frame->objects; object < frame->objects + frame->object_count; object++)
+        count += ph_most_instances(models[object->model], ph_object_needs(frame, object, models[object->model]));
+    return count;
+}
+
+static bool check_counts(const ph_request *request, ph_model *const *models, ph_error *error) {
+    unsigned long long triangles = 0, parts = 0, most = PH_MIN(request->limits.triangles, INT32_MAX);
     for (size_t i = 0; i < request->object_count; i++) {
-        const ph_object_spec *placed = &request->objects[i];
-        objects[i] = (ph_object){models[placed->model], placed->transform, placed->has_color || request->has_color,
-                                 placed->has_color ? placed->color : request->color};
-        triangles += objects[i].model->triangle_count;
-        if (!check_object(request, &objects[i], i, error))
-            return false;
+        triangles += models[request->objects[i].model]->triangle_count;
+        parts += models[request->objects[i].model]->parts.count;
     }
-    unsigned long long most = PH_MIN(request->limits.triangles, INT32_MAX);
+    if (parts > INT32_MAX)
+        return ph_fail(error, PH_TOO_LARGE, "/scene", "has %llu parts, more than can be numbered", parts);
     return request->object_count == 1 || triangles <= most ||
            ph_fail(error, PH_TOO_LARGE, "/scene", "has %llu triangles, past the limit of %llu (--max-triangles)",
-                   (unsigned long long)triangles, most);
+                   triangles, most);
+}
+
+static bool list_objects(ph_setup *setup, ph_model *const *models, ph_error *error) {
+    const ph_request *request = setup->request;
+    ph_object *objects = PH_NEW(&setup->arena, ph_object, request->object_count);
+    if (!objects)
+        return ph_fail_memory(error);
+    ph_up own_up = models[request->objects[0].model]->up;
+    setup->scene = (ph_scene){objects, request->object_count, request->has_up ? request->up : own_up,
+                              .has_edges = draws_edges(request), .frames_strays = request->has_fit};
+    setup->has_other_up = setup->scene.up != own_up;
+    for (size_t i = 0; i < request->object_count; i++) {
+        const ph_object_spec *spec = &request->objects[i];
+        objects[i] = (ph_object){models[spec->model], spec->transform, coloring_of(request, spec),
+                                 .explode = explode_of(request, spec)};
+        char owner[32] = "";
+        if (spec->parts.show.count || spec->parts.hide.count)
+            snprintf(owner, sizeof owner, "/scene/%zu", i);
+        if (!ph_select_parts(&objects[i], 1, spec->parts.show, spec->parts.hide, owner, &setup->arena, error))
+            return false;
+    }
+    return ph_select_parts(objects, request->object_count, request->parts.show, request->parts.hide, "", &setup->arena,
+                           error);
+}
+
+bool ph_setup_place(ph_setup *setup, ph_model *const *models, ph_error *error) {
+    const ph_request *request = setup->request;
+    bool ok =
+        check_counts(request, models, error) && list_objects(setup, models, error) &&
+        (request->route == PH_ROUTE_PARTS || ph_scene_build(&setup->scene, &setup->arena) || ph_fail_memory(error));
+    for (size_t i = 0; ok && i < request->object_count; i++)
+        ok = check_object(request, &setup->scene.objects[i], i, error);
+    if (!ok)
+        ph_setup_release(setup);
+    return ok;
+}
+
+static const ph_view_spec *spec_of(const ph_setup *setup) {
+    bool is_plan = !setup->request->has_view && !setup->has_other_up;
+    for (size_t i = 0; is_plan && i < setup->scene.count; i++)
+        is_plan = setup->scene.objects[i].model->facts.items->is_plan;
+    return is_plan ? &setup->request->plan_spec : &setup->request->spec;
 }
 
 static bool needs_depth(const ph_request *request) {
@@ -69,7 +137,7 @@ static bool fit_views(ph_setup *setup, ph_turn turn, ph_error *error) {
     const ph_request *request = setup->request;
     setup->view_count = request->sheet ? PH_SHEET_VIEWS : 1;
     if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, &setup->scene, setup->resolved, error)
-                       : !ph_view_resolve(&request->spec, &setup->scene, turn, setup->resolved, error))
+                       : !ph_view_resolve(spec_of(setup), &setup->scene, turn, setup->resolved, error))
         return false;
     for (size_t i = 0; i < setup->view_count; i++)
         setup->views[i] = setup->resolved[i].view;
@@ -84,9 +152,9 @@ static bool fit_views(ph_setup *setup, ph_turn turn, ph_error *error) {
 bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *models, ph_setup *setup,
                      ph_error *error) {
     setup->request = ph_request_frame(request, frame);
-    setup->scene = (ph_scene){0};
+    setup->arena = (ph_arena){0};
     ph_turn turn = {request->turntable ? frame : 0, (size_t)request->turntable};
-    if (place_models(setup, models, error) && fit_views(setup, turn, error))
+    if (ph_setup_place(setup, models, error) && fit_views(setup, turn, error))
         return true;
     if (request->view_count)
         ph_blame_view(frame, error);
@@ -95,6 +163,6 @@ bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *m
 }
 
 void ph_setup_release(ph_setup *setup) {
-    free((void *)setup->scene.objects);
+    ph_arena_release(&setup->arena);
     setup->scene = (ph_scene){0};
 }

@@ -11,7 +11,7 @@
 enum { MOST_CORNERS = 16, BETWEEN_PAUSES = 16384 };
 
 struct ph_new_vertex {
-    size_t object;
+    uint32_t object, part;
     ph_vec4 position, clip;
     uint64_t number; /* UINT64_MAX while it has none */
 };
@@ -21,8 +21,25 @@ typedef struct {
     int count;
 } polygon;
 
-static size_t count_of(const ph_model *model, ph_shape shape) {
-    return shape == PH_LINES ? model->line_count : model->triangle_count;
+/* Parts may share a vertex. It goes with the first that uses it and is shown. */
+static uint32_t *find_vertex_parts(const ph_object *object, ph_arena *arena) {
+    const ph_model *model = object->model;
+    uint32_t *parts = PH_NEW(arena, uint32_t, model->vertex_count), vertices[3];
+    if (!parts)
+        return NULL;
+    memset(parts, 0xFF, model->vertex_count * sizeof *parts);
+    for (ph_shape shape = PH_SHAPE_TRIANGLE; shape >= PH_SHAPE_POINT; shape--)
+        for (size_t i = 0; i < ph_model_shape_count(model, shape); i++) {
+            uint32_t part = ph_model_primitive(model, shape, i, vertices);
+            for (size_t k = 0; k < shape; k++)
+                if (parts[vertices[k]] == PH_NONE || (object->is_hidden && object->is_hidden[parts[vertices[k]]]))
+                    parts[vertices[k]] = part;
+        }
+    return parts;
+}
+
+static bool is_taken_apart(const ph_object *object) {
+    return object->is_hidden || object->explode != 0;
 }
 
 bool ph_vertex_list_begin(ph_vertex_list *list, const ph_setup *setup, ph_error *error) {
@@ -31,12 +48,16 @@ bool ph_vertex_list_begin(ph_vertex_list *list, const ph_setup *setup, ph_error 
     *list = (ph_vertex_list){.setup = setup, .vertex_count = options->point_count};
     if (options->points)
         return true;
-    if (!(list->starts = PH_NEW_ZEROED(&list->arena, uint64_t, scene->count + 1)))
+    if (!(list->starts = PH_NEW_ZEROED(&list->arena, uint64_t, scene->count + 1)) ||
+        !(list->vertex_parts = PH_NEW_ZEROED(&list->arena, uint32_t *, scene->count)))
         return ph_fail_memory(error);
     for (size_t i = 0; i < scene->count; i++) {
         list->starts[i + 1] = list->vertex_count += scene->objects[i].model->vertex_count;
-        for (ph_shape shape = PH_TRIANGLES; shape <= PH_LINES; shape++)
-            list->primitive_counts[shape] += count_of(scene->objects[i].model, shape);
+        for (ph_shape shape = PH_SHAPE_LINE; shape <= PH_SHAPE_TRIANGLE; shape++)
+            list->primitive_counts[shape] += ph_model_shape_count(scene->objects[i].model, shape);
+        if (is_taken_apart(&scene->objects[i]) && scene->objects[i].model->facts.items->merged_part == PH_NONE &&
+            !(list->vertex_parts[i] = find_vertex_parts(&scene->objects[i], &list->arena)))
+            return ph_fail_memory(error);
     }
     return true;
 }
@@ -48,29 +69,42 @@ static void keep(void *vertex) {
 void ph_vertex_list_release(ph_vertex_list *list) {
     tdestroy(list->added_by_place, keep);
     free((void *)list->added);
-    free(list->pieces[PH_TRIANGLES].items);
-    free(list->pieces[PH_LINES].items);
+    free(list->pieces[PH_SHAPE_TRIANGLE].items);
+    free(list->pieces[PH_SHAPE_LINE].items);
     ph_arena_release(&list->arena);
 }
 
-static ph_transformed_vertex transform(const ph_setup *setup, size_t object, ph_vec4 position) {
+/* `part` is PH_NONE where it makes no difference. */
+static ph_transformed_vertex transform(const ph_setup *setup, size_t number, uint32_t part, ph_vec4 position) {
+    const ph_object *object = &setup->scene.objects[number];
+    ph_vec4 moved =
+        part == PH_NONE ? position : ph_vec4_combine(1, position, 1, ph_vec4_from(ph_part_offset(object, part), 0));
     ph_transformed_vertex point = {.object = position,
-                                   .world = ph_mat4_apply(&setup->scene.objects[object].transform, position)};
+                                   .world = ph_mat4_apply(&object->transform, moved),
+                                   .is_hidden = part != PH_NONE && object->is_hidden && object->is_hidden[part]};
     point.eye = ph_mat4_apply(&setup->views[0].camera, point.world);
     point.clip = ph_view_eye_to_clip(&setup->views[0], point.eye);
     return point;
 }
 
+static uint32_t part_of_vertex(const ph_vertex_list *list, size_t object, uint64_t number) {
+    if (!is_taken_apart(&list->setup->scene.objects[object]))
+        return PH_NONE;
+    number -= list->starts[object];
+    uint32_t part = list->vertex_parts[object] ? list->vertex_parts[object][number] : PH_NONE;
+    return part == PH_NONE ? ph_model_part_of_vertex(list->setup->scene.objects[object].model, number) : part;
+}
+
 static ph_transformed_vertex transform_uncut(const ph_vertex_list *list, uint64_t number) {
     const ph_setup *setup = list->setup;
     if (setup->request->vertices.points)
-        return transform(setup, 0, setup->request->vertices.points[number]);
+        return transform(setup, 0, PH_NONE, setup->request->vertices.points[number]);
     size_t object = 0;
     for (size_t count = setup->scene.count; count > 1; count -= count / 2)
         if (list->starts[object + count / 2] <= number)
             object += count / 2;
-    const ph_vec3 *positions = setup->scene.objects[object].model->positions;
-    return transform(setup, object, ph_vec4_from(positions[number - list->starts[object]], 1));
+    ph_vec3 position = ph_model_vertex(setup->scene.objects[object].model, number - list->starts[object]);
+    return transform(setup, object, part_of_vertex(list, object, number), ph_vec4_from(position, 1));
 }
 
 ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t number) {
@@ -79,7 +113,7 @@ ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t
     if (number < list->kept_count)
         return transform_uncut(list, list->kept[number]);
     const ph_new_vertex *added = list->added[number - list->kept_count];
-    ph_transformed_vertex point = transform(list->setup, added->object, added->position);
+    ph_transformed_vertex point = transform(list->setup, added->object, added->part, added->position);
     point.clip = added->clip;
     return point;
 }
@@ -87,18 +121,16 @@ ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t
 static bool next_uncut(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive) {
     const ph_scene *scene = &list->setup->scene;
     while (cursor->object < scene->count &&
-           cursor->index == count_of(scene->objects[cursor->object].model, cursor->shape)) {
+           cursor->index == ph_model_shape_count(scene->objects[cursor->object].model, cursor->shape)) {
         cursor->object++;
         cursor->index = 0;
     }
     if (!list->starts || cursor->object == scene->count)
         return false;
-    const ph_model *model = scene->objects[cursor->object].model;
-    size_t index = cursor->index++;
+    uint32_t vertices[3];
+    (void)ph_model_primitive(scene->objects[cursor->object].model, cursor->shape, cursor->index++, vertices);
     for (size_t i = 0; i < 3; i++) /* a line's end is given twice */
-        primitive->corners[i] =
-            list->starts[cursor->object] +
-            (cursor->shape == PH_LINES ? model->lines[2 * index + (i > 0)].vertex : model->triangles[3 * index + i]);
+        primitive->corners[i] = list->starts[cursor->object] + vertices[PH_MIN(i, cursor->shape - 1)];
     primitive->source = cursor->source++;
     return true;
 }
@@ -129,12 +161,12 @@ bool ph_vertex_list_next(const ph_vertex_list *list, ph_primitive_cursor *cursor
     return true;
 }
 
-static double *part_of(ph_vec4 *clip, int plane) {
+static double *coordinate_of(ph_vec4 *clip, int plane) {
     return plane < 2 ? &clip->x : plane < 4 ? &clip->y : &clip->z;
 }
 
 static double inside_by(ph_vec4 clip, int plane) {
-    return clip.w + (plane % 2 ? -1 : 1) * *part_of(&clip, plane);
+    return clip.w + (plane % 2 ? -1 : 1) * *coordinate_of(&clip, plane);
 }
 
 static ph_vec4 between(ph_vec4 from, ph_vec4 to, double share) {
@@ -144,9 +176,9 @@ static ph_vec4 between(ph_vec4 from, ph_vec4 to, double share) {
 /* Always from the inside end, so that the triangles on both sides of an edge get the very same vertex. */
 static ph_new_vertex crossing(const ph_new_vertex *in, const ph_new_vertex *out, int plane) {
     double share = inside_by(in->clip, plane) / (inside_by(in->clip, plane) - inside_by(out->clip, plane));
-    ph_new_vertex cut = {in->object, between(in->position, out->position, share), between(in->clip, out->clip, share),
-                         UINT64_MAX};
-    *part_of(&cut.clip, plane) = plane % 2 ? cut.clip.w : -cut.clip.w;
+    ph_new_vertex cut = {in->object, in->part, between(in->position, out->position, share),
+                         between(in->clip, out->clip, share), UINT64_MAX};
+    *coordinate_of(&cut.clip, plane) = plane % 2 ? cut.clip.w : -cut.clip.w;
     return cut;
 }
 
@@ -180,22 +212,24 @@ static bool give_number(ph_vertex_list *list, ph_new_vertex *corner) {
     corner->number = list->kept_count + list->added_count;
     *added = *corner;
     for (int plane = 0; plane < 6; plane += 2) /* rounding leaves none outside */
-        *part_of(&added->clip, plane) = PH_CLAMP(*part_of(&added->clip, plane), -added->clip.w, added->clip.w);
+        *coordinate_of(&added->clip, plane) =
+            PH_CLAMP(*coordinate_of(&added->clip, plane), -added->clip.w, added->clip.w);
     list->added[list->added_count++] = added;
     return tsearch(added, &list->added_by_place, compare_places) != NULL;
 }
 
 static bool cut_primitive(ph_vertex_list *list, const ph_primitive_cursor *cursor, const ph_primitive *primitive) {
-    int corners = ph_corner_count(cursor->shape);
+    int corners = (int)cursor->shape;
     polygon shape = {.count = corners};
     for (int i = 0; i < corners; i++) {
         uint64_t vertex = primitive->corners[i];
         ph_transformed_vertex point = transform_uncut(list, vertex);
-        shape.corners[i] = (ph_new_vertex){cursor->object, point.object, point.clip,
-                                           outcode_of(list, vertex) ? UINT64_MAX : list->numbers[vertex]};
+        shape.corners[i] =
+            (ph_new_vertex){(uint32_t)cursor->object, part_of_vertex(list, cursor->object, vertex), point.object,
+                            point.clip, outcode_of(list, vertex) ? UINT64_MAX : list->numbers[vertex]};
     }
     for (int plane = 0; plane < 6; plane++)
-        cut_by_plane(&shape, plane, cursor->shape == PH_TRIANGLES);
+        cut_by_plane(&shape, plane, cursor->shape == PH_SHAPE_TRIANGLE);
     if (shape.count < corners)
         return true;
     for (int i = 0; i < shape.count; i++)
@@ -252,7 +286,7 @@ bool ph_vertex_list_cut(ph_vertex_list *list, const ph_runner *runner, ph_error 
         if (!carry_on(i + 1, runner, error))
             return false;
     }
-    if (!cut_primitives(list, PH_TRIANGLES, runner, error) || !cut_primitives(list, PH_LINES, runner, error))
+    if (!cut_primitives(list, PH_SHAPE_TRIANGLE, runner, error) || !cut_primitives(list, PH_SHAPE_LINE, runner, error))
         return false;
     list->vertex_count = list->kept_count + list->added_count;
     return true;

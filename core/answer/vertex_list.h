@@ -3,17 +3,13 @@
 #pragma once
 
 #include "core/answer/setup.h"
+#include "core/model/numbering.h"
 
 /* A point at each stage. */
 typedef struct {
     ph_vec4 object, world, eye, clip;
+    bool is_hidden; /* with its part */
 } ph_transformed_vertex;
-
-typedef enum { PH_TRIANGLES, PH_LINES } ph_shape;
-
-static inline int ph_corner_count(ph_shape shape) {
-    return shape == PH_LINES ? 2 : 3;
-}
 
 typedef struct {
     uint64_t corners[3];
@@ -33,7 +29,8 @@ typedef struct {
     const ph_setup *setup;
     ph_arena arena;
     uint64_t *starts; /* each object's first vertex, and an end */
-    uint64_t vertex_count, primitive_counts[2];
+    uint64_t vertex_count, primitive_counts[PH_SHAPE_TRIANGLE + 1];
+    uint32_t **vertex_parts; /* of each object whose merged mesh is taken apart: the part that each vertex goes with */
 
     uint32_t *numbers; /* for each of the scene's vertices, its number here or its outcode; NULL unless cut */
     uint32_t *kept;    /* the other way */
@@ -44,10 +41,10 @@ typedef struct {
     struct {
         ph_primitive *items;
         size_t count, capacity;
-    } pieces[2]; /* what is left of those that cross a side, in their order */
+    } pieces[PH_SHAPE_TRIANGLE + 1]; /* what is left of those that cross a side, in their order */
 } ph_vertex_list;
 
-/* Quick. The list is released even if this fails. */
+/* The list is released even if this fails. */
 bool ph_vertex_list_begin(ph_vertex_list *list, const ph_setup *setup, ph_error *error);
 bool ph_vertex_list_cut(ph_vertex_list *list, const ph_runner *runner, ph_error *error);
 void ph_vertex_list_release(ph_vertex_list *list);

@@ -12,6 +12,8 @@
 
 enum { PIECE_BYTES = 192 << 10, BATCH = 1024, POINTS_AT_A_TIME = 64, QUICK_VERTICES = 4096, BETWEEN_PAUSES = 16384 };
 
+enum { OBSTACLE_BYTES = 512 };
+
 typedef struct {
     enum { ROWS, FIELD, PRIMITIVES } kind;
     ph_field field;
@@ -41,11 +43,11 @@ static void plan_sections(ph_vertices *vertices) {
     section *next = vertices->sections;
     for (size_t i = 0; options->format == PH_TABLE_JSON && i < options->fields.count; i++) {
         ph_field field = options->fields.items[i];
-        *next++ = (section){field >= PH_FIELD_TRIANGLES ? PRIMITIVES : FIELD, field, PH_TRIANGLES};
+        *next++ = (section){field >= PH_FIELD_TRIANGLES ? PRIMITIVES : FIELD, field, PH_SHAPE_TRIANGLE};
     }
     if (options->format != PH_TABLE_JSON)
         *next++ = (section){.kind = ROWS};
-    for (ph_shape shape = PH_TRIANGLES; is_mesh(options) && shape <= PH_LINES; shape++)
+    for (ph_shape shape = PH_SHAPE_TRIANGLE; is_mesh(options) && shape >= PH_SHAPE_LINE; shape--)
         *next++ = (section){PRIMITIVES, PH_FIELD_TRIANGLES, shape};
     vertices->section_count = (size_t)(next - vertices->sections);
 }
@@ -71,22 +73,24 @@ void ph_vertices_release(ph_vertices *vertices) {
     free(vertices);
 }
 
-const char *ph_vertices_content_type(const ph_vertices *vertices) {
+void ph_vertices_plan(const ph_request *request, ph_model *const *models, ph_answer_facts *facts) {
     static const char *const types[] = {"application/json", "text/csv", "application/x-npy", "model/obj", "text/plain"};
-    return types[vertices->options->format];
-}
-
-ph_lane ph_vertices_lane(const ph_vertices *vertices) {
-    const ph_vertices_options *options = vertices->options;
-    bool whole = options->clip || ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES);
-    uint64_t count = PH_MIN(vertices->list.vertex_count, whole ? UINT64_MAX : options->limit);
+    const ph_vertices_options *options = &request->vertices;
+    uint64_t total = options->point_count, taken_apart = 0;
+    for (const ph_object_spec *object = request->objects;
+         !options->points && object < request->objects + request->object_count; object++) {
+        const ph_model *model = models[object->model];
+        total += model->vertex_count;
+        taken_apart += ph_object_needs(request, object, model) & PH_SUPPLEMENT_BIT(SEPARATED) ? model->vertex_count : 0;
+    }
+    bool whole = options->clip || taken_apart || ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES);
     bool sighted = ph_fields_hold(&options->fields, PH_FIELD_VISIBLE);
-    return count > (sighted ? POINTS_AT_A_TIME : QUICK_VERTICES) ? PH_LANE_LONG : PH_LANE_QUICK;
-}
-
-size_t ph_vertices_memory(const ph_vertices *vertices) {
-    size_t numbering = vertices->options->clip ? vertices->list.vertex_count * 2 * sizeof(uint32_t) : 0;
-    return PIECE_BYTES + BATCH * PH_VERTEX_TEXT_BYTES + numbering;
+    uint64_t count = PH_MIN(total, whole ? UINT64_MAX : request->limit);
+    facts->content_type = types[options->format];
+    facts->lane = count > (sighted ? POINTS_AT_A_TIME : QUICK_VERTICES) ? PH_LANE_LONG : PH_LANE_QUICK;
+    facts->memory_bytes = PIECE_BYTES + BATCH * PH_VERTEX_TEXT_BYTES +
+                          (options->clip * total * 2 + taken_apart) * sizeof(uint32_t) +
+                          sighted * ph_frame_instance_count(request, models) * OBSTACLE_BYTES;
 }
 
 /* A mesh file can't say null. */
@@ -110,8 +114,8 @@ static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out
     ph_vertex_list *list = &vertices->list;
     if (options->clip && !ph_vertex_list_cut(list, runner, error))
         return false;
-    vertices->first = PH_MIN(options->offset, list->vertex_count);
-    vertices->count = PH_MIN(options->limit, list->vertex_count - vertices->first);
+    vertices->first = PH_MIN(list->setup->request->offset, list->vertex_count);
+    vertices->count = PH_MIN(list->setup->request->limit, list->vertex_count - vertices->first);
     if (is_mesh(options) && !check_mesh(vertices, runner, error))
         return false;
     /* A file's vertices were rounded to floats; a user's points may come from a picture, snapped to 1/256 pixel. */
@@ -131,7 +135,7 @@ static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out
 static bool is_visible(const ph_vertices *vertices, const ph_transformed_vertex *point) {
     const ph_view *view = vertices->view;
     ph_vec3 eye = ph_vec3_scale(ph_vec4_xyz(point->eye), 1 / point->eye.w), ray;
-    return !ph_outcode(point->clip) && point->clip.w > 0 && isfinite(eye.x + eye.y + eye.z) &&
+    return !point->is_hidden && !ph_outcode(point->clip) && point->clip.w > 0 && isfinite(eye.x + eye.y + eye.z) &&
            (view->curve != PH_CURVE_FISHEYE || ph_view_curved_ray(view, point->clip.x, point->clip.y, &ray)) &&
            !ph_visibility_is_blocked(vertices->visibility, eye);
 }
@@ -168,12 +172,12 @@ static bool write_vertices(ph_vertices *vertices, section part, ph_worker *worke
 
 static char *write_primitive(char *out, const ph_vertices *vertices, section part, const ph_primitive *primitive) {
     ph_table_format format = vertices->options->format;
-    bool json = format == PH_TABLE_JSON, line = part.shape == PH_LINES;
+    bool json = format == PH_TABLE_JSON, line = part.shape == PH_SHAPE_LINE;
     out = stpcpy(out, json && vertices->written ? "," : "");
     if (part.field == PH_FIELD_SOURCE)
         return ph_print_integer(out, primitive->source);
     out = stpcpy(out, json ? "[" : format == PH_TABLE_OBJ ? (line ? "l " : "f ") : (line ? "" : "3 "));
-    for (int i = 0; i < ph_corner_count(part.shape); i++) {
+    for (size_t i = 0; i < part.shape; i++) {
         out = ph_print_integer(out, primitive->corners[i] + (format == PH_TABLE_OBJ));
         *out++ = json ? ',' : ' ';
     }

@@ -37,6 +37,17 @@ static inline ph_vec3 ph_mat4_point(const ph_mat4 *matrix, ph_vec3 point) {
     return (ph_vec3){moved.x / moved.w, moved.y / moved.w, moved.z / moved.w};
 }
 
+/* By the matrix's top three rows. */
+static inline ph_vec3 ph_mat4_affine_point(const ph_mat4 *matrix, ph_vec3 point) {
+    return ph_vec4_xyz(ph_mat4_apply(matrix, ph_vec4_from(point, 1)));
+}
+
+/* Whether its upper 3×3 turns front faces into back ones. */
+static inline bool ph_mat4_mirrors(const ph_mat4 *matrix) {
+    ph_vec3 x = ph_vec4_xyz(ph_mat4_row(matrix, 0)), y = ph_vec4_xyz(ph_mat4_row(matrix, 1));
+    return ph_vec3_dot(ph_vec3_cross(x, y), ph_vec4_xyz(ph_mat4_row(matrix, 2))) < 0;
+}
+
 static inline ph_vec3 ph_mat4_direction(const ph_mat4 *matrix, ph_vec3 direction) {
     return ph_vec4_xyz(ph_mat4_apply(matrix, ph_vec4_from(direction, 0)));
 }

@@ -157,3 +157,11 @@ void ph_json_numbers(ph_buffer *out, const double *values, size_t count) {
     }
     ph_buffer_text(out, "]");
 }
+
+void ph_json_box(ph_buffer *out, ph_box box) {
+    ph_buffer_text(out, "{\"min\":");
+    ph_json_numbers(out, (const double[]){box.min.x, box.min.y, box.min.z}, 3);
+    ph_buffer_text(out, ",\"max\":");
+    ph_json_numbers(out, (const double[]){box.max.x, box.max.y, box.max.z}, 3);
+    ph_buffer_text(out, "}");
+}

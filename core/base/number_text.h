@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/buffer.h"
+#include "core/base/vector.h"
 
 enum { PH_NUMBER_TEXT_BYTES = 32 };
 
@@ -13,3 +14,5 @@ char *ph_print_integer(char *out, uint64_t value);
 void ph_json_number(ph_buffer *out, double value);
 /* In brackets, with commas between. */
 void ph_json_numbers(ph_buffer *out, const double *values, size_t count);
+/* {"min": [x, y, z], "max": [x, y, z]} */
+void ph_json_box(ph_buffer *out, ph_box box);

@@ -1,5 +1,6 @@
 #include "core/base/pages.h"
 
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -26,4 +27,11 @@ void ph_drop_file_pages(ph_bytes range) {
     size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)range.data % page;
     if (range.size >= lead + page)
         (void)madvise((void *)(range.data + lead), (range.size - lead) / page * page, MADV_DONTNEED);
+}
+
+void *ph_malloc_large(size_t count, size_t item_size) {
+    void *array = reallocarray(NULL, PH_MAX(count, 1), item_size);
+    if (array && count * item_size >= 2 * PH_HUGE_PAGE)
+        ph_prefer_huge_pages(array, count * item_size);
+    return array;
 }

@@ -11,3 +11,5 @@ void ph_prefer_huge_pages(void *start, size_t size);
 void *ph_map_zeroes(size_t size);
 /* Unmaps the whole pages within a range of a mapped file. They come back from the page cache if they are read again. */
 void ph_drop_file_pages(ph_bytes range);
+/* Like reallocarray of nothing, but on huge pages if it is large. */
+void *ph_malloc_large(size_t count, size_t item_size);

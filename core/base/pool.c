@@ -95,8 +95,7 @@ void ph_worker_pause(ph_worker *worker) {
     worker->next_pause = end + (end - start) * LONG_WORK_SHARE;
 }
 
-static bool run_next_iteration(ph_worker *worker, parallel_loop *work) {
-    size_t index = work->next_index++;
+static bool run_iteration(ph_worker *worker, parallel_loop *work, size_t index) {
     if (index >= work->count)
         return false;
     ph_arena checkpoint = worker->arena;
@@ -134,14 +133,14 @@ static void start_own_helpers(ph_worker *worker) {
 }
 
 void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context) {
-    parallel_loop work = {.body = body, .context = context, .count = count, .lane = worker->lane};
+    parallel_loop work = {.body = body, .context = context, .count = count, .next_index = 1, .lane = worker->lane};
     if (count > 1 && worker->own_helpers && !worker->pool)
         start_own_helpers(worker);
     ph_pool *pool = worker->pool;
     bool shared = pool && (pool->thread_count > 1 || worker->own_helpers) && count > 1;
     if (shared)
         publish(pool, &work);
-    while (run_next_iteration(worker, &work))
+    for (size_t index = 0; run_iteration(worker, &work, index); index = work.next_index++)
         ph_worker_pause(worker);
     if (shared)
         withdraw(pool, &work);
@@ -158,7 +157,8 @@ static bool help(ph_worker *worker) {
     work->helpers++;
     worker->lane = work->lane;
     pthread_mutex_unlock(&pool->lock);
-    while (run_next_iteration(worker, work) && !pool->waiting[PH_LANE_QUICK] && !pool->waiting[PH_LANE_LONG])
+    while (run_iteration(worker, work, work->next_index++) && !pool->waiting[PH_LANE_QUICK] &&
+           !pool->waiting[PH_LANE_LONG])
         continue;
     pthread_mutex_lock(&pool->lock);
     if (--work->helpers == 0)

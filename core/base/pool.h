@@ -37,7 +37,8 @@ ph_arena *ph_worker_arena(ph_worker *worker);
 
 typedef void ph_parallel_body(void *context, size_t index, ph_worker *worker);
 
-/* Runs iterations 0 to count − 1, here and on idle threads, and returns when all have ended. Loops may nest. */
+/* Runs iterations 0 to count − 1, here and on idle threads, and returns when all have ended. The first always runs
+ * here. Loops may nest. */
 void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context);
 
 /* Lets waiting quick tasks run. Long work outside a parallel loop calls it every millisecond, holding no lock. */

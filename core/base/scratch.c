@@ -25,13 +25,14 @@ void *ph_scratch(size_t count, size_t item_size) {
     if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 2)
         return NULL;
     /* Arrays that are walked side by side shouldn't all start in one cache set. */
-    size_t lead = size < LEAST_MAPPED ? sizeof(origin) : CACHE_LINE * (1 + size % 61);
+    size_t lead = size < LEAST_MAPPED ? CACHE_LINE : CACHE_LINE * (1 + size % 61);
     size_t mapped = size < LEAST_MAPPED ? 0 : (lead + size + PH_HUGE_PAGE - 1) / PH_HUGE_PAGE * PH_HUGE_PAGE;
     uint8_t *start = mapped ? ph_map_zeroes(mapped) : calloc(1, lead + size);
     if (!start)
         return NULL;
-    ((origin *)(start + lead))[-1] = (origin){start, mapped};
-    return start + lead;
+    uint8_t *array = start + lead - (uintptr_t)start % CACHE_LINE;
+    ((origin *)array)[-1] = (origin){start, mapped};
+    return array;
 }
 
 void ph_scratch_free(void *array) {

@@ -3,7 +3,7 @@
 
 #include "core/base/common.h"
 
-/* Like calloc and free, but on huge pages if the array is large. */
+/* Like calloc and free, but aligned to 64 bytes, and on huge pages if the array is large. */
 void *ph_scratch(size_t count, size_t item_size);
 void ph_scratch_free(void *array);
 #define PH_SCRATCH(type, count) ((type *)ph_scratch(count, sizeof(type)))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef struct {
     double x, y, z;
@@ -75,6 +76,11 @@ static inline ph_box ph_box_with(ph_box box, ph_vec3 p) {
     return (ph_box){
         {p.x < box.min.x ? p.x : box.min.x, p.y < box.min.y ? p.y : box.min.y, p.z < box.min.z ? p.z : box.min.z},
         {p.x > box.max.x ? p.x : box.max.x, p.y > box.max.y ? p.y : box.max.y, p.z > box.max.z ? p.z : box.max.z}};
+}
+
+static inline bool ph_box_holds(ph_box box, ph_vec3 p) {
+    return p.x >= box.min.x && p.x <= box.max.x && p.y >= box.min.y && p.y <= box.max.y && p.z >= box.min.z &&
+           p.z <= box.max.z;
 }
 
 static inline ph_vec3 ph_box_centre(ph_box box) {

@@ -134,11 +134,10 @@ static bool is_placed(const ph_raw_model *raw, uint32_t vertex) {
     return fabs(p.x) + fabs(p.y) + fabs(p.z) < 1e150;
 }
 
-static size_t keep_placed_triangles(ph_builder *builder) {
-    ph_raw_model *raw = &builder->raw;
+/* Each moves those from `first` up to `end` that have a place down to `kept`, and returns where they then end. */
+static size_t keep_placed_triangles(ph_raw_model *raw, size_t first, size_t end, size_t kept) {
     uint32_t *triples[] = {raw->triangles, raw->normals.corners, raw->uvs[0].corners, raw->colors.corners};
-    size_t kept = 0;
-    for (size_t i = 0; i < raw->triangle_count; i++) {
+    for (size_t i = first; i < end; i++) {
         const uint32_t *corners = raw->triangles + 3 * i;
         if (!is_placed(raw, corners[0]) || !is_placed(raw, corners[1]) || !is_placed(raw, corners[2]))
             continue;
@@ -152,12 +151,28 @@ static size_t keep_placed_triangles(ph_builder *builder) {
     return kept;
 }
 
-static size_t keep_placed_loose(const ph_raw_model *raw, ph_loose_corner *loose, size_t count, size_t ends) {
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++)
+static size_t keep_placed_loose(ph_raw_model *raw, size_t ends, size_t first, size_t end, size_t kept) {
+    ph_loose_corner *loose = ends == 2 ? raw->lines : raw->points;
+    for (size_t i = first; i < end; i++)
         if (is_placed(raw, loose[ends * i].vertex) && is_placed(raw, loose[ends * i + ends - 1].vertex))
             memmove(loose + ends * kept++, loose + ends * i, ends * sizeof *loose);
     return kept;
+}
+
+static void keep_placed(ph_raw_model *raw) {
+    ph_counts kept = {0};
+    for (size_t i = 0; i < raw->segment_count; i++) {
+        ph_counts first = raw->segments[i].first,
+                  end = i + 1 < raw->segment_count ? raw->segments[i + 1].first : ph_raw_counts(raw);
+        kept.vertices = first.vertices;
+        raw->segments[i].first = kept;
+        kept.triangles = keep_placed_triangles(raw, first.triangles, end.triangles, kept.triangles);
+        kept.lines = keep_placed_loose(raw, 2, first.lines, end.lines, kept.lines);
+        kept.points = keep_placed_loose(raw, 1, first.points, end.points, kept.points);
+    }
+    raw->triangle_count = kept.triangles;
+    raw->line_count = kept.lines;
+    raw->point_count = kept.points;
 }
 
 static size_t primitive_count(const ph_raw_model *raw) {
@@ -172,9 +187,7 @@ static bool drop_unplaced(ph_builder *builder) {
     if (first == raw->vertex_count)
         return true;
     size_t before = primitive_count(raw);
-    raw->triangle_count = keep_placed_triangles(builder);
-    raw->line_count = keep_placed_loose(raw, raw->lines, raw->line_count, 2);
-    raw->point_count = keep_placed_loose(raw, raw->points, raw->point_count, 1);
+    keep_placed(raw);
     size_t after = primitive_count(raw);
     if (after < before)
         ph_warn(builder, "%zu of %zu triangles, lines and points are left out, as their coordinates are not finite",
@@ -212,7 +225,7 @@ bool ph_build_finish(ph_builder *builder) {
     if (!primitive_count(raw))
         return ph_fail(builder->error, PH_DAMAGED, NULL, "the model is empty: it has no triangles, lines or points%s%s",
                        raw->warning_count ? "; " : "", raw->warning_count ? raw->warnings[0] : "");
-    if (!check_vertex_numbers(builder) || !ph_settle_parts(builder))
+    if ((!raw->soup.corners && !check_vertex_numbers(builder)) || !ph_settle_parts(builder))
         return false;
     for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++)
         if (!settle_channel(builder, channel))

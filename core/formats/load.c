@@ -12,6 +12,7 @@
 
 /* Such as a gzipped model in a zip in a zip in a form. */
 enum { MOST_WRAPPERS = 4 };
+enum { HASHED_AT_A_TIME = 2 << 20 };
 
 static bool read_content(ph_import *import, ph_bytes bytes, const char *name, int wrappers);
 
@@ -125,30 +126,63 @@ static bool build(const ph_source *source, ph_builder *builder, ph_hasher *input
     return ok && ph_build_finish(builder);
 }
 
-static ph_model_hashes finish_hashes(ph_bytes bytes, ph_up up, ph_hasher *inputs) {
-    ph_model_hashes hashes;
-    ph_sha256(bytes.data, bytes.size, hashes.sha256);
-    ph_hasher_add(inputs, hashes.sha256, PH_SHA256_BYTES);
-    ph_hasher_add(inputs, &(uint8_t){up}, 1);
-    ph_hasher_finish(inputs, hashes.identity);
-    return hashes;
-}
-
 void ph_source_passed(const ph_source *source, ph_bytes bytes) {
     if (source->is_mapped && (uintptr_t)bytes.data - (uintptr_t)source->bytes.data < source->bytes.size)
         ph_drop_file_pages(bytes);
 }
 
-ph_model *ph_load(const ph_source *source, ph_error *error) {
+typedef struct {
+    const ph_source *source;
+    ph_error *error;
+    ph_hasher inputs;
+    ph_model_hashes hashes;
+    ph_model *model;
+} loading;
+
+static void make_model(loading *work) {
     ph_builder builder;
-    ph_hasher inputs = ph_hasher_start();
-    ph_model *model = NULL;
-    if (ph_build_start(&builder, &source->limits, error) && build(source, &builder, &inputs)) {
-        ph_model_hashes hashes = finish_hashes(source->bytes, builder.raw.up, &inputs);
-        model = ph_model_prepare(&builder.raw, &hashes, source->worker, error);
-    }
+    if (ph_build_start(&builder, &work->source->limits, work->error) && build(work->source, &builder, &work->inputs))
+        work->model = ph_model_prepare(&builder.raw, work->source->worker, work->error);
     ph_build_release(&builder);
-    return model;
+}
+
+static void hash_file(const ph_source *source, uint8_t digest[PH_SHA256_BYTES]) {
+    ph_hasher hasher = ph_hasher_start();
+    for (size_t at = 0; at < source->bytes.size; at += HASHED_AT_A_TIME) {
+        ph_bytes piece = {source->bytes.data + at, PH_MIN(source->bytes.size - at, HASHED_AT_A_TIME)};
+        ph_hasher_add(&hasher, piece.data, piece.size);
+        if (piece.size == HASHED_AT_A_TIME)
+            ph_source_passed(source, piece);
+    }
+    ph_hasher_finish(&hasher, digest);
+}
+
+/* Hashing can't be split, so it goes on beside the rest. */
+static void load_or_hash(void *context, size_t index, ph_worker *worker) {
+    loading *work = context;
+    if (index == 0)
+        make_model(work);
+    else
+        hash_file(work->source, work->hashes.sha256);
+    (void)worker;
+}
+
+ph_model *ph_load(const ph_source *source, ph_error *error) {
+    loading work = {source, error, .inputs = ph_hasher_start()};
+    bool hashes_beside = !source->pictures_only && source->bytes.size > HASHED_AT_A_TIME;
+    if (hashes_beside)
+        ph_parallel_for(source->worker, 2, load_or_hash, &work);
+    else
+        make_model(&work);
+    if (!work.model || source->pictures_only)
+        return work.model;
+    if (!hashes_beside)
+        hash_file(source, work.hashes.sha256);
+    ph_hasher_add(&work.inputs, work.hashes.sha256, PH_SHA256_BYTES);
+    ph_hasher_add(&work.inputs, &(uint8_t){work.model->up}, 1);
+    ph_hasher_finish(&work.inputs, work.hashes.identity);
+    ph_model_set_hashes(work.model, &work.hashes);
+    return work.model;
 }
 
 bool ph_is_model_name(const char *name) {

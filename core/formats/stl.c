@@ -1,84 +1,35 @@
 /* STL, binary and text. Its normals are often wrong, and say nothing that the corners don't, so they are not read. */
 #include "core/base/buffer.h"
-#include "core/base/scratch.h"
+#include "core/base/pages.h"
+#include "core/base/weld.h"
 #include "core/formats/binary.h"
 #include "core/formats/parts.h"
 #include "core/formats/reader.h"
 
-enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000, BATCH = 32 };
+enum { HEADER = 80, FIRST_RECORD = 84, RECORD = 50, CORNERS_AT = 12, COLOR_AT = 48, COLOR_FLAG = 0x8000 };
+enum { PIECE_RECORDS = 16 << 10, POSITION_WORDS = sizeof(ph_vec3) / sizeof(uint32_t) };
 
-/* Numbers distinct positions by first appearance. An open-addressed table, at most half full, of vertex + 1. */
+/* Numbers distinct positions by first appearance. */
 typedef struct {
     ph_builder *builder;
-    uint32_t *slots;
-    int bits;
+    ph_weld weld;
 } welder;
 
-static inline uint64_t position_hash(ph_vec3 p) {
-    p = ph_vec3_add(p, (ph_vec3){0, 0, 0}); /* makes −0 into 0 */
-    uint64_t words[3], hash = 0;
-    memcpy(words, &p, sizeof words);
-    for (int i = 0; i < 3; i++)
-        hash = (hash ^ words[i] ^ (hash ^ words[i]) >> 32) * 0x9E3779B97F4A7C15U;
-    return hash;
+static welder welder_for(ph_import *import) {
+    return (welder){import->builder, {import->arena, .words = POSITION_WORDS}};
 }
 
-static inline size_t first_slot(const welder *weld, ph_vec3 p) {
-    return position_hash(p) >> (64 - weld->bits);
+/* With −0 as 0, and one NaN for all. */
+static double canonical(double number) {
+    return isnan(number) ? NAN : number + 0.0;
 }
 
-static inline bool same_number(double a, double b) {
-    return a == b || (isnan(a) && isnan(b));
-}
-
-static inline uint32_t *find_slot(const welder *weld, ph_vec3 p, size_t slot) {
-    for (;; slot = (slot + 1) & (((size_t)1 << weld->bits) - 1)) {
-        if (!weld->slots[slot])
-            return &weld->slots[slot];
-        const ph_vec3 *known = &weld->builder->raw.positions[weld->slots[slot] - 1];
-        if (same_number(known->x, p.x) && same_number(known->y, p.y) && same_number(known->z, p.z))
-            return &weld->slots[slot];
-    }
-}
-
-static bool expect_vertices(welder *weld, size_t more) {
-    const ph_raw_model *raw = &weld->builder->raw;
-    if (weld->slots && 2 * (raw->vertex_count + more) <= (size_t)1 << weld->bits)
-        return true;
-    while (2 * (raw->vertex_count + more) > (size_t)1 << weld->bits)
-        weld->bits++;
-    ph_scratch_free(weld->slots);
-    weld->slots = PH_SCRATCH(uint32_t, (size_t)1 << weld->bits);
-    if (!weld->slots)
-        return ph_fail_memory(weld->builder->error);
-    for (size_t i = 0; i < raw->vertex_count; i++)
-        *find_slot(weld, raw->positions[i], first_slot(weld, raw->positions[i])) = (uint32_t)i + 1;
-    return true;
-}
-
-/* Up to 3 × BATCH positions at a time, so that their slots, and then the vertices in those, are on the way from
- * memory together. */
-static bool weld_batch(welder *weld, const ph_vec3 *positions, size_t count, uint32_t *vertices) {
-    if (!expect_vertices(weld, count))
-        return false;
-    size_t slots[3 * BATCH];
-    for (size_t i = 0; i < count; i++) {
-        slots[i] = first_slot(weld, positions[i]);
-        __builtin_prefetch(&weld->slots[slots[i]]);
-    }
-    for (size_t i = 0; i < count; i++)
-        if (weld->slots[slots[i]])
-            __builtin_prefetch(&weld->builder->raw.positions[weld->slots[slots[i]] - 1]);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t *slot = find_slot(weld, positions[i], slots[i]);
-        if (!*slot) {
-            if (!ph_build_vertex(weld->builder, positions[i]))
-                return false;
-            *slot = (uint32_t)weld->builder->raw.vertex_count;
-        }
-        vertices[i] = *slot - 1;
-    }
-    return true;
+static bool weld_vertex(welder *w, ph_vec3 position, uint32_t *vertex) {
+    if (!ph_weld_reserve(&w->weld, 1))
+        return ph_fail_memory(w->builder->error);
+    ph_vec3 key = {canonical(position.x), canonical(position.y), canonical(position.z)};
+    *vertex = ph_weld_number(&w->weld, &key, POSITION_WORDS);
+    return *vertex < w->builder->raw.vertex_count || ph_build_vertex(w->builder, position);
 }
 
 static size_t declared_count(ph_bytes bytes) {
@@ -113,21 +64,85 @@ bool ph_is_binary_stl(ph_bytes bytes) {
            are_triangles(bytes, 0, declared ? PH_MIN(declared, present) : present);
 }
 
-static bool read_records(welder *weld, ph_bytes bytes, size_t count) {
-    uint32_t *triangles = ph_build_triangles(weld->builder, count, PH_NO_MATERIAL);
-    /* A closed surface has half as many vertices as triangles. */
-    if (!triangles || !expect_vertices(weld, count / 2 + 3 * BATCH) || !ph_build_expect(weld->builder, count, count))
-        return false;
-    for (size_t first = 0; first < count; first += BATCH) {
-        ph_vec3 positions[3 * BATCH];
-        size_t corners = 3 * PH_MIN(count - first, BATCH);
-        for (size_t i = 0; i < corners; i++) {
-            const uint8_t *at = record_at(bytes, first + i / 3) + CORNERS_AT + 12 * (i % 3);
-            positions[i] = (ph_vec3){ph_f32_at(at), ph_f32_at(at + 4), ph_f32_at(at + 8)};
-        }
-        if (!weld_batch(weld, positions, corners, triangles + 3 * first))
-            return false;
+static bool weld_records(ph_import *import, ph_bytes bytes, size_t count) {
+    welder weld = welder_for(import);
+    uint32_t *triangles = ph_build_triangles(import->builder, count, PH_NO_MATERIAL);
+    bool ok = triangles;
+    for (size_t i = 0; ok && i < 3 * count; i++) {
+        const uint8_t *at = record_at(bytes, i / 3) + CORNERS_AT + 12 * (i % 3);
+        ok = weld_vertex(&weld, (ph_vec3){ph_f32_at(at), ph_f32_at(at + 4), ph_f32_at(at + 8)}, &triangles[i]);
     }
+    return ok;
+}
+
+/* What one look at some records tells. */
+typedef struct {
+    ph_box bounds;
+    bool is_finite;
+    unsigned any, all; /* the bits that are set in any of their last words, and in all */
+} summary;
+
+typedef struct {
+    ph_bytes bytes;
+    size_t count;
+    summary *pieces;
+} scan;
+
+typedef float lanes __attribute__((vector_size(16)));
+typedef int32_t lane_mask __attribute__((vector_size(16)));
+
+static inline lanes choose(lane_mask mask, lanes yes, lanes no) {
+    return (lanes)(((lane_mask)yes & mask) | ((lane_mask)no & ~mask));
+}
+
+static void scan_piece(void *context, size_t index, ph_worker *worker) {
+    const scan *s = context;
+    lanes least = (lanes){0} + INFINITY, most = -least;
+    lane_mask finite = (lane_mask){0} - 1;
+    unsigned any = 0, all = 0xFFFF;
+    for (size_t i = index * PIECE_RECORDS; i < PH_MIN((index + 1) * PIECE_RECORDS, s->count); i++) {
+        const uint8_t *record = record_at(s->bytes, i);
+        for (size_t k = 0; k < 3; k++) {
+            lanes corner; /* in the last three, so that the last record's is read within the file */
+            memcpy(&corner, record + CORNERS_AT - 4 + 12 * k, sizeof corner);
+            least = choose(corner < least, corner, least);
+            most = choose(corner > most, corner, most);
+            finite &= ((lane_mask)corner & INT32_MAX) < 0x7F800000;
+        }
+        any |= ph_u16_at(record + COLOR_AT);
+        all &= ph_u16_at(record + COLOR_AT);
+    }
+    s->pieces[index] = (summary){
+        {{least[1], least[2], least[3]}, {most[1], most[2], most[3]}}, finite[1] & finite[2] & finite[3], any, all};
+    (void)worker;
+}
+
+static bool summarize(ph_import *import, ph_bytes bytes, size_t count, summary *whole) {
+    size_t piece_count = (count + PIECE_RECORDS - 1) / PIECE_RECORDS;
+    scan s = {bytes, count, PH_NEW(import->arena, summary, piece_count)};
+    if (!s.pieces)
+        return ph_fail_memory(import->error);
+    ph_parallel_for(import->source->worker, piece_count, scan_piece, &s);
+    *whole = s.pieces[0];
+    for (const summary *piece = s.pieces + 1; piece < s.pieces + piece_count; piece++)
+        *whole = (summary){ph_box_with(ph_box_with(whole->bounds, piece->bounds.min), piece->bounds.max),
+                           whole->is_finite && piece->is_finite, whole->any | piece->any, whole->all & piece->all};
+    return true;
+}
+
+/* Preparing a model welds it anyway, so the records are handed on as they are. */
+static bool keep_as_soup(ph_import *import, ph_bytes bytes, size_t count, ph_box bounds) {
+    const ph_source *source = import->source;
+    ph_raw_model *raw = &import->builder->raw;
+    bool lasts = (uintptr_t)bytes.data - (uintptr_t)source->bytes.data < source->bytes.size;
+    const uint8_t *records = record_at(bytes, 0);
+    if (!lasts && !(raw->soup.allocation = ph_malloc_large(count, RECORD)))
+        return ph_fail_memory(import->error);
+    if (!lasts)
+        records = memcpy(raw->soup.allocation, records, count * RECORD);
+    raw->soup = (ph_soup){records + CORNERS_AT, RECORD, bounds, lasts && source->is_mapped, !source->pictures_only,
+                          raw->soup.allocation};
+    raw->triangle_count = count;
     return true;
 }
 
@@ -155,13 +170,8 @@ static bool facet_color(ph_builder *builder, palette *colors, unsigned word, uin
     return true;
 }
 
-static bool read_colors(ph_import *import, ph_bytes bytes, size_t count) {
+static bool read_colors(ph_import *import, ph_bytes bytes, size_t count, unsigned any, unsigned all) {
     const uint8_t *solid = memmem(bytes.data, HEADER - 3, "COLOR=", 6);
-    unsigned any = 0, all = 0xFFFF;
-    for (size_t i = 0; i < count; i++) {
-        any |= ph_u16_at(record_at(bytes, i) + COLOR_AT);
-        all &= ph_u16_at(record_at(bytes, i) + COLOR_AT);
-    }
     /* The same word throughout, all zeros or all ones, is padding. */
     bool is_padding = any == all && (any == 0 || any == 0xFFFF);
     if (!solid && (is_padding || !(any & COLOR_FLAG)))
@@ -196,10 +206,11 @@ bool ph_read_binary_stl(ph_import *import, ph_bytes bytes) {
         ph_warn(import->builder, "the header counts %zu triangles, but the file has room for %zu", count, present);
         count = count ? count : present;
     }
-    welder weld = {.builder = import->builder, .bits = 10};
-    bool ok = !count || (read_records(&weld, bytes, count) && read_colors(import, bytes, count));
-    ph_scratch_free(weld.slots);
-    return ok;
+    summary whole;
+    return !count ||
+           (ph_build_allows(import->builder, 0, (double)count) && summarize(import, bytes, count, &whole) &&
+            (whole.is_finite ? keep_as_soup(import, bytes, count, whole.bounds) : weld_records(import, bytes, count)) &&
+            read_colors(import, bytes, count, whole.any, whole.all));
 }
 
 bool ph_is_text_stl(ph_bytes bytes) {
@@ -235,7 +246,7 @@ static bool read_vertex(text_reader *reader) {
     ph_corner *corner = &reader->corners[reader->count++];
     *corner = ph_plain_corner(0);
     reader->in_facet = true;
-    return weld_batch(&reader->weld, &(ph_vec3){xyz[0], xyz[1], xyz[2]}, 1, &corner->vertex);
+    return weld_vertex(&reader->weld, (ph_vec3){xyz[0], xyz[1], xyz[2]}, &corner->vertex);
 }
 
 static bool close_facet(text_reader *reader) {
@@ -296,7 +307,7 @@ static bool read_keyword(text_reader *reader) {
 }
 
 bool ph_read_text_stl(ph_import *import, ph_bytes bytes) {
-    text_reader reader = {.text = ph_text_open(bytes), .weld = {.builder = import->builder, .bits = 10}};
+    text_reader reader = {.text = ph_text_open(bytes), .weld = welder_for(import)};
     bool ok = true;
     while (ok && ph_text_skip_space(&reader.text))
         ok = read_keyword(&reader);
@@ -305,6 +316,5 @@ bool ph_read_text_stl(ph_import *import, ph_bytes bytes) {
     if (ok && reader.awaits_end)
         ph_warn(import->builder, "the file ends with no endsolid, so it may be cut short");
     free(reader.corners);
-    ph_scratch_free(reader.weld.slots);
     return ok;
 }

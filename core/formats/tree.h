@@ -42,14 +42,6 @@ typedef struct {
 /* Makes the model's nodes and parts: one for each way down to a node that has something to draw under it. */
 bool ph_tree_expand(ph_import *import, ph_tree_node *root, const ph_tree_visitor *visitor);
 
-/* Whether it turns front faces into back ones. */
-bool ph_is_mirror(const ph_mat4 *matrix);
-
-/* By the matrix's top three rows. */
-static inline ph_vec3 ph_place_point(const ph_mat4 *matrix, ph_vec3 point) {
-    return ph_vec4_xyz(ph_mat4_apply(matrix, ph_vec4_from(point, 1)));
-}
-
 /* Stores three floats of unit length. */
 static inline void ph_place_direction(const ph_mat4 *matrix, ph_vec3 direction, float *out) {
     direction = ph_vec3_unit(ph_mat4_direction(matrix, direction));

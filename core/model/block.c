@@ -1,203 +1,167 @@
+/* The file is a header, the size of each array, the arrays, and a checksum of all that. */
 #include "core/model/block.h"
 
 #include "core/base/pages.h"
-#include "core/model/box_tree.h"
 
 #include <errno.h>
 #include <isa-l/crc64.h>
-#include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define MAGIC "pinhole"
-
-enum { ALIGNMENT = 64 };
-
-typedef struct {
-    ph_model model;
-    atomic_size_t references;
-} counted_model;
+/* Bytes are written in pieces that are still in the cache when they are summed. */
+enum { ALIGNMENT = 64, PIECE_BYTES = 256 << 10, GATHERED_BYTES = 32 << 10 };
 
 typedef struct {
-    const uint8_t *base; /* NULL while only measuring */
-    size_t size;
-} layout;
+    char magic[8];
+    uint64_t version, array_count;
+} header;
 
-static const void *place(layout *block, size_t count, size_t item_size) {
-    const void *start = block->base ? block->base + block->size : NULL;
-    block->size += (count * item_size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    return start;
+typedef PH_ARRAY(void) any_array;
+
+static any_array array_at(const void *owner, const ph_block_row *row) {
+    any_array array;
+    memcpy(&array, (const char *)owner + row->offset, sizeof array);
+    return array;
 }
 
-#define PLACE(array, count) (model->array = place(&block, count, sizeof *model->array))
-
-/* What every frame reads comes first. Returns the block's size. */
-static size_t place_arrays(ph_model *model, const ph_block_header *header, const uint8_t *base) {
-    layout block = {base, 0};
-    size_t slots = model->cluster_count * PH_CLUSTER_VERTICES;
-    place(&block, 1, sizeof *header);
-    PLACE(warnings, header->warning_bytes);
-    PLACE(materials, model->material_count);
-    PLACE(textures, model->texture_count);
-    PLACE(boxes, ph_box_tree_size(ph_model_tree(model)));
-    PLACE(clusters, model->cluster_count);
-    PLACE(cluster_triangles, model->cluster_count * PH_CLUSTER_TRIANGLES);
-    PLACE(cluster_vertices, slots);
-    if (header->has_attributes)
-        PLACE(attributes, slots);
-    if (header->has_extra_attributes)
-        PLACE(extra_attributes, slots);
-    PLACE(point_vertices, model->point_count);
-    PLACE(line_vertices, 2 * model->line_count);
-    PLACE(texels, header->texel_count);
-    PLACE(triangle_numbers, model->cluster_count * PH_CLUSTER_TRIANGLES);
-    PLACE(fine_normals, slots);
-    PLACE(cluster_edges, model->cluster_count);
-    PLACE(edge_words, header->edge_word_count);
-    PLACE(positions, model->vertex_count);
-    PLACE(triangles, 3 * model->triangle_count);
-    PLACE(lines, 2 * model->line_count);
-    PLACE(points, model->point_count);
-    return block.size + ALIGNMENT; /* so that a wide load at the end of any array stays inside */
-}
-
-static ph_model describe(const ph_block_header *header, const uint8_t *base) {
-    ph_model model = {
-        .vertex_count = header->vertex_count,
-        .triangle_count = header->triangle_count,
-        .line_count = header->line_count,
-        .point_count = header->point_count,
-        .bounds = header->bounds,
-        .centre = header->centre,
-        .scale = header->scale,
-        .radius = header->radius,
-        .cluster_count = header->cluster_count,
-        .has_vertex_colors = header->has_vertex_colors,
-        .material_count = header->material_count,
-        .texture_count = header->texture_count,
-        .format = header->format,
-        .unit = header->unit,
-        .up = header->up % PH_UP_COUNT,
-        .part_count = header->part_count,
-        .warning_count = header->warning_count,
-    };
-    memcpy(model.sha256, header->hashes.sha256, PH_SHA256_BYTES);
-    memcpy(model.identity, header->hashes.identity, PH_SHA256_BYTES);
-    size_t size = place_arrays(&model, header, base);
-    model.block = (ph_bytes){base, size};
-    return model;
-}
-
-/* Takes over a mapping, or a failure to make one. */
-static ph_model *adopt(void *base, size_t size, ph_error *error) {
-    counted_model *counted = base ? malloc(sizeof *counted) : NULL;
-    if (!counted) {
-        if (base)
-            munmap(base, size);
-        (void)ph_fail_memory(error);
-        return NULL;
+void ph_block_list(ph_block_layout layout, const void *owner, ph_bytes *arrays) {
+    for (size_t i = 0; i < layout.count; i++) {
+        any_array array = array_at(owner, &layout.rows[i]);
+        arrays[i] = (ph_bytes){array.items, array.count * layout.rows[i].item_size};
     }
-    counted->model = describe(base, base);
-    atomic_init(&counted->references, 1);
-    return &counted->model;
 }
 
-ph_model *ph_block_create(const ph_block_header *header, ph_error *error) {
-    size_t size = describe(header, NULL).block.size;
-    ph_block_header *base = ph_map_zeroes(size);
-    if (base) {
-        *base = *header;
-        memcpy(base->magic, MAGIC, sizeof MAGIC);
-        base->version = PH_BLOCK_VERSION;
+bool ph_block_assign(ph_block_layout layout, void *owner, const ph_bytes *arrays) {
+    bool whole = true;
+    for (size_t i = 0; i < layout.count; i++) {
+        any_array array = {arrays[i].size ? arrays[i].data : NULL, arrays[i].size / layout.rows[i].item_size};
+        memcpy((char *)owner + layout.rows[i].offset, &array, sizeof array);
+        whole &= arrays[i].size % layout.rows[i].item_size == 0;
     }
-    return adopt(base, size, error);
+    return whole;
 }
 
-void ph_block_drop_pages(const ph_model *model) {
-    if (model->block.size > PH_CHECK_STEP)
-        (void)madvise((void *)model->block.data, model->block.size, MADV_DONTNEED);
+void ph_block_release(ph_block_layout layout, void *owner) {
+    for (size_t i = 0; i < layout.count; i++)
+        layout.rows[i].release((void *)array_at(owner, &layout.rows[i]).items);
 }
 
-static uint64_t checksum(const ph_model *model, bool from_file) {
-    uint64_t sum = 0;
-    for (size_t at = sizeof sum; at < model->block.size; at += PH_CHECK_STEP) {
-        sum = crc64_ecma_refl(sum, model->block.data + at, PH_MIN(model->block.size - at, PH_CHECK_STEP));
-        if (from_file)
-            ph_block_drop_pages(model);
-    }
-    return sum;
+size_t ph_block_size(ph_block_layout layout, const void *owner) {
+    size_t size = 0;
+    for (size_t i = 0; i < layout.count; i++)
+        size += array_at(owner, &layout.rows[i]).count * layout.rows[i].item_size;
+    return size;
 }
 
-void ph_block_seal(ph_model *model) {
-    ((ph_block_header *)model->block.data)->checksum = checksum(model, false);
-}
+/* Small pieces are gathered into one write. Once one fails, the rest do nothing. */
+typedef struct {
+    int descriptor;
+    bool failed;
+    uint64_t checksum, position;
+    size_t gathered;
+    uint8_t room[GATHERED_BYTES];
+} writer;
 
-/* Counts this small can't overflow the block's size. */
-static bool counts_are_modest(const ph_block_header *header) {
-    uint64_t indexed = header->vertex_count | header->triangle_count | header->line_count | header->point_count |
-                       header->cluster_count | header->material_count | header->texture_count | header->warning_bytes;
-    return indexed <= UINT32_MAX && (header->texel_count | header->edge_word_count) < (uint64_t)1 << 48;
-}
-
-static ph_model *refuse(ph_error *error, const char *why) {
-    ph_error_set(error, PH_DAMAGED, NULL, "the prepared model %s", why);
-    return NULL;
-}
-
-ph_model *ph_model_open(int descriptor, ph_error *error) {
-    struct stat status;
-    ph_block_header header;
-    if (fstat(descriptor, &status) != 0 || pread(descriptor, &header, sizeof header, 0) != sizeof header)
-        return refuse(error, "is cut short or can't be read");
-    if (memcmp(header.magic, MAGIC, sizeof MAGIC) != 0 || header.version != PH_BLOCK_VERSION)
-        return refuse(error, "is of another version");
-    size_t size = (size_t)status.st_size;
-    if (!counts_are_modest(&header) || describe(&header, NULL).block.size != size)
-        return refuse(error, "has the wrong size");
-    void *base = mmap(NULL, size, PROT_READ, MAP_SHARED, descriptor, 0);
-    if (base == MAP_FAILED && errno != ENOMEM)
-        return refuse(error, "can't be mapped");
-    ph_model *model = adopt(base == MAP_FAILED ? NULL : base, size, error);
-    if (model && (checksum(model, true) != header.checksum || !ph_block_is_sound(model))) {
-        ph_model_release(model);
-        return refuse(error, "is damaged");
-    }
-    return model;
-}
-
-bool ph_model_save(const ph_model *model, int descriptor) {
-    for (size_t done = 0; done < model->block.size;) {
-        ssize_t count = write(descriptor, model->block.data + done, model->block.size - done);
-        if (count < 0 && errno != EINTR)
-            return false;
+static void write_now(writer *out, const uint8_t *bytes, size_t size) {
+    for (size_t done = 0; done < size && !out->failed;) {
+        ssize_t count = write(out->descriptor, bytes + done, size - done);
+        out->failed = count < 0 && errno != EINTR;
         done += (size_t)PH_MAX(count, 0);
     }
-    return true;
 }
 
-size_t ph_model_size(const ph_model *model) {
-    return model->block.size;
+static void put(writer *out, const void *bytes, size_t size) {
+    for (size_t done = 0, piece; done < size && !out->failed; done += piece) {
+        const uint8_t *start = (const uint8_t *)bytes + done;
+        piece = PH_MIN(size - done, PIECE_BYTES - out->position % PIECE_BYTES);
+        out->checksum = crc64_ecma_refl(out->checksum, start, piece);
+        out->position += piece;
+        if (out->gathered + piece <= sizeof out->room) {
+            memcpy(out->room + out->gathered, start, piece);
+            out->gathered += piece;
+            continue;
+        }
+        write_now(out, out->room, out->gathered);
+        out->gathered = 0;
+        write_now(out, start, piece);
+    }
 }
 
-const ph_model *ph_model_move(ph_model *model, ph_arena *arena) {
-    void *block = PH_NEW(arena, uint8_t, model->block.size);
-    ph_model *moved = block ? PH_NEW(arena, ph_model, 1) : NULL;
-    if (moved)
-        *moved = describe(memcpy(block, model->block.data, model->block.size), block);
-    ph_model_release(model);
-    return moved;
+static void pad(writer *out) {
+    put(out, (uint8_t[ALIGNMENT]){0}, -out->position % ALIGNMENT);
 }
 
-ph_model *ph_model_retain(ph_model *model) {
-    atomic_fetch_add(&((counted_model *)model)->references, 1);
-    return model;
+bool ph_block_save(int descriptor, const ph_bytes *arrays, size_t count) {
+    writer out = {.descriptor = descriptor};
+    put(&out, &(header){MAGIC, PH_BLOCK_VERSION, count}, sizeof(header));
+    for (size_t i = 0; i < count; i++)
+        put(&out, &(uint64_t){arrays[i].size}, sizeof(uint64_t));
+    for (size_t i = 0; i < count; i++) {
+        pad(&out);
+        put(&out, arrays[i].data, arrays[i].size);
+    }
+    pad(&out);
+    put(&out, &(uint64_t){out.checksum}, sizeof out.checksum);
+    write_now(&out, out.room, out.gathered);
+    return !out.failed;
 }
 
-void ph_model_release(ph_model *model) {
-    if (!model || atomic_fetch_sub(&((counted_model *)model)->references, 1) > 1)
-        return;
-    munmap((void *)model->block.data, model->block.size);
-    free(model);
+static size_t aligned(size_t size) {
+    return size + -size % ALIGNMENT;
+}
+
+static bool find_arrays(ph_mapped_block *block, ph_error *error) {
+    const header *head = (const header *)block->mapping.data;
+    const uint64_t *sizes = (const uint64_t *)(head + 1);
+    size_t end = block->mapping.size - sizeof(uint64_t);
+    if (memcmp(head->magic, MAGIC, sizeof MAGIC) != 0 || head->version != PH_BLOCK_VERSION)
+        return ph_fail_block(error, "is of another version");
+    if (head->array_count > (end - sizeof *head) / sizeof *sizes)
+        return ph_fail_block(error, "has the wrong size");
+    if (!(block->arrays = calloc(head->array_count + 1, sizeof *block->arrays)))
+        return ph_fail_memory(error);
+    size_t at = aligned(sizeof *head + head->array_count * sizeof *sizes);
+    for (; block->count < head->array_count && at <= end && sizes[block->count] <= end - at; block->count++) {
+        block->arrays[block->count] = (ph_bytes){block->mapping.data + at, sizes[block->count]};
+        at = aligned(at + sizes[block->count]);
+    }
+    return (block->count == head->array_count && at == end) || ph_fail_block(error, "has the wrong size");
+}
+
+bool ph_block_map(int descriptor, ph_mapped_block *block, ph_error *error) {
+    *block = (ph_mapped_block){0};
+    struct stat status;
+    if (fstat(descriptor, &status) != 0 || (size_t)status.st_size < ALIGNMENT + sizeof(uint64_t))
+        return ph_fail_block(error, "is cut short or can't be read");
+    void *base = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_SHARED, descriptor, 0);
+    if (base == MAP_FAILED)
+        return errno == ENOMEM ? ph_fail_memory(error) : ph_fail_block(error, "can't be mapped");
+    block->mapping = (ph_bytes){base, (size_t)status.st_size};
+    return find_arrays(block, error);
+}
+
+void ph_block_unmap(ph_mapped_block *block) {
+    if (block->mapping.data)
+        munmap((void *)block->mapping.data, block->mapping.size);
+    free(block->arrays);
+    *block = (ph_mapped_block){0};
+}
+
+void ph_block_passed(const ph_mapped_block *block, const void *start, size_t size) {
+    if (block && block->mapping.size > PH_CHECK_STEP)
+        ph_drop_file_pages((ph_bytes){start, size});
+}
+
+bool ph_block_is_intact(const ph_mapped_block *block) {
+    uint64_t sum = 0;
+    size_t end = block->mapping.size - sizeof sum;
+    for (size_t at = 0; at < end; at += PH_CHECK_STEP) {
+        sum = crc64_ecma_refl(sum, block->mapping.data + at, PH_MIN(end - at, PH_CHECK_STEP));
+        ph_block_passed(block, block->mapping.data + at, PH_MIN(end - at, PH_CHECK_STEP));
+    }
+    return !memcmp(&sum, block->mapping.data + end, sizeof sum);
 }

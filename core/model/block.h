@@ -1,39 +1,58 @@
-/* The flat block behind a model: a header, then arrays whose places follow from the header's counts. */
+/* A block is a list of arrays: apart in memory as they were made, and one after another in a file that can be mapped.
+ */
 #pragma once
 
-#include "core/model/model.h"
+#include "core/base/error.h"
+#include "core/base/pool.h"
 
 /* Raise it whenever the same file would be prepared into other bytes. */
-enum { PH_BLOCK_VERSION = 4 };
+enum { PH_BLOCK_VERSION = 5 };
 
-/* It has no padding, so that equal models are equal bytes. */
+/* Its items have no padding, so that equal models are equal bytes. */
+#define PH_ARRAY(type)                                                                                                 \
+    struct {                                                                                                           \
+        const type *items;                                                                                             \
+        size_t count;                                                                                                  \
+    }
+
+/* Describes one PH_ARRAY within a struct. */
 typedef struct {
-    uint64_t checksum; /* of all that follows it */
-    char magic[8];
-    uint64_t version;
-    uint64_t vertex_count, triangle_count, line_count, point_count, cluster_count;
-    uint64_t material_count, texture_count, texel_count, warning_count, warning_bytes;
-    uint64_t part_count, edge_word_count;
-    ph_box bounds;
-    ph_vec3 centre;
-    double scale, radius;
-    ph_model_hashes hashes;
-    char format[16], unit[16];
-    uint8_t up, has_attributes, has_extra_attributes, has_vertex_colors, unused[4];
-} ph_block_header;
+    size_t offset, item_size;
+    void (*release)(void *items); /* for an array that isn't mapped */
+} ph_block_row;
+#define PH_BLOCK_ROW(owner, member, release)                                                                           \
+    { offsetof(owner, member), sizeof *((owner *)0)->member.items, release }
 
-/* A model whose arrays are zero. Its maker writes them, casting const away, and then seals it. */
-ph_model *ph_block_create(const ph_block_header *header, ph_error *error);
-void ph_block_seal(ph_model *model);
+typedef struct {
+    const ph_block_row *rows;
+    size_t count;
+} ph_block_layout;
 
-static inline const ph_block_header *ph_block_header_of(const ph_model *model) {
-    return (const ph_block_header *)model->block.data;
-}
+/* Each of these goes through the arrays of `owner` in the layout's order. */
+void ph_block_list(ph_block_layout layout, const void *owner, ph_bytes *arrays);
+/* False if an array isn't a whole number of items. */
+bool ph_block_assign(ph_block_layout layout, void *owner, const ph_bytes *arrays);
+void ph_block_release(ph_block_layout layout, void *owner);
+size_t ph_block_size(ph_block_layout layout, const void *owner);
 
-/* Whether every index and number in a block is in range. It drops pages, so a large block must be mapped from a file.
- */
-bool ph_block_is_sound(const ph_model *model);
+/* At the file's offset. A failure leaves its cause in errno. */
+bool ph_block_save(int descriptor, const ph_bytes *arrays, size_t count);
 
-/* Checks go through a mapped block about this many bytes at a time, and drop its pages after each step. */
+typedef struct {
+    ph_bytes mapping;
+    ph_bytes *arrays; /* each starts on a 64-byte boundary */
+    size_t count;
+} ph_mapped_block;
+
+/* One that is cut short or of another version is PH_DAMAGED. Unmap it either way. */
+bool ph_block_map(int descriptor, ph_mapped_block *block, ph_error *error);
+void ph_block_unmap(ph_mapped_block *block);
+/* Whether it is still as it was saved. That says nothing of who saved it. */
+bool ph_block_is_intact(const ph_mapped_block *block);
+
+/* Checks go through a mapped block about this many bytes at a time, and then let go of those pages, so that only what
+ * is drawn from stays resident. */
 enum { PH_CHECK_STEP = 4 << 20 };
-void ph_block_drop_pages(const ph_model *model);
+void ph_block_passed(const ph_mapped_block *block, const void *start, size_t size);
+
+#define ph_fail_block(error, why) ph_fail(error, PH_DAMAGED, NULL, "the prepared model " why)

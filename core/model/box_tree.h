@@ -30,29 +30,29 @@ typedef struct {
 /* Visits, in order, each leaf that may matter, as must every box above it. */
 void ph_box_tree_walk(const ph_box_tree *tree, const ph_box_walk *walk);
 
-/* A model's leaves are its clusters, then its runs of points, then its runs of line ends. */
+/* A mesh's leaves are its clusters, then its runs of points, then its runs of line ends. */
 static inline size_t ph_run_count(size_t loose_vertices) {
     return (loose_vertices + PH_RUN_VERTICES - 1) / PH_RUN_VERTICES;
 }
 
-static inline size_t ph_first_line_leaf(const ph_model *model) {
-    return model->cluster_count + ph_run_count(model->point_count);
+static inline size_t ph_first_line_leaf(const ph_mesh *mesh) {
+    return mesh->cluster_count + ph_run_count(mesh->point_count);
 }
 
-static inline size_t ph_leaf_count(const ph_model *model) {
-    return ph_first_line_leaf(model) + ph_run_count(2 * model->line_count);
+static inline size_t ph_leaf_count(const ph_mesh *mesh) {
+    return ph_first_line_leaf(mesh) + ph_run_count(2 * mesh->line_count);
 }
 
-static inline ph_box_tree ph_model_tree(const ph_model *model) {
-    return ph_box_tree_over(model->boxes, ph_leaf_count(model));
+static inline ph_box_tree ph_mesh_tree(const ph_mesh *mesh) {
+    return ph_box_tree_over(mesh->boxes, ph_leaf_count(mesh));
 }
 
 /* The loose vertices of a leaf that isn't a cluster. */
-static inline const ph_loose_vertex *ph_leaf_vertices(const ph_model *model, size_t leaf, size_t *count) {
-    bool lines = leaf >= ph_first_line_leaf(model);
-    size_t first = (leaf - (lines ? ph_first_line_leaf(model) : model->cluster_count)) * PH_RUN_VERTICES;
-    *count = PH_MIN((lines ? 2 * model->line_count : model->point_count) - first, PH_RUN_VERTICES);
-    return (lines ? model->line_vertices : model->point_vertices) + first;
+static inline const ph_loose_vertex *ph_leaf_vertices(const ph_mesh *mesh, size_t leaf, size_t *count) {
+    bool lines = leaf >= ph_first_line_leaf(mesh);
+    size_t first = (leaf - (lines ? ph_first_line_leaf(mesh) : mesh->cluster_count)) * PH_RUN_VERTICES;
+    *count = PH_MIN((lines ? 2 * mesh->line_count : mesh->point_count) - first, PH_RUN_VERTICES);
+    return (lines ? mesh->line_vertices : mesh->point_vertices) + first;
 }
 
 /* The most that a plane's function comes to in a box. */

@@ -51,8 +51,7 @@ ph_model *ph_model_builtin(const char *name, ph_error *error) {
         ph_error_set(error, PH_NOT_FOUND, NULL, "there is no built-in model named \"%s\"", name);
         return NULL;
     }
-    ph_raw_model raw = {
-        .materials = malloc(sizeof(ph_material)), .material_count = 1, .format = "builtin", .part_count = 1};
+    ph_raw_model raw = {.materials = malloc(sizeof(ph_material)), .material_count = 1, .format = "builtin"};
     ph_worker *worker = ph_worker_create(1);
     if (!worker || !raw.materials || !(is_teapot ? ph_make_teapot(&raw) : make_cube(&raw))) {
         ph_worker_destroy(worker);
@@ -62,7 +61,9 @@ ph_model *ph_model_builtin(const char *name, ph_error *error) {
     }
     raw.materials[0] = is_teapot ? glaze() : ph_plain_material();
     ph_model_hashes hashes = hash_mesh(&raw);
-    ph_model *model = ph_model_prepare(&raw, &hashes, worker, error);
+    ph_model *model = ph_model_prepare(&raw, worker, error);
+    if (model)
+        ph_model_set_hashes(model, &hashes);
     ph_worker_destroy(worker);
     return model;
 }

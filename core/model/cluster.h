@@ -34,7 +34,8 @@ typedef struct {
 
 /* The same normal as the vertex's, times 32767, for the normal pass. */
 typedef struct {
-    int16_t x, y, z, unused;
+    int16_t x, y, z;
+    int16_t is_given; /* by the file */
 } ph_fine_normal;
 
 /* An edge is four of its cluster's vertices, six bits each from the lowest: its ends, as its own triangle runs, that

@@ -1,7 +1,7 @@
-/* Vectors and boxes in a model's local coordinates, in single precision. */
+/* Vectors and boxes in a mesh's local coordinates, in single precision. */
 #pragma once
 
-#include "core/model/model.h"
+#include "core/model/mesh.h"
 
 typedef struct {
     float x, y, z;
@@ -76,9 +76,12 @@ static inline float ph_local_box_longest_side(const ph_local_box *box) {
     return PH_MAX(side, box->max[2] - box->min[2]);
 }
 
-/* Rounded to a multiple of 2⁻³², so that the noise in sin(π), or a zero's sign, opens no seam. */
+/* Added and taken away again, it rounds to a multiple of 2⁻³². */
+#define PH_LOCAL_ROUNDER 0x1.8p20
+
+/* Rounded, so that the noise in sin(π), or a zero's sign, opens no seam. */
 static inline ph_float3 ph_to_local(ph_vec3 position, ph_vec3 centre, double inverse_scale) {
-    const double rounder = 0x1.8p20;
+    const double rounder = PH_LOCAL_ROUNDER;
     ph_vec3 local = ph_vec3_scale(ph_vec3_sub(position, centre), inverse_scale);
     return ph_float3_narrow(
         (ph_vec3){local.x + rounder - rounder, local.y + rounder - rounder, local.z + rounder - rounder});

@@ -33,7 +33,7 @@ typedef struct {
     uint8_t alpha_mode; /* ph_alpha_mode */
     uint8_t unlit;
     uint8_t neutral;   /* the file gives no colour at all, so the renderer picks one in place of `base` */
-    uint8_t one_sided; /* its back is never drawn, unless `cull` asks for backs alone */
+    uint8_t one_sided; /* its back is not drawn, unless the request gives `cull` */
     ph_map maps[PH_MAP_COUNT];
 } ph_material;
 

@@ -1,92 +1,97 @@
-/* A model ready to draw: immutable, reference-counted, and held in one flat block that can be saved and mapped. */
+/* A model ready to draw: shared meshes, and the parts that a tree of named nodes places. It is reference-counted, and
+ * never changes but to gain supplements. */
 #pragma once
 
-#include "core/base/arena.h"
 #include "core/base/buffer.h"
-#include "core/base/error.h"
 #include "core/base/hash.h"
-#include "core/base/matrix.h"
-#include "core/base/pool.h"
-#include "core/model/cluster.h"
+#include "core/model/mesh.h"
 #include "core/model/raw.h"
 
-enum { PH_MOST_MIP_LEVELS = 16 };
-
-/* Level n is max(1, width >> n) by max(1, height >> n), top row first, down to 1×1. A texel is RGBA, red lowest. */
-typedef struct {
-    uint32_t width, height, level_count;
-    uint32_t level_start[PH_MOST_MIP_LEVELS]; /* in texels, from first_texel */
-    uint32_t unused;
-    uint64_t first_texel;
-} ph_texture;
+/* Mesh 0 holds all the parts that are no instances, in the model's coordinates, so that thousands of small ones are
+ * drawn as fast as one large one. It may be empty. */
+enum { PH_MERGED_MESH = 0 };
 
 typedef struct {
-    /* The file's own numbers, in its order. */
-    const ph_vec3 *positions;
-    const uint32_t *triangles;
-    const ph_loose_corner *lines, *points;
-    size_t vertex_count, triangle_count, line_count, point_count;
+    uint32_t node;
+    uint32_t mesh;           /* PH_MERGED_MESH unless it is an instance */
+    uint32_t first_triangle; /* of an instance */
+    uint32_t triangle_count;
+    ph_extent extent; /* in the model's coordinates; its radius is negative if the part has nothing to draw */
+    ph_mat4 matrix;   /* from its mesh's coordinates to the model's */
+} ph_part;
 
-    /* position = centre + scale × local, with local within ±1 and scale a power of two. */
-    ph_box bounds; /* of the vertices in use */
-    ph_vec3 centre;
-    double scale;
-    double radius; /* of the least sphere about `centre` that holds them */
+static inline bool ph_part_is_empty(const ph_part *part) {
+    return part->extent.radius < 0;
+}
 
-    /* Every triangle is in one cluster. Those of one material are in a row. Arrays start on 64-byte boundaries. */
-    const ph_cluster *clusters;
-    size_t cluster_count;
-    const uint32_t *cluster_triangles;      /* PH_CLUSTER_TRIANGLES a cluster */
-    const uint32_t *triangle_numbers;       /* likewise: each one's place in `triangles` */
-    const ph_vertex *cluster_vertices;      /* PH_CLUSTER_VERTICES a cluster */
-    const ph_fine_normal *fine_normals;     /* likewise */
-    const ph_vertex_attributes *attributes; /* likewise; NULL if there are no textures and no vertex colours */
-    const ph_extra_attributes
-        *extra_attributes; /* likewise; NULL if no map needs a second set or the file's tangents */
-    bool has_vertex_colors;
+/* A segment as the file numbers it, and where its geometry is stored, which is once for all instances. */
+typedef struct {
+    ph_counts first, stored;
+    uint32_t part, unused;
+} ph_stored_segment;
 
-    const ph_cluster_edges *cluster_edges; /* one a cluster; only drawings read these */
-    const uint32_t *edge_words;
-
-    /* Points, and the ends of lines in pairs, with neighbours in a row. */
-    const ph_loose_vertex *point_vertices, *line_vertices;
-    /* A box for each cluster, then each run of points, then each run of line ends, then the tree over them. */
-    const ph_local_box *boxes;
-
-    const ph_material *materials;
-    const ph_texture *textures;
-    const uint32_t *texels;
-    size_t material_count, texture_count;
-
-    const char *format, *unit;
-    ph_up up;
-    size_t part_count;
-    const char *warnings; /* one after another, each ended by a zero byte */
-    size_t warning_count;
+typedef struct {
     uint8_t sha256[PH_SHA256_BYTES]; /* of the file */
     uint8_t
         identity[PH_SHA256_BYTES]; /* of all that decides its pictures: the file, those that it names, the up axis */
-
-    ph_bytes block; /* what ph_model_open takes */
-} ph_model;
-
-/* The hashes that a prepared model carries. */
-typedef struct {
-    uint8_t sha256[PH_SHA256_BYTES], identity[PH_SHA256_BYTES];
 } ph_model_hashes;
 
-/* Takes the mesh over and releases it, even on failure. A mesh with nothing to draw is PH_DAMAGED. */
-ph_model *ph_model_prepare(ph_raw_model *raw, const ph_model_hashes *hashes, ph_worker *worker, ph_error *error);
+typedef struct {
+    ph_extent extent;
+    ph_extent framed; /* of all but the merged mesh's stray vertices; its radius is negative if there are none */
+    ph_model_hashes hashes;
+    char format[16], unit[16];
+    uint32_t merged_part; /* the one part of the merged mesh, or PH_NONE if it has several */
+    uint8_t up, is_plan, has_vertex_colors, unused;
+} ph_model_facts;
+
+typedef struct {
+    uint32_t width, height;
+} ph_texture_size;
+
+typedef struct {
+    /* What is stored. A new array needs a row in model.c, and its check in check.c. */
+    PH_ARRAY(ph_model_facts) facts; /* one */
+    PH_ARRAY(char) warning_text, names;
+    PH_ARRAY(ph_material) materials;
+    PH_ARRAY(ph_texture_size) texture_sizes;
+    PH_ARRAY(ph_node) nodes;
+    PH_ARRAY(ph_part) parts;
+    PH_ARRAY(ph_stored_segment) segments; /* with one more, whose `first` is the model's counts */
+    PH_ARRAY(ph_vec3) positions;          /* these four are for numbering.h */
+    PH_ARRAY(uint32_t) triangles;
+    PH_ARRAY(ph_loose_corner) lines, points;
+    ph_mesh_set mesh_set;
+
+    /* What follows from that. The counts are the file's, with each instance on its own. */
+    size_t vertex_count, triangle_count, line_count, point_count;
+    size_t instance_count; /* the parts that are not in the merged mesh */
+    ph_extent extent;
+    ph_appearance appearance;
+    const char *format, *unit;
+    ph_up up;
+    const char *warnings; /* one after another, each ended by a zero byte */
+    size_t warning_count;
+    uint8_t sha256[PH_SHA256_BYTES], identity[PH_SHA256_BYTES];
+    struct ph_supplements *supplements;
+} ph_model;
+
+/* Takes the raw model over and releases it, even on failure. One with nothing to draw is PH_DAMAGED. The model is the
+ * same on any number of threads, and its hashes are zero. */
+ph_model *ph_model_prepare(ph_raw_model *raw, ph_worker *worker, ph_error *error);
+/* Only for its maker. */
+void ph_model_set_hashes(ph_model *model, const ph_model_hashes *hashes);
 
 /* Writes what ph_model_open maps, at the file's offset. A failure leaves its cause in errno. */
 bool ph_model_save(const ph_model *model, int descriptor);
-/* About the bytes that it takes, in memory or saved. */
+/* About the bytes that it takes, with the supplements that it has gained so far. */
 size_t ph_model_size(const ph_model *model);
 
-/* Maps a saved block. It trusts nothing: one that is damaged, of another version or out of range anywhere is
- * PH_DAMAGED. The check lets go of pages as it passes them, so only those that are drawn from stay resident.
- * The descriptor may be closed afterwards. */
+/* Maps a saved model. It trusts nothing: one that is damaged, of another version or out of range anywhere is
+ * PH_DAMAGED. The descriptor may be closed afterwards. */
 ph_model *ph_model_open(int descriptor, ph_error *error);
+/* Likewise for one that was saved just now, which can't have decayed, so its checksum isn't read. */
+ph_model *ph_model_open_fresh(int descriptor, ph_error *error);
 
 /* The names of the built-in models, then NULL. */
 extern const char *const ph_builtin_names[];
@@ -96,15 +101,14 @@ ph_model *ph_model_builtin(const char *name, ph_error *error);
 ph_model *ph_model_retain(ph_model *model);
 void ph_model_release(ph_model *model);
 
-/* Releases the model, and returns a copy that lasts as long as the arena and is never released; NULL without memory. */
-const ph_model *ph_model_move(ph_model *model, ph_arena *arena);
+/* Releases a model that has no textures, and returns a copy of its merged mesh that lasts as long as the arena; NULL
+ * without memory. */
+const ph_mesh *ph_model_move_mesh(ph_model *model, ph_arena *arena);
 
-/* The vertex in use that lies farthest along `direction`, in the file's coordinates, to a float's precision of the
- * model's size. It visits few clusters, so fitting a view costs next to nothing. */
-ph_vec3 ph_model_support(const ph_model *model, ph_vec3 direction);
+static inline bool ph_model_has_strays(const ph_model *model) {
+    return model->facts.items->framed.radius >= 0;
+}
 
-/* From local coordinates to the file's. */
-static inline ph_mat4 ph_model_local_matrix(const ph_model *model) {
-    ph_vec3 scale = {model->scale, model->scale, model->scale};
-    return ph_mat4_mul(ph_mat4_translation(model->centre), ph_mat4_scaling(scale));
+static inline const char *ph_node_name(const ph_model *model, uint32_t node) {
+    return model->names.items + model->nodes.items[node].name;
 }

@@ -4,14 +4,7 @@
 
 #include <string.h>
 
-enum { AXIS_BITS = 10, CELLS = 1 << AXIS_BITS, DIGITS = 3, CROWDED_CELL = 96, MOST_REFINEMENTS = 3, LOOK_AHEAD = 16 };
-
-static uint32_t spread_bits(uint32_t bits) {
-    bits = (bits | bits << 16) & 0x030000FF;
-    bits = (bits | bits << 8) & 0x0300F00F;
-    bits = (bits | bits << 4) & 0x030C30C3;
-    return (bits | bits << 2) & 0x09249249;
-}
+enum { AXIS_BITS = 10, CELLS = 1 << AXIS_BITS, DIGITS = 3, CROWDED_CELL = 96, MOST_REFINEMENTS = 3 };
 
 /* An item is a cell's place in Morton order, above a point's number. False if all the points are one. */
 static bool find_cells(const ph_float3 *points, uint64_t *items, size_t count) {
@@ -26,8 +19,8 @@ static bool find_cells(const ph_float3 *points, uint64_t *items, size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint32_t number = (uint32_t)items[i];
         ph_float3 cell = ph_float3_scale(ph_float3_sub(points[number], corner), cells_per_unit);
-        uint64_t place =
-            spread_bits((uint32_t)cell.x) | spread_bits((uint32_t)cell.y) << 1 | spread_bits((uint32_t)cell.z) << 2;
+        uint64_t place = ph_morton_spread((uint32_t)cell.x) | ph_morton_spread((uint32_t)cell.y) << 1 |
+                         ph_morton_spread((uint32_t)cell.z) << 2;
         items[i] = place << 32 | number;
     }
     return true;
@@ -66,41 +59,17 @@ static void sort_by_morton_code(const ph_float3 *points, uint64_t *items, uint64
     }
 }
 
-static uint64_t *sorted_items(const ph_float3 *points, size_t count) {
-    uint64_t *items = PH_SCRATCH(uint64_t, 2 * count);
+uint32_t *ph_morton_order(const ph_float3 *points, size_t count, ph_arena *arena) {
+    uint32_t *order = PH_NEW(arena, uint32_t, count);
+    ph_arena checkpoint = *arena;
+    uint64_t *items = order ? PH_NEW(arena, uint64_t, 2 * count) : NULL;
     if (!items)
         return NULL;
     for (size_t i = 0; i < count; i++)
         items[i] = i;
     sort_by_morton_code(points, items, items + count, count, 0);
-    return items;
-}
-
-uint32_t *ph_morton_order(const ph_float3 *points, size_t count) {
-    uint64_t *items = sorted_items(points, count);
-    uint32_t *order = items ? PH_SCRATCH(uint32_t, count) : NULL;
-    for (size_t i = 0; order && i < count; i++)
+    for (size_t i = 0; i < count; i++)
         order[i] = (uint32_t)items[i];
-    ph_scratch_free(items);
+    ph_arena_rewind(arena, checkpoint);
     return order;
-}
-
-/* Equal points are in one cell, and no cell is crowded with different ones. */
-size_t ph_morton_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places) {
-    uint64_t *items = sorted_items(points, count);
-    size_t found = 0, first_in_cell = 0;
-    for (size_t i = 0; items && i < count; i++) {
-        __builtin_prefetch(&points[(uint32_t)items[PH_MIN(i + LOOK_AHEAD, count - 1)]]);
-        ph_float3 point = points[(uint32_t)items[i]];
-        first_in_cell = i && items[i] >> 32 == items[i - 1] >> 32 ? first_in_cell : found;
-        size_t place = PH_MAX(first_in_cell, found - PH_MIN(found, CROWDED_CELL));
-        while (place < found &&
-               !((distinct[place].x == point.x) & (distinct[place].y == point.y) & (distinct[place].z == point.z)))
-            place++;
-        distinct[place] = point;
-        places[(uint32_t)items[i]] = (uint32_t)place;
-        found += place == found;
-    }
-    ph_scratch_free(items);
-    return found;
 }

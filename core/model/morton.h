@@ -3,9 +3,13 @@
 
 #include "core/model/local.h"
 
-/* The numbers of the points in Morton order, as scratch; NULL if memory runs out. */
-uint32_t *ph_morton_order(const ph_float3 *points, size_t count);
+/* The numbers of the points in Morton order, in the arena; NULL if memory runs out. */
+uint32_t *ph_morton_order(const ph_float3 *points, size_t count, ph_arena *arena);
 
-/* Writes the different points in that order, and for each of the given ones its place among them. Returns how many
- * there are; 0 if memory runs out. */
-size_t ph_morton_weld(const ph_float3 *points, size_t count, ph_float3 *distinct, uint32_t *places);
+/* Moves ten bits to every third place. */
+static inline uint32_t ph_morton_spread(uint32_t bits) {
+    bits = (bits | bits << 16) & 0x030000FF;
+    bits = (bits | bits << 8) & 0x0300F00F;
+    bits = (bits | bits << 4) & 0x030C30C3;
+    return (bits | bits << 2) & 0x09249249;
+}

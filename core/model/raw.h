@@ -47,12 +47,24 @@ typedef struct {
     uint32_t shared;
 } ph_segment;
 
+/* Triangles that each spell out their corners, as nine finite floats. Corners at equal positions are one vertex, and
+ * vertices are numbered in the order in which they first come. */
+typedef struct {
+    const uint8_t *corners; /* of the first triangle; NULL if the model has `positions` and `triangles` instead */
+    size_t stride;
+    ph_box bounds;
+    bool is_mapped;   /* they are a file's own pages, which may be let go of */
+    bool is_numbered; /* the vertices' numbers are wanted */
+    void *allocation; /* what holds them, if it is the model's to free */
+} ph_soup;
+
 /* Every array is from malloc, every index is in range, and every position in use is finite. */
 typedef struct {
     ph_vec3 *positions;
     uint32_t *triangles;    /* three vertices each; anticlockwise is the front */
     ph_loose_corner *lines; /* two each */
     ph_loose_corner *points;
+    ph_soup soup;
     size_t vertex_count, triangle_count, line_count, point_count;
 
     ph_attribute normals;  /* 3 floats; zero or not finite counts as none */
@@ -75,8 +87,9 @@ typedef struct {
     char format[16]; /* "obj", "stl", ... */
     char unit[16];   /* "millimeter", "meter", ...; empty if the file doesn't say */
     ph_up up;
-    bool is_plan;       /* a flat drawing, which is seen from the top unless a request has a camera */
-    bool without_edges; /* its edges will never be drawn, so they needn't be found */
+    bool is_plan; /* a flat drawing, which is seen from the top unless a request has a camera */
+    bool has_frame;
+    ph_box frame; /* what lies outside it is stray, and left out when a view is fitted unless the request gives `fit` */
     char **warnings;
     size_t warning_count;
 } ph_raw_model;
@@ -95,9 +108,9 @@ static inline void ph_raw_model_release(ph_raw_model *raw) {
         free(raw->textures[i].rgba);
     for (size_t i = 0; i < raw->warning_count; i++)
         free(raw->warnings[i]);
-    void *arrays[] = {raw->positions, raw->triangles,          raw->lines,    raw->points,
-                      raw->materials, raw->triangle_materials, raw->textures, raw->warnings,
-                      raw->nodes,     raw->part_nodes,         raw->segments, raw->names};
+    void *arrays[] = {raw->positions,          raw->triangles, raw->lines,          raw->points, raw->materials,
+                      raw->triangle_materials, raw->textures,  raw->warnings,       raw->nodes,  raw->part_nodes,
+                      raw->segments,           raw->names,     raw->soup.allocation};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         free(arrays[i]);
     *raw = (ph_raw_model){0};

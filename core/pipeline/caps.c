@@ -1,7 +1,5 @@
 #include "core/pipeline/caps.h"
 
-#include "core/section/section.h"
-
 enum { HATCHES_ACROSS_SCENE = 64 };
 
 /* Caps have lines only where edges are drawn. */
@@ -17,14 +15,13 @@ bool ph_find_caps(const ph_runner *runner, const ph_scene *scene, const ph_style
     ph_arena *arena = ph_worker_arena(runner->worker);
     ph_section section = {style->sections, style->section_count, hatch_spacing(scene, style), runner->deadline};
     *count = 0;
-    if (!(*caps = PH_NEW(arena, ph_cap, scene->count)))
+    if (!(*caps = PH_NEW(arena, ph_cap, scene->instance_count)))
         return ph_fail_memory(error);
-    for (size_t i = 0; i < scene->count; i++) {
+    for (size_t i = 0; i < scene->instance_count; i++) {
         ph_cap *cap = &(*caps)[*count];
-        if (!ph_find_cap(&section, scene, i, runner->worker, &cap->object, error))
+        if (!ph_find_cap(&section, &scene->instances[i], i % 2, runner->worker, cap, error))
             return false;
-        cap->number = (int32_t)i;
-        *count += cap->object.model != NULL;
+        *count += cap->instance.mesh != NULL;
         ph_worker_pause(runner->worker);
     }
     return true;

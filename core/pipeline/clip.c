@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const ph_frame *frame;
     ph_arena *arena;
-    ph_draw model; /* what all its draws share */
+    ph_draw shared; /* what all its draws share */
     ph_draw *draws;
     int draw_count;
     ph_clipped *clipped;
@@ -94,7 +94,7 @@ static bool open_clipped(clip_writer *writer) {
     if (!(writer->clipped = PH_NEW_ZEROED(writer->arena, ph_clipped, 1)))
         return false;
     writer->reach = (ph_rect){INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN};
-    writer->model.nearest = 0;
+    writer->shared.nearest = 0;
     return true;
 }
 
@@ -109,7 +109,7 @@ static void close_clipped(clip_writer *writer) {
         return;
     ph_rect pixels = pixels_touched(writer, writer->reach);
     ph_draw *draw = &writer->draws[writer->draw_count++];
-    *draw = writer->model;
+    *draw = writer->shared;
     draw->x0 = (int16_t)pixels.x0;
     draw->y0 = (int16_t)pixels.y0;
     draw->x1 = (int16_t)pixels.x1;
@@ -131,7 +131,7 @@ static bool add_triangle(clip_writer *writer, const corner *const corners[3], in
         clipped->x[i][clipped->count] = corners[i]->x;
         clipped->y[i][clipped->count] = corners[i]->y;
         clipped->depth[i][clipped->count] = corners[i]->depth;
-        writer->model.nearest = PH_MAX(writer->model.nearest, corners[i]->depth);
+        writer->shared.nearest = PH_MAX(writer->shared.nearest, corners[i]->depth);
     }
     writer->reach = ph_rect_join(writer->reach, reach);
     clipped->slots[clipped->count++] = slot;
@@ -141,7 +141,7 @@ static bool add_triangle(clip_writer *writer, const corner *const corners[3], in
 }
 
 static bool clip_triangle(clip_writer *writer, const corner *const corners[3], int slot) {
-    const ph_placement *placement = writer->model.batch->placement;
+    const ph_placement *placement = writer->shared.batch->placement;
     unsigned crossed = corners[0]->outside | corners[1]->outside | corners[2]->outside;
     if (corners[0]->outside & corners[1]->outside & corners[2]->outside)
         return true;
@@ -167,15 +167,15 @@ static bool clip_triangle(clip_writer *writer, const corner *const corners[3], i
 
 int ph_clip_cluster(const ph_frame *frame, const ph_draw_batch *batch, uint32_t cluster, ph_arena *arena,
                     ph_draw draws[PH_MOST_CLIPPED]) {
-    const ph_model *model = batch->placement->model;
-    const ph_vertex *vertices = model->cluster_vertices + (size_t)cluster * PH_CLUSTER_VERTICES;
-    const uint32_t *triangles = model->cluster_triangles + (size_t)cluster * PH_CLUSTER_TRIANGLES;
+    const ph_mesh *mesh = batch->placement->mesh;
+    const ph_vertex *vertices = mesh->cluster_vertices + (size_t)cluster * PH_CLUSTER_VERTICES;
+    const uint32_t *triangles = mesh->cluster_triangles + (size_t)cluster * PH_CLUSTER_TRIANGLES;
     corner corners[PH_CLUSTER_VERTICES];
     for (int i = 0; i < PH_CLUSTER_VERTICES; i++)
         corners[i] = classify(frame, batch->placement, &vertices[i]);
     clip_writer writer = {
-        .frame = frame, .arena = arena, .model = {.cluster = cluster, .batch = batch}, .draws = draws};
-    for (int slot = 0; slot < model->clusters[cluster].triangle_count; slot++) {
+        .frame = frame, .arena = arena, .shared = {.cluster = cluster, .batch = batch}, .draws = draws};
+    for (int slot = 0; slot < mesh->clusters[cluster].triangle_count; slot++) {
         const corner *triangle[3];
         for (int i = 0; i < 3; i++)
             triangle[i] = &corners[ph_triangle_corner(triangles[slot], i)];

@@ -159,10 +159,10 @@ static void draw_triangle(const ray_caster *caster, triangle *face) {
 
 static void draw_cluster(const ray_caster *caster, size_t index) {
     const ph_placement *placement = caster->placement;
-    const ph_model *model = placement->model;
+    const ph_mesh *mesh = placement->mesh;
     corner corners[PH_CLUSTER_VERTICES];
-    for (size_t i = 0; i < model->clusters[index].vertex_count; i++) {
-        const ph_vertex *vertex = &model->cluster_vertices[index * PH_CLUSTER_VERTICES + i];
+    for (size_t i = 0; i < mesh->clusters[index].vertex_count; i++) {
+        const ph_vertex *vertex = &mesh->cluster_vertices[index * PH_CLUSTER_VERTICES + i];
         ph_vec4 local = {vertex->x, vertex->y, vertex->z, 1}, eye = ph_mat4_apply(&placement->to_eye, local);
         corners[i].eye = ph_vec3_scale(ph_vec4_xyz(eye), 1 / eye.w);
         ph_curve_coordinates(caster->tile->frame->view->curve, corners[i].eye, corners[i].own);
@@ -170,8 +170,8 @@ static void draw_cluster(const ray_caster *caster, size_t index) {
             corners[i].kept[plane] = ph_vec4_dot(placement->planes[plane], local) / eye.w;
     }
     triangle face;
-    for (uint32_t slot = 0; slot < model->clusters[index].triangle_count; slot++) {
-        uint32_t packed = model->cluster_triangles[index * PH_CLUSTER_TRIANGLES + slot];
+    for (uint32_t slot = 0; slot < mesh->clusters[index].triangle_count; slot++) {
+        uint32_t packed = mesh->cluster_triangles[index * PH_CLUSTER_TRIANGLES + slot];
         for (int i = 0; i < 3; i++)
             face.corners[i] = &corners[ph_triangle_corner(packed, i)];
         face.id = (uint32_t)(placement->first_cluster + index) << PH_SLOT_BITS | slot;
@@ -232,9 +232,9 @@ bool ph_curved_rasterize(ph_tile *tile) {
                          .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
     for (size_t i = 0; i < tile->frame->placement_count && !caster.stopped; i++) {
         caster.placement = &tile->frame->placements[i];
-        const ph_model *model = caster.placement->model;
-        ph_box_tree tree = ph_model_tree(model);
-        ph_box_tree_walk(&tree, &(ph_box_walk){0, model->cluster_count, may_show, visit_cluster, &caster});
+        const ph_mesh *mesh = caster.placement->mesh;
+        ph_box_tree tree = ph_mesh_tree(mesh);
+        ph_box_tree_walk(&tree, &(ph_box_walk){0, mesh->cluster_count, may_show, visit_cluster, &caster});
     }
     ph_arena_rewind(arena, checkpoint);
     return !caster.lacks_memory;

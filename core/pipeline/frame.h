@@ -21,7 +21,7 @@ enum {
     PH_SLOT_BITS = 7,
 };
 
-/* Not a triangle's id: a line or a point, with its object's place in the scene in the low bits. */
+/* Not a triangle's id: a line or a point, with the scene's number for its part in the low bits. */
 #define PH_LOOSE_ID 0x80000000U
 
 /* Pixels from the top left; the ends are outside. */
@@ -55,12 +55,11 @@ static inline size_t ph_rect_index(ph_rect area, int x, int y) {
 
 enum { PH_ROW_X, PH_ROW_Y, PH_ROW_DEPTH, PH_ROW_W };
 
-/* An object as this frame sees it. Its matrices and planes take its model's local coordinates. */
+/* An instance as this frame sees it. Its matrices and planes take its mesh's local coordinates. */
 typedef struct {
-    const ph_object *object;
-    const ph_model *model;
-    int32_t number;         /* the object's place in the scene */
-    int64_t first_triangle; /* the scene's number for its triangle 0; −1 for a cap */
+    const ph_instance *instance;
+    const ph_mesh *mesh;
+    const uint32_t *cap_parts; /* NULL unless it is a section's cap: the part that each triangle closes */
     uint32_t first_cluster;
     ph_mat4 to_eye;
     ph_mat4 to_raster;              /* scaled so that |w| ≤ 1; for a curved projection, to_eye scaled */
@@ -82,7 +81,7 @@ typedef struct {
     ph_color base;
     int culled_sign;     /* the placement's, or else a one-sided material's */
     bool own_colors;     /* the base map and the vertex colours count */
-    bool has_attributes; /* something varies with the model's attributes */
+    bool has_attributes; /* something varies with the mesh's attributes */
     bool see_through;    /* cut out or blended */
 } ph_draw_batch;
 
@@ -98,7 +97,7 @@ typedef struct {
 typedef struct {
     int16_t x0, y0, x1, y1; /* the pixels that it may touch */
     float nearest;          /* it has no greater depth */
-    uint32_t cluster;       /* within its model */
+    uint32_t cluster;       /* within its mesh */
     const ph_draw_batch *batch;
     const ph_clipped *clipped; /* if set, drawn in the cluster's place */
 } ph_draw;
@@ -176,16 +175,27 @@ static inline const ph_draw_batch *ph_frame_batch(const ph_frame *frame, uint32_
 }
 
 static inline bool ph_is_cap(const ph_placement *placement) {
-    return placement->first_triangle < 0;
+    return placement->cap_parts;
 }
 
-/* The triangle's number in its own file. */
+/* The triangle's number in its model, or in its cap. */
 static inline uint32_t ph_placement_triangle(const ph_placement *placement, uint32_t id) {
-    return placement->model->triangle_numbers[id - (placement->first_cluster << PH_SLOT_BITS)];
+    return placement->instance->first_triangle +
+           placement->mesh->triangle_numbers[id - (placement->first_cluster << PH_SLOT_BITS)];
 }
 
-/* Which of two equally near triangles wins: the first in the scene, then in its file. */
-bool ph_frame_comes_first(const ph_frame *frame, uint32_t id, uint32_t other);
+/* The scene's number for the part that a point, or an end of a line, belongs to. */
+static inline uint32_t ph_placement_loose_part(const ph_placement *placement, const ph_loose_vertex *vertex) {
+    const ph_instance *instance = placement->instance;
+    const uint32_t *parts = instance->part == PH_NONE ? placement->mesh->loose_parts : NULL;
+    return instance->object->first_part + (parts                       ? parts[vertex - placement->mesh->point_vertices]
+                                           : instance->part == PH_NONE ? 0
+                                                                       : instance->part);
+}
+
+/* Of equally near triangles, the one of least rank is seen: one that faces the viewer, and then the first in the scene.
+ * The id may be rubbish from a tile's padding. */
+uint64_t ph_frame_rank(const ph_frame *frame, uint32_t id);
 
 /* For a curved projection: the unit eye direction at (x, y), in pixels from the picture's top left corner. */
 bool ph_frame_curved_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction);

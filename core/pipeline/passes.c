@@ -1,5 +1,7 @@
 #include "core/pipeline/passes.h"
 
+#include "core/model/numbering.h"
+
 #include <string.h>
 
 ph_pixel_type ph_pass_pixel_type(ph_output output) {
@@ -7,6 +9,7 @@ ph_pixel_type ph_pass_pixel_type(ph_output output) {
         [PH_OUTPUT_COLOR] = PH_PIXEL_RGBA8,    [PH_OUTPUT_DEPTH] = PH_PIXEL_FLOAT,
         [PH_OUTPUT_ZBUFFER] = PH_PIXEL_FLOAT,  [PH_OUTPUT_NORMAL] = PH_PIXEL_FLOAT3,
         [PH_OUTPUT_TRIANGLE] = PH_PIXEL_INT32, [PH_OUTPUT_OBJECT] = PH_PIXEL_INT32,
+        [PH_OUTPUT_PART] = PH_PIXEL_INT32,
     };
     return types[output];
 }
@@ -30,6 +33,7 @@ uint32_t ph_pass_empty(const ph_style *style, const ph_view *view) {
                (uint32_t)lroundf(color.a * 255) << 24;
     case PH_OUTPUT_ZBUFFER: return float_bits(view->depth_range[1]);
     case PH_OUTPUT_TRIANGLE:
+    case PH_OUTPUT_PART:
     case PH_OUTPUT_OBJECT: return PH_NONE;
     default: return 0;
     }
@@ -63,14 +67,28 @@ static inline double window_z(const ph_frame *frame, sample at) {
 }
 
 static inline int32_t object_number(const ph_frame *frame, sample at) {
-    return at.id & PH_LOOSE_ID ? (int32_t)(at.id & ~PH_LOOSE_ID) : ph_frame_batch(frame, at.id)->placement->number;
+    const ph_object *object = at.id & PH_LOOSE_ID ? ph_scene_object_of_part(frame->scene, at.id & ~PH_LOOSE_ID)
+                                                  : ph_frame_batch(frame, at.id)->placement->instance->object;
+    return (int32_t)object->number;
 }
 
 static inline int32_t triangle_number(const ph_frame *frame, sample at) {
     const ph_placement *placement = at.id & PH_LOOSE_ID ? NULL : ph_frame_batch(frame, at.id)->placement;
-    if (!placement || placement->first_triangle < 0)
+    if (!placement || ph_is_cap(placement))
         return -1;
-    return (int32_t)(placement->first_triangle + ph_placement_triangle(placement, at.id));
+    return (int32_t)(placement->instance->object->first_triangle + ph_placement_triangle(placement, at.id));
+}
+
+static int32_t part_number(const ph_frame *frame, sample at) {
+    if (at.id & PH_LOOSE_ID)
+        return (int32_t)(at.id & ~PH_LOOSE_ID);
+    const ph_placement *placement = ph_frame_batch(frame, at.id)->placement;
+    const ph_object *object = placement->instance->object;
+    uint32_t part = placement->instance->part, triangle = ph_placement_triangle(placement, at.id);
+    if (part == PH_NONE)
+        part =
+            ph_is_cap(placement) ? placement->cap_parts[triangle] : ph_model_part_of_triangle(object->model, triangle);
+    return (int32_t)(object->first_part + part);
 }
 
 static inline uint32_t word_of(const ph_frame *frame, ph_output output, sample at) {
@@ -78,6 +96,7 @@ static inline uint32_t word_of(const ph_frame *frame, ph_output output, sample a
     case PH_OUTPUT_DEPTH: return float_bits(eye_depth(frame, at));
     case PH_OUTPUT_ZBUFFER: return float_bits(window_z(frame, at));
     case PH_OUTPUT_TRIANGLE: return (uint32_t)triangle_number(frame, at);
+    case PH_OUTPUT_PART: return (uint32_t)part_number(frame, at);
     default: return (uint32_t)object_number(frame, at);
     }
 }
@@ -121,6 +140,7 @@ ph_hit ph_pass_hit(const ph_tile *tile, int x, int y) {
         return (ph_hit){.object = -1, .triangle = -1};
     int pixel = y * PH_COLOR_STRIDE + x;
     return (ph_hit){.object = object_number(frame, at),
+                    .part = part_number(frame, at),
                     .triangle = triangle_number(frame, at),
                     .depth = (float)eye_depth(frame, at),
                     .world = ph_mat4_point(&to_world, ph_frame_eye_point(frame, at.x, at.y, at.depth)),

@@ -1,4 +1,4 @@
-/* Turns the scene's objects into placements, and those into draw batches. */
+/* Turns the scene's instances into placements, and those into draw batches. */
 #include "core/pipeline/caps.h"
 #include "core/pipeline/frame.h"
 
@@ -75,13 +75,12 @@ static void add_view_planes(ph_placement *placement, const ph_frame *frame) {
         add_plane(placement, &placement->to_raster, sides[i], false);
 }
 
-static ph_placement place(const ph_frame *frame, const ph_object *object, int32_t number, int64_t first_triangle) {
-    ph_placement placement = {
-        .object = object, .model = object->model, .number = number, .first_triangle = first_triangle};
-    ph_mat4 to_world = ph_mat4_mul(object->transform, ph_model_local_matrix(object->model));
+static ph_placement place(const ph_frame *frame, const ph_instance *instance, const uint32_t *cap_parts) {
+    ph_placement placement = {instance, instance->mesh, .cap_parts = cap_parts};
+    ph_mat4 to_world = ph_instance_matrix(instance);
     set_matrices(&placement, frame, &to_world);
     set_sides(&placement, frame);
-    for (size_t i = 0; i < frame->style->section_count && first_triangle >= 0; i++)
+    for (size_t i = 0; i < frame->style->section_count && !cap_parts; i++)
         add_plane(&placement, &to_world, frame->style->sections[i], true);
     if (!frame->view->curve)
         add_view_planes(&placement, frame);
@@ -95,23 +94,24 @@ static bool has_maps(const ph_material *material) {
     return false;
 }
 
-static ph_draw_batch make_batch(const ph_placement *placement, size_t first, size_t end) {
-    const ph_model *model = placement->model;
-    const ph_object *object = placement->object;
-    const ph_material *material = &model->materials[model->clusters[first].material];
+static ph_draw_batch make_batch(const ph_style *style, const ph_placement *placement, size_t first, size_t end) {
+    const ph_mesh *mesh = placement->mesh;
+    const ph_instance *instance = placement->instance;
+    const ph_material *material = &mesh->appearance.materials[mesh->clusters[first].material];
     ph_draw_batch batch = {
         .first_id = (uint32_t)(placement->first_cluster + first) << PH_SLOT_BITS,
         .end_id = (uint32_t)(placement->first_cluster + end) << PH_SLOT_BITS,
         .placement = placement,
         .material = material,
-        .base = material->neutral && !model->has_vertex_colors ? NEUTRAL : material->base,
-        .culled_sign = material->one_sided && !placement->culled_sign ? placement->back_sign : placement->culled_sign,
-        .own_colors = !object->has_color,
-        .has_attributes = model->attributes && (has_maps(material) || (model->has_vertex_colors && !object->has_color)),
+        .base = material->neutral && !mesh->appearance.has_vertex_colors ? NEUTRAL : material->base,
+        .culled_sign = material->one_sided && !style->has_cull ? placement->back_sign : placement->culled_sign,
+        .own_colors = !instance->has_color,
+        .has_attributes =
+            mesh->attributes && (has_maps(material) || (mesh->appearance.has_vertex_colors && !instance->has_color)),
     };
     /* A colour that is asked for leaves cut-outs and glass as they are, and its own alpha comes on top. */
-    if (object->has_color)
-        batch.base = object->color;
+    if (instance->has_color)
+        batch.base = instance->color;
     else
         batch.base.a = 1;
     batch.see_through = batch.base.a < 1 || material->alpha_mode != PH_ALPHA_OPAQUE;
@@ -119,11 +119,11 @@ static ph_draw_batch make_batch(const ph_placement *placement, size_t first, siz
 }
 
 /* The end of the clusters in a row that have the material of `first`. */
-static size_t end_of_material(const ph_model *model, size_t first) {
-    size_t low = first + 1, high = model->cluster_count;
+static size_t end_of_material(const ph_mesh *mesh, size_t first) {
+    size_t low = first + 1, high = mesh->cluster_count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (model->clusters[middle].material == model->clusters[first].material)
+        if (mesh->clusters[middle].material == mesh->clusters[first].material)
             low = middle + 1;
         else
             high = middle;
@@ -134,21 +134,21 @@ static size_t end_of_material(const ph_model *model, size_t first) {
 static bool list_batches(ph_frame *frame, ph_arena *arena, ph_error *error) {
     size_t most = 0, clusters = 0;
     for (size_t i = 0; i < frame->placement_count; i++) {
-        const ph_model *model = frame->placements[i].model;
+        const ph_mesh *mesh = frame->placements[i].mesh;
         frame->placements[i].first_cluster = (uint32_t)clusters;
-        clusters += model->cluster_count;
+        clusters += mesh->cluster_count;
         if (clusters >= PH_LOOSE_ID >> PH_SLOT_BITS)
             return ph_fail(error, PH_TOO_LARGE, "/scene", "has more triangles than one frame can hold");
-        for (size_t first = 0; first < model->cluster_count; first = end_of_material(model, first))
+        for (size_t first = 0; first < mesh->cluster_count; first = end_of_material(mesh, first))
             most++;
     }
     if (!(frame->batches = PH_NEW(arena, ph_draw_batch, most)))
         return ph_fail_memory(error);
     for (size_t i = 0; i < frame->placement_count; i++) {
         const ph_placement *placement = &frame->placements[i];
-        for (size_t first = 0, end; first < placement->model->cluster_count; first = end) {
-            end = end_of_material(placement->model, first);
-            frame->batches[frame->batch_count] = make_batch(placement, first, end);
+        for (size_t first = 0, end; first < placement->mesh->cluster_count; first = end) {
+            end = end_of_material(placement->mesh, first);
+            frame->batches[frame->batch_count] = make_batch(frame->style, placement, first, end);
             frame->see_through |= frame->batches[frame->batch_count++].see_through;
         }
     }
@@ -162,14 +162,11 @@ bool ph_frame_place(ph_frame *frame, const ph_runner *runner, ph_error *error) {
     size_t cap_count = 0;
     if (frame->style->section_count && !ph_find_caps(runner, scene, frame->style, &caps, &cap_count, error))
         return false;
-    if (!(frame->placements = PH_NEW(arena, ph_placement, scene->count + cap_count)))
+    if (!(frame->placements = PH_NEW(arena, ph_placement, scene->instance_count + cap_count)))
         return ph_fail_memory(error);
-    int64_t triangles = 0;
-    for (size_t i = 0; i < scene->count; i++) {
-        frame->placements[frame->placement_count++] = place(frame, &scene->objects[i], (int32_t)i, triangles);
-        triangles += (int64_t)scene->objects[i].model->triangle_count;
-    }
+    for (size_t i = 0; i < scene->instance_count; i++)
+        frame->placements[frame->placement_count++] = place(frame, &scene->instances[i], NULL);
     for (size_t i = 0; i < cap_count; i++)
-        frame->placements[frame->placement_count++] = place(frame, &caps[i].object, caps[i].number, -1);
+        frame->placements[frame->placement_count++] = place(frame, &caps[i].instance, caps[i].parts);
     return list_batches(frame, arena, error);
 }

@@ -20,15 +20,15 @@ typedef struct {
     double least, most;
 } range;
 
-/* Of a linear function of eye coordinates, over the boxes round the scene's models. */
+/* Of a linear function of eye coordinates, over the boxes round the scene's meshes. */
 static range range_in_scene(const ph_frame *frame, ph_vec4 function) {
     range found = {INFINITY, -INFINITY};
     ph_vec4 in_world = ph_mat4_pull_back(&frame->view->camera, function);
-    for (size_t i = 0; i < frame->scene->count; i++) {
-        const ph_object *object = &frame->scene->objects[i];
-        ph_vec4 f = ph_mat4_pull_back(&object->transform, in_world);
-        double middle = ph_vec4_dot(f, ph_vec4_from(object->model->centre, 1));
-        double reach = (fabs(f.x) + fabs(f.y) + fabs(f.z)) * object->model->scale;
+    for (const ph_instance *instance = frame->scene->instances; instance < ph_scene_framed_end(frame->scene);
+         instance++) {
+        ph_vec4 f = ph_mat4_pull_back(&instance->transform, in_world);
+        double middle = ph_vec4_dot(f, ph_vec4_from(instance->mesh->centre, 1));
+        double reach = (fabs(f.x) + fabs(f.y) + fabs(f.z)) * instance->mesh->scale;
         found = (range){fmin(found.least, middle - reach), fmax(found.most, middle + reach)};
     }
     return found;

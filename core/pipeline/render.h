@@ -4,8 +4,8 @@
 #include "core/base/deadline.h"
 #include "core/base/pool.h"
 #include "core/image/image.h"
-#include "core/model/scene.h"
 #include "core/pipeline/style.h"
+#include "core/scene/scene.h"
 #include "core/view/view.h"
 
 /* The kernels for one instruction set. */
@@ -43,6 +43,7 @@ typedef struct {
 /* Just what the passes hold at a pixel. */
 typedef struct {
     int32_t object;   /* −1: nothing is there */
+    int32_t part;     /* numbered through the scene, as triangles are */
     int32_t triangle; /* −1 for a line, a point or a section's cap */
     float depth;
     ph_vec3 world;

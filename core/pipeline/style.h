@@ -10,7 +10,8 @@ typedef enum {
     PH_OUTPUT_ZBUFFER,
     PH_OUTPUT_NORMAL,
     PH_OUTPUT_TRIANGLE,
-    PH_OUTPUT_OBJECT
+    PH_OUTPUT_OBJECT,
+    PH_OUTPUT_PART
 } ph_output;
 
 typedef enum { PH_SHADING_SMOOTH, PH_SHADING_FLAT, PH_SHADING_UNLIT } ph_shading;
@@ -35,6 +36,7 @@ typedef struct {
     bool has_lights; /* these, in place of the rig that follows the camera */
     ph_light lights[PH_MOST_LIGHTS];
     size_t light_count;
+    bool has_cull; /* it is given, and so overrules one-sided materials */
     ph_cull cull;
     ph_edges edges;
     bool hidden_edges, surface;

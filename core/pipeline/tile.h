@@ -32,6 +32,13 @@ typedef struct {
     uint32_t *front_ids;
 } ph_peel;
 
+/* The last few ranks that were needed, since faces that coincide tie at every sample. */
+enum { PH_RANK_BITS = 5 };
+typedef struct {
+    uint32_t keys[1 << PH_RANK_BITS]; /* ids, inverted, so that zero is empty */
+    uint64_t ranks[1 << PH_RANK_BITS];
+} ph_rank_cache;
+
 /* Its own coordinates count from its top left pixel. */
 typedef struct {
     const ph_frame *frame;
@@ -45,6 +52,7 @@ typedef struct {
     float *depth;  /* at ph_sample_index */
     uint32_t *ids; /* likewise; rubbish where depth is 0 */
     ph_peel *peel; /* while see-through surfaces are peeled */
+    ph_rank_cache recent;
 
     float *color[4]; /* red, green, blue and alpha at y·PH_COLOR_STRIDE + x: linear light, premultiplied */
 } ph_tile;
@@ -81,14 +89,27 @@ static inline ph_rect ph_tile_local(const ph_tile *tile, ph_rect rect) {
  * nearest depths and ids. False if memory ran out. */
 bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker *worker);
 
+static inline uint64_t ph_tile_rank(ph_tile *tile, uint32_t id) {
+    uint32_t slot = id * 0x9E3779B1U >> (32 - PH_RANK_BITS);
+    if (tile->recent.keys[slot] != ~id) {
+        tile->recent.keys[slot] = ~id;
+        tile->recent.ranks[slot] = ph_frame_rank(tile->frame, id);
+    }
+    return tile->recent.ranks[slot];
+}
+
+static inline bool ph_tile_comes_first(ph_tile *tile, uint32_t id, uint32_t other) {
+    return id != other && ph_tile_rank(tile, id) < ph_tile_rank(tile, other);
+}
+
 /* For rasterizers: whether a triangle at this depth takes the sample from what is there. */
-static inline bool ph_tile_takes(const ph_tile *tile, int index, float depth, uint32_t id) {
+static inline bool ph_tile_takes(ph_tile *tile, int index, float depth, uint32_t id) {
     const ph_peel *peel = tile->peel;
     if (peel && depth >= peel->ceiling[index] &&
-        (depth > peel->ceiling[index] || !ph_frame_comes_first(tile->frame, peel->ceiling_ids[index], id)))
+        (depth > peel->ceiling[index] || !ph_tile_comes_first(tile, peel->ceiling_ids[index], id)))
         return false;
     return depth > tile->depth[index] ||
-           (depth == tile->depth[index] && ph_frame_comes_first(tile->frame, id, tile->ids[index]));
+           (depth == tile->depth[index] && ph_tile_comes_first(tile, id, tile->ids[index]));
 }
 
 /* Draws the tiles that `wanted` marks, or all if it is NULL, on the pool, and hands each to `take`. */

@@ -24,11 +24,22 @@ static void add_typed(ph_hasher *hash, const ph_family *family, ph_typed typed, 
     add_keys(hash, &family->table, typed.given, base);
 }
 
+static void add_part_lists(ph_hasher *hash, const ph_part_options *options) {
+    const ph_part_list lists[] = {options->show, options->hide};
+    for (const ph_part_list *list = lists; list < lists + PH_COUNT(lists); list++) {
+        ph_hasher_add(hash, &list->count, sizeof list->count);
+        for (size_t i = 0; i < list->count; i++) {
+            const ph_part_term *term = &list->terms[i];
+            add_list(hash, term->pattern, term->pattern ? strlen(term->pattern) : 0, 1);
+            ph_hasher_add(hash, (uint32_t[]){term->number, term->prefers_pattern}, 2 * sizeof(uint32_t));
+        }
+    }
+}
+
 static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_request_draft *previous) {
     const ph_request *request = &draft->request;
     bool same_objects = previous && previous->scene == draft->scene;
-    const bool flags[] = {request->has_up, request->has_color, request->style.has_lights,
-                          request->vertices.points != NULL, same_objects};
+    const bool flags[] = {request->has_up, request->style.has_lights, request->vertices.points != NULL, same_objects};
     ph_hasher_add(hash, &request->route, sizeof request->route);
     ph_hasher_add(hash, flags, sizeof flags);
     add_keys(hash, &ph_request_keys, ~PH_KEY_OF(lone.transform), draft);
@@ -39,8 +50,11 @@ static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_r
         const ph_object_spec *object = &request->objects[i];
         ph_hasher_add(hash, &object->model, sizeof object->model);
         ph_hasher_add(hash, &object->transform, sizeof object->transform);
-        add_list(hash, &object->color, object->has_color, sizeof object->color);
+        ph_hasher_add(hash, &object->coloring, sizeof object->coloring);
+        ph_hasher_add(hash, &object->parts.explode, sizeof object->parts.explode);
+        add_part_lists(hash, &object->parts);
     }
+    add_part_lists(hash, &request->parts);
     ph_hasher_add(hash, &request->style.light_count, sizeof request->style.light_count);
     for (size_t i = 0; i < request->style.light_count; i++)
         add_keys(hash, &ph_light_keys, ~(ph_keys)0, &request->style.lights[i]);
@@ -50,11 +64,14 @@ static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_r
     add_list(hash, request->vertices.fields.items, request->vertices.fields.count, sizeof(ph_field));
 }
 
-void ph_draft_digest(const ph_request_draft *draft, const ph_request_draft *views, size_t view_count,
-                     uint8_t digest[PH_SHA256_BYTES]) {
-    ph_hasher hash = ph_hasher_start();
-    add_draft(&hash, draft, NULL);
-    for (size_t i = 0; i < view_count; i++)
-        add_draft(&hash, &views[i], i ? &views[i - 1] : NULL);
-    ph_hasher_finish(&hash, digest);
+void ph_draft_digest(ph_request_draft *draft, const ph_request_draft *views, size_t view_count) {
+    ph_hasher hash = ph_hasher_start(), givens = hash;
+    for (size_t i = 0; i <= view_count; i++) {
+        const ph_request_draft *own = i ? &views[i - 1] : draft;
+        const bool flags[] = {own->request.has_fit, own->request.has_view, own->request.style.has_cull, own->has_lens};
+        add_draft(&hash, own, i > 1 ? own - 1 : NULL);
+        ph_hasher_add(&givens, flags, sizeof flags);
+    }
+    ph_hasher_finish(&hash, draft->request.digest);
+    ph_hasher_finish(&givens, draft->request.givens_digest);
 }

@@ -14,7 +14,7 @@
 #define TABLE(rows)                                                                                                    \
     { rows, PH_COUNT(rows) }
 
-const char *const ph_route_names[PH_ROUTE_COUNT] = {"render", "vertices", "camera", "pick", "batch"};
+const char *const ph_route_names[PH_ROUTE_COUNT] = {"render", "vertices", "camera", "pick", "batch", "parts"};
 
 const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",      "ndc",    "window",
                                       "pixel",  "outcode", "visible", "triangles", "source", NULL};
@@ -23,17 +23,27 @@ const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",   
 #define PICTURES .routes = PICTURE_ROUTES
 #define SURFACES .routes = (PICTURE_ROUTES | PH_ON(PICK))
 #define FRAMING .routes = (PICTURE_ROUTES | PH_ON(PICK) | PH_ON(CAMERA))
+#define EVERYWHERE .routes = ~0U
+#define PAGES .routes = (PH_ON(VERTICES) | PH_ON(PARTS))
 #define VERTICES .routes = PH_ON(VERTICES)
 #define KEY(name, type, member, ...) ROW(ph_request_draft, name, type, request.member, __VA_ARGS__)
 
+#define SHOW_HELP "Only these parts: numbers, or patterns for names with * and ?"
+#define HIDE_HELP "Not these parts, even if show names them"
+#define EXPLODE_HELP "Moves each part outwards by this times its distance from the model's centre"
+#define EXPLODE_RANGE FROM(-1000, 1000)
+
 static const ph_key request_keys[] = {
     ROW(ph_request_draft, "model", name, lone.name, NULL,
-        "The model's name; by default the first file served, else teapot",
+        "The model's name; by default the first file served, else teapot", EVERYWHERE,
         ALSO("file filename src url input mesh name path")),
     ROW(ph_request_draft, "transform", steps, lone.transform, NULL,
         "Steps from object to world coordinates; the last acts first", .example = "[{\"rotate\":[90,0,1,0]}]"),
     ROW(ph_request_draft, "scene", scene, scene, NULL, "Several models, in place of model and transform",
         FROM(1, INFINITY), LIMIT("--max-objects", scene_objects), ALSO("models objects")),
+    KEY("show", parts, parts.show, NULL, SHOW_HELP, EVERYWHERE, .example = "[\"*\"]", ALSO("only isolate include")),
+    KEY("hide", parts, parts.hide, NULL, HIDE_HELP, EVERYWHERE, .example = "[0]", ALSO("hidden exclude")),
+    KEY("explode", number, parts.explode, "0", EXPLODE_HELP, EVERYWHERE, EXPLODE_RANGE, ALSO("exploded explosion")),
     KEY("up", choice, up, NULL, "The axis that cameras hold upright; by default the first model's",
         .choices = ph_up_names, ALSO("up_axis up_direction")),
     KEY("camera", camera, spec.camera, NULL, "Where the eye is; by default an orbit",
@@ -55,7 +65,7 @@ static const ph_key request_keys[] = {
     KEY("depth_range", depth_range, spec.depth_range, "0,1", "Window z at the near and the far plane"),
 
     KEY("output", choice, style.output, "color", "What each pixel holds", PICTURES,
-        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object"),
+        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object", "part"),
         ALSO("pass aov normals=normal rgb=color rgba=color")),
     KEY("format", choice, format, "png", "The file's format; svg is a line drawing", PICTURES,
         CHOICES("png", "jpeg", "webp", "npy", "svg"), ALSO("f fm fmt ext type file_format")),
@@ -64,14 +74,14 @@ static const ph_key request_keys[] = {
     KEY("background", color, style.background, "transparent", "The colour where nothing is drawn", PICTURES,
         ALSO("bg bgcolor bg_color background_color clear_color no_background=transparent alpha=transparent "
              "transparent=transparent film_transparent=transparent")),
-    KEY("color", color, color, NULL, "Replaces the model's own colours", PICTURES,
+    KEY("color", coloring, coloring, NULL, "Replaces the model's own colours; parts gives each part its own", PICTURES,
         ALSO("colour fg base_color diffuse tint")),
     KEY("shading", choice, style.shading, "smooth", "How surfaces are lit", SURFACES,
         CHOICES("smooth", "flat", "unlit"), ALSO("shade flat_shading=flat shadeless=unlit")),
     KEY("lights", lights, style.lights, NULL, "Replace the rig that follows the camera", PICTURES,
         FROM(0, PH_MOST_LIGHTS), .example = "[{\"direction\":[1,2,3]}]", ALSO("light lighting lamp sun")),
-    KEY("cull", choice, style.cull, "none", "Which faces are left out", SURFACES, CHOICES("none", "back", "front"),
-        ALSO("culling backface_culling=back double_sided=none")),
+    KEY("cull", choice, style.cull, "none", "Which faces are left out; if given, it overrules one-sided materials",
+        SURFACES, CHOICES("none", "back", "front"), ALSO("culling backface_culling=back double_sided=none")),
     KEY("edges", choice, style.edges, "none", "Draws the outline, creases and borders, or every edge", PICTURES,
         CHOICES("none", "feature", "all"), ALSO("wireframe=all wire=all outline=feature freestyle=feature")),
     KEY("hidden_edges", boolean, style.hidden_edges, "false", "Draws hidden edges too, dashed", PICTURES,
@@ -103,9 +113,8 @@ static const ph_key request_keys[] = {
     KEY("points", points, vertices.points, NULL, "Your own points, in place of the model's vertices", VERTICES),
     KEY("fields", fields, vertices.fields, "object,world,eye,clip,ndc,window,pixel,outcode", "The columns", VERTICES,
         .choices = ph_field_names),
-    KEY("offset", count, vertices.offset, "0", "The first vertex of the page", VERTICES, FROM(0, INFINITY)),
-    KEY("limit", count, vertices.limit, NULL, "The most vertices on the page; by default all", VERTICES,
-        FROM(0, INFINITY), ALSO("count")),
+    KEY("offset", count, offset, "0", "The first vertex or part of the page", PAGES, FROM(0, INFINITY)),
+    KEY("limit", count, limit, NULL, "The most on the page; by default all", PAGES, FROM(0, INFINITY), ALSO("count")),
     KEY("clip", boolean, vertices.clip, "false", "Cuts the mesh to the view volume", VERTICES),
     KEY("format", choice, vertices.format, "json", "A table, or with obj and ply a mesh", VERTICES,
         CHOICES("json", "csv", "npy", "obj", "ply")),
@@ -199,7 +208,10 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
 static const ph_key object_keys[] = {
     ROW(ph_object_spec, "model", name, name, NULL, "The model's name"),
     ROW(ph_object_spec, "transform", steps, transform, NULL, "Steps from object to world coordinates"),
-    ROW(ph_object_spec, "color", color, color, NULL, "Replaces this object's own colours"),
+    ROW(ph_object_spec, "color", coloring, coloring, NULL, "Replaces this object's own colours"),
+    ROW(ph_object_spec, "show", parts, parts.show, NULL, SHOW_HELP),
+    ROW(ph_object_spec, "hide", parts, parts.hide, NULL, HIDE_HELP),
+    ROW(ph_object_spec, "explode", number, parts.explode, NULL, EXPLODE_HELP, EXPLODE_RANGE),
 };
 
 static const ph_key light_keys[] = {

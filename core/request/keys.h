@@ -55,7 +55,7 @@ static inline uint64_t ph_limit_value(ph_key_limit limit, const ph_limits *limit
 }
 
 #define PH_ON(route) (1U << PH_ROUTE_##route)
-enum { PH_ROUTE_COUNT = PH_ROUTE_BATCH + 1 };
+enum { PH_ROUTE_COUNT = PH_ROUTE_PARTS + 1 };
 
 struct ph_key {
     const char *name;
@@ -63,7 +63,7 @@ struct ph_key {
     size_t offset;
     const char *fallback; /* the default, as a query spells it, or NULL */
     const char *help;
-    unsigned routes; /* 0: all */
+    unsigned routes; /* 0: all that have a view, which /v1/parts lacks */
     bool required;
     ph_range range;             /* of a number, or of a list's length */
     ph_key_limit limit;         /* likewise */
@@ -74,7 +74,7 @@ struct ph_key {
 };
 
 static inline bool ph_key_applies(const ph_key *key, ph_route route) {
-    return !key->routes || key->routes >> route & 1;
+    return key->routes ? key->routes >> route & 1 : route != PH_ROUTE_PARTS;
 }
 
 /* What has been said of a camera or a projection so far. */
@@ -88,6 +88,7 @@ struct ph_request_draft {
     ph_request request;
     ph_keys given;
     ph_typed camera, lens;
+    bool has_lens;       /* a type of projection was given */
     ph_object_spec lone; /* from `model` and `transform` */
     ph_object_spec *scene;
     size_t scene_count;
@@ -116,7 +117,7 @@ extern const char *const ph_field_names[];
 extern const char *const ph_route_names[PH_ROUTE_COUNT];
 
 extern const ph_value_type ph_type_number, ph_type_integer, ph_type_count, ph_type_boolean, ph_type_choice,
-    ph_type_name, ph_type_color, ph_type_fields;
+    ph_type_name, ph_type_color, ph_type_coloring, ph_type_fields, ph_type_parts;
 extern const ph_value_type ph_type_vector, ph_type_direction, ph_type_turn, ph_type_scale, ph_type_matrix,
     ph_type_rotation, ph_type_steps, ph_type_viewport, ph_type_depth_range, ph_type_planes, ph_type_points,
     ph_type_pixels;
@@ -146,6 +147,5 @@ ph_keys ph_key_stored_at(size_t offset);
 /* Settles the kinds, fills in the preset and the defaults, and refuses keys that can't work together. */
 bool ph_draft_finish(ph_reading *reading);
 
-/* Of a finished draft. `views` are a batch's finished drafts. */
-void ph_draft_digest(const ph_request_draft *draft, const ph_request_draft *views, size_t view_count,
-                     uint8_t digest[PH_SHA256_BYTES]);
+/* Sets the digests of a finished draft. `views` are a batch's finished drafts. */
+void ph_draft_digest(ph_request_draft *draft, const ph_request_draft *views, size_t view_count);

@@ -45,7 +45,7 @@ static const member answer_schemas[] = {
                      "'warnings'",
         "'name':" STRING ",'format':" STRING ",'vertices':" INTEGER ",'triangles':" INTEGER ",'lines':" INTEGER
         ",'points':" INTEGER ",'bounds':" OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR)
-        ",'up':{'enum':['y','z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
+        ",'up':{'enum':['x','y','z','-x','-y','-z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
         ",'warnings':" LIST(STRING))},
     {"Models", OBJECT("'models','next'",
         "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
@@ -67,8 +67,15 @@ static const member answer_schemas[] = {
         ",'opencv':" OR_NULL(OBJECT("'K','R','t'", "'K':" TUPLE(VECTOR, 3) ",'R':" TUPLE(VECTOR, 3) ",'t':" VECTOR))
         ",'request':" OBJECT("'camera','projection'", "'camera':" REF("Camera") ",'projection':" REF("Projection"))
         ",'views':" LIST(REF("View")))},
-    {"Hits", OBJECT("'hits'", "'hits':" LIST(OR_NULL(OBJECT("'world','normal','depth','triangle','object'",
-        "'world':" VECTOR ",'normal':" VECTOR ",'depth':" NUMBER ",'triangle':" INTEGER ",'object':" INTEGER))))},
+    {"Hits", OBJECT("'hits'", "'hits':" LIST(OR_NULL(OBJECT("'world','normal','depth','triangle','part','object'",
+        "'world':" VECTOR ",'normal':" VECTOR ",'depth':" NUMBER ",'triangle':" INTEGER ",'part':" INTEGER
+        ",'object':" INTEGER))))},
+    {"Parts", OBJECT("'count','total','area','volume','parts'",
+        "'count':" INTEGER ",'total':" INTEGER ",'area':" NUMBER ",'volume':" MAYBE_NUMBER
+        ",'parts':" LIST(OBJECT("'number','name','path','triangles','bounds','area','volume'",
+            "'number':" INTEGER ",'name':" STRING ",'path':" STRING ",'triangles':" INTEGER
+            ",'bounds':" OR_NULL(OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR))
+            ",'area':" NUMBER ",'volume':" MAYBE_NUMBER)))},
 };
 
 static const member other_paths[] = {
@@ -80,7 +87,7 @@ static const member other_paths[] = {
     {"/v1/models/{name}", "{'parameters':[{'name':'name','in':'path','required':true,'schema':" STRING "}],"
         OPERATION("get", "getModel", "Describe a model", "", ANSWER(200, "The model", JSON(REF("Model")))) ","
         OPERATION("put", "putModel", "Upload a model",
-            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['y','z']}") "],"
+            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['x','y','z','-x','-y','-z']}") "],"
             MODEL_FILE,
             ANSWER(200, "Replaced", JSON(REF("Model"))) "," ANSWER(201, "New", JSON(REF("Model")))) ","
         OPERATION("delete", "deleteModel", "Delete an upload", "", "'204':{'description':'Deleted'}") "}"},
@@ -109,6 +116,7 @@ static const struct {
         BINARY("text/plain")},
     [PH_ROUTE_CAMERA] = {"The view, with nothing left to fit", JSON(REF("View"))},
     [PH_ROUTE_PICK] = {"What lies under some pixels", JSON(REF("Hits"))},
+    [PH_ROUTE_PARTS] = {"The parts of a model, with their names and measures", JSON(REF("Parts"))},
     [PH_ROUTE_BATCH] = {"Many pictures", BINARY("application/zip") "," BINARY("image/png") "," BINARY("image/apng") ","
         BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/gif")},
 };

@@ -3,6 +3,7 @@
 
 #include "core/pipeline/render.h"
 #include "core/request/request.h"
+#include "core/scene/selection.h"
 #include "core/view/resolve.h"
 
 typedef enum {
@@ -49,20 +50,25 @@ static inline bool ph_fields_hold(const ph_fields *fields, ph_field field) {
     return false;
 }
 
+/* What is asked of one object's parts, or of the whole scene's. */
+typedef struct {
+    ph_part_list show, hide;
+    double explode; /* an object's is NaN unless it is given */
+} ph_part_options;
+
 /* One object of the scene. */
 typedef struct {
     const char *name; /* NULL: the default model */
     size_t model;     /* its place among ph_request_model_name's, of the outermost request */
     ph_mat4 transform;
-    bool has_color;
-    ph_color color;
+    ph_coloring coloring;
+    ph_part_options parts;
 } ph_object_spec;
 
 typedef struct {
     const ph_vec4 *points; /* NULL: the scene's own vertices */
     size_t point_count;
     ph_fields fields;
-    uint64_t offset, limit;
     bool clip;
     ph_table_format format;
     ph_field stage;
@@ -75,11 +81,13 @@ struct ph_request {
     const ph_object_spec *objects; /* at least one */
     size_t object_count;
     bool has_scene; /* they were given as `scene` */
-    bool has_color;
-    ph_color color; /* for objects with none of their own */
+    ph_part_options parts;
+    ph_coloring coloring; /* for objects with none of their own */
     bool has_up;
     ph_up up;
     ph_view_spec spec; /* spec.width and spec.height are the picture's */
+    bool has_fit, has_view;
+    ph_view_spec plan_spec; /* in its place for a flat drawing, unless the request has a view of its own */
 
     ph_style style;
     ph_picture_format format;
@@ -100,9 +108,12 @@ struct ph_request {
     double fps; /* 0: not given */
 
     ph_vertices_options vertices;
+    uint64_t offset, limit; /* a page of vertices or of parts */
 
     /* Of all the above but the limits and the models' names, however it was spelled. A view has none of its own. */
     uint8_t digest[PH_SHA256_BYTES];
+    /* Of whether it gives those keys whose defaults some models change. */
+    uint8_t givens_digest[PH_SHA256_BYTES];
 };
 
 /* One, unless it is a batch. */

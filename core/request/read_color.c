@@ -212,5 +212,14 @@ static bool read_color(const ph_value *value, const ph_key *key, void *out) {
     return true;
 }
 
+static bool read_coloring(const ph_value *value, const ph_key *key, void *out) {
+    const char *text = ph_value_text(value);
+    ph_coloring *coloring = out;
+    *coloring = (ph_coloring){.kind = text && !strcasecmp(text, "parts") ? PH_COLORS_BY_PART : PH_COLORS_ONE};
+    return coloring->kind == PH_COLORS_BY_PART || read_color(value, key, &coloring->color);
+}
+
+const ph_value_type ph_type_coloring = {read_coloring, sizeof(ph_coloring), "COLOR|parts",
+                                        .schema = "\"type\":\"string\",\"format\":\"color\""};
 const ph_value_type ph_type_color = {read_color, sizeof(ph_color), "COLOR",
                                      .schema = "\"type\":\"string\",\"format\":\"color\""};

@@ -166,12 +166,9 @@ static bool read_object(const ph_value *item, size_t count, void *context) {
     if (!draft->scene)
         return false;
     ph_object_spec *object = &draft->scene[draft->scene_count++];
-    *object = (ph_object_spec){.model = SIZE_MAX, .transform = ph_mat4_identity(), .color.a = -1};
+    *object = (ph_object_spec){.model = SIZE_MAX, .transform = ph_mat4_identity(), .parts.explode = NAN};
     ph_keys given = 0;
-    if (!ph_read_members(item, &ph_object_keys, object, &given))
-        return false;
-    object->has_color = object->color.a >= 0;
-    return true;
+    return ph_read_members(item, &ph_object_keys, object, &given);
 }
 
 static bool read_scene(const ph_value *value, const ph_key *key, void *out) {

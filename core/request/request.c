@@ -102,7 +102,7 @@ static bool read_views(owned_request *owned, ph_reading *reading) {
     batch->request.route = PH_ROUTE_BATCH;
     batch->request.views = views;
     batch->request.view_count = count;
-    ph_draft_digest(batch, drafts, count, batch->request.digest);
+    ph_draft_digest(batch, drafts, count);
     return true;
 }
 
@@ -125,7 +125,7 @@ static bool read_request(owned_request *owned, ph_reading *reading, const ph_req
         return read_views(owned, reading);
     if (!ph_draft_finish(reading) || !number_all_models(owned, draft, 1, reading->error))
         return false;
-    ph_draft_digest(draft, NULL, 0, draft->request.digest);
+    ph_draft_digest(draft, NULL, 0);
     return true;
 }
 

@@ -5,7 +5,14 @@
 #include "core/base/limits.h"
 #include "core/pipeline/style.h"
 
-typedef enum { PH_ROUTE_RENDER, PH_ROUTE_VERTICES, PH_ROUTE_CAMERA, PH_ROUTE_PICK, PH_ROUTE_BATCH } ph_route;
+typedef enum {
+    PH_ROUTE_RENDER,
+    PH_ROUTE_VERTICES,
+    PH_ROUTE_CAMERA,
+    PH_ROUTE_PICK,
+    PH_ROUTE_BATCH,
+    PH_ROUTE_PARTS
+} ph_route;
 
 /* One KEY=VALUE, with percent signs already decoded. */
 typedef struct {

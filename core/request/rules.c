@@ -78,6 +78,25 @@ static bool settle_view(ph_reading *reading) {
     return true;
 }
 
+/* A flat drawing is seen from the top, unless the request has a view of its own. */
+static bool settle_views(ph_reading *reading) {
+    ph_request_draft *draft = reading->draft, plan = *draft;
+    ph_request *request = &draft->request;
+    draft->has_lens = draft->lens.kind;
+    request->has_view = draft->camera.kind || draft->camera.given || request->sheet ||
+                        ph_request_frame_count(request) > 1 ||
+                        (draft->lens.kind && ((const ph_lens_kind *)draft->lens.kind)->camera);
+    bool ok = settle_view(reading);
+    if (ok && !request->has_view) {
+        plan.camera.kind = &ph_camera_kind_named("top")->about;
+        reading->draft = &plan;
+        ok = settle_view(reading);
+        reading->draft = draft;
+        request->plan_spec = plan.request.spec;
+    }
+    return ok;
+}
+
 static bool settle_size(ph_request_draft *draft, ph_error *error) {
     ph_view_spec *spec = &draft->request.spec;
     int usual = (int)PH_MIN((uint64_t)spec->width, draft->request.limits.picture_side);
@@ -108,6 +127,7 @@ static bool settle_objects(ph_reading *reading) {
         return true;
     }
     draft->lone.model = SIZE_MAX;
+    draft->lone.parts.explode = NAN;
     if (!(draft->given & PH_KEY_OF(lone.transform)))
         draft->lone.transform = ph_mat4_identity();
     draft->request.objects = draft->scene = &draft->lone;
@@ -125,8 +145,10 @@ static bool apply_preset(ph_reading *reading) {
             return false;
         set |= bit;
     }
-    draft->request.has_color = set & PH_KEY_OF(request.color);
+    draft->request.has_fit = GIVEN(spec.fit);
+    draft->request.style.has_cull = GIVEN(style.cull);
     draft->request.has_up = GIVEN(up);
+    draft->request.limit = GIVEN(limit) ? draft->request.limit : UINT64_MAX;
     if (draft->request.route != PH_ROUTE_VERTICES)
         set |= PH_KEY_OF(request.vertices.fields);
     return ph_read_fallbacks(reading, &ph_request_keys, ~set, draft);
@@ -177,8 +199,8 @@ static bool settle_vertices(ph_request_draft *draft, ph_error *error) {
         ph_fields_hold(&options->fields, PH_FIELD_TRIANGLES) || ph_fields_hold(&options->fields, PH_FIELD_SOURCE);
     const char *tables = "format=json, csv or npy: obj and ply hold a whole mesh at one stage";
     if (!only_with(mesh && GIVEN(vertices.fields), "/fields", tables, error) ||
-        !only_with(mesh && GIVEN(vertices.offset), "/offset", tables, error) ||
-        !only_with(mesh && GIVEN(vertices.limit), "/limit", tables, error) ||
+        !only_with(mesh && GIVEN(offset), "/offset", tables, error) ||
+        !only_with(mesh && GIVEN(limit), "/limit", tables, error) ||
         !only_with(!mesh && GIVEN(vertices.stage), "/stage", "format=obj or ply; a table takes fields", error) ||
         !only_with(options->points && options->clip, "/clip", "the model's own mesh; leave out points", error))
         return false;
@@ -193,8 +215,6 @@ static bool settle_vertices(ph_request_draft *draft, ph_error *error) {
     for (ph_field field = PH_FIELD_TRIANGLES; field <= PH_FIELD_SOURCE; field++)
         if (options->clip && options->format == PH_TABLE_JSON && !ph_fields_hold(&options->fields, field))
             options->fields.items[options->fields.count++] = field;
-    if (!GIVEN(vertices.limit))
-        options->limit = UINT64_MAX;
     return true;
 }
 
@@ -245,11 +265,12 @@ static bool settle_pack(ph_request_draft *draft, ph_error *error) {
 bool ph_draft_finish(ph_reading *reading) {
     ph_request_draft *draft = reading->draft;
     ph_error *error = reading->error;
-    if (!apply_preset(reading) || !settle_objects(reading) || !settle_size(draft, error) || !settle_view(reading))
+    if (!apply_preset(reading) || !settle_objects(reading) || !settle_size(draft, error) || !settle_views(reading))
         return false;
     switch (draft->request.route) {
     case PH_ROUTE_VERTICES: return settle_vertices(draft, error);
     case PH_ROUTE_PICK: return check_pixels(&draft->request, error);
+    case PH_ROUTE_PARTS:
     case PH_ROUTE_CAMERA: return true;
     default: return settle_pack(draft, error) && check_format(draft, error) && settle_style(draft, error);
     }

@@ -1,6 +1,6 @@
 #include "core/section/loops.h"
 
-#include "core/base/pair_table.h"
+#include "core/base/weld.h"
 
 #include <string.h>
 
@@ -46,17 +46,17 @@ static double length_of(const joiner *j, uint32_t end) {
     return distance(point_of(j, end), point_of(j, end ^ 1));
 }
 
-static uint32_t node_of(ph_pair_table *nodes, ph_flat_point point) {
-    return ph_pair_number(nodes, (uint32_t)(int32_t)point.x, (uint32_t)(int32_t)point.y);
+static uint32_t node_of(ph_weld *nodes, ph_flat_point point) {
+    return ph_weld_pair(nodes, (uint32_t)(int32_t)point.x, (uint32_t)(int32_t)point.y);
 }
 
 static bool merge_pieces(joiner *j, const ph_cut_piece *pieces, size_t count, ph_arena *arena) {
-    ph_pair_table nodes, pairs;
-    if (!ph_pair_table_create(&nodes, 2 * count, arena) || !ph_pair_table_create(&pairs, count, arena))
+    ph_weld nodes = {arena, .words = 2}, pairs = nodes;
+    if (!ph_weld_reserve(&nodes, 2 * count) || !ph_weld_reserve(&pairs, count))
         return false;
     for (size_t i = 0; i < count; i++) {
         uint32_t from = node_of(&nodes, pieces[i].ends[0]), to = node_of(&nodes, pieces[i].ends[1]);
-        link *l = &j->links[ph_pair_number(&pairs, PH_MIN(from, to), PH_MAX(from, to))];
+        link *l = &j->links[ph_weld_pair(&pairs, PH_MIN(from, to), PH_MAX(from, to))];
         if (!l->piece)
             *l = (link){.piece = &pieces[i], .nodes = {from, to}};
         l->votes += l->nodes[0] == from ? 1 : -1;
@@ -116,18 +116,18 @@ static bool extend(joiner *j, chain *c) {
     }
 }
 
-static void add_piece(joiner *j, ph_flat_point from, ph_flat_point to, ph_color color) {
-    ph_buffer_append(&j->loops->pieces, &(ph_cut_piece){{from, to}, color}, sizeof(ph_cut_piece));
+static void add_piece(joiner *j, ph_flat_point from, ph_flat_point to, ph_cut_source source) {
+    ph_buffer_append(&j->loops->pieces, &(ph_cut_piece){{from, to}, source}, sizeof(ph_cut_piece));
 }
 
 static void add_chain(joiner *j, chain c) {
     for (size_t i = c.first; i < c.end; i++) {
-        add_piece(j, point_of(j, j->path[i]), point_of(j, j->path[i] ^ 1), j->links[j->path[i] / 2].piece->color);
+        add_piece(j, point_of(j, j->path[i]), point_of(j, j->path[i] ^ 1), j->links[j->path[i] / 2].piece->source);
         j->agreement += vote_of(j, j->path[i]) * length_of(j, j->path[i]);
     }
 }
 
-/* Turns the loop that begins at this byte the way that most of it runs, and gives it one colour. */
+/* Turns the loop that begins at this byte the way that most of it runs, and gives it one colour and one part. */
 static void finish_loop(joiner *j, size_t start, double length) {
     const ph_buffer *buffer = &j->loops->pieces;
     if (buffer->failed)
@@ -135,11 +135,12 @@ static void finish_loop(joiner *j, size_t start, double length) {
     ph_cut_piece *first = (ph_cut_piece *)(buffer->data + start), *end = (ph_cut_piece *)(buffer->data + buffer->size);
     double sums[4] = {0};
     for (const ph_cut_piece *p = first; p < end; p++) {
-        const double parts[4] = {p->color.r, p->color.g, p->color.b, 1};
+        const double parts[4] = {p->source.color.r, p->source.color.g, p->source.color.b, 1};
         for (int i = 0; i < 4; i++)
             sums[i] += parts[i] * distance(p->ends[0], p->ends[1]);
     }
-    ph_color mean = {(float)(sums[0] / sums[3]), (float)(sums[1] / sums[3]), (float)(sums[2] / sums[3]), 1};
+    ph_cut_source mean = {{(float)(sums[0] / sums[3]), (float)(sums[1] / sums[3]), (float)(sums[2] / sums[3]), 1},
+                          first < end ? first->source.part : 0};
     for (ph_cut_piece *p = first; p < end; p++)
         *p = (ph_cut_piece){{p->ends[j->agreement < 0], p->ends[j->agreement >= 0]}, mean};
     j->dissent += length - fabs(j->agreement);
@@ -201,7 +202,7 @@ static void bridge_gaps(joiner *j, chain *c) {
         ph_flat_point end = point_of(j, last ^ 1);
         c = nearest_chain(j, end, distance(end, home), length);
         ph_flat_point next = c ? point_of(j, j->path[c->first]) : home;
-        add_piece(j, end, next, j->links[last / 2].piece->color);
+        add_piece(j, end, next, j->links[last / 2].piece->source);
         gaps += distance(end, next);
     }
     if (gaps <= MOST_GAPS * length)

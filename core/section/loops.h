@@ -12,9 +12,15 @@ typedef struct {
 } ph_flat_point;
 
 /* On a well-made solid, all pieces have its inside on the same hand. */
+/* What a cap takes from the triangle that is cut. */
+typedef struct {
+    ph_color color;
+    uint32_t part;
+} ph_cut_source;
+
 typedef struct {
     ph_flat_point ends[2];
-    ph_color color;
+    ph_cut_source source;
 } ph_cut_piece;
 
 typedef struct {
@@ -29,7 +35,7 @@ bool ph_find_loops(ph_loops *loops, const ph_cut_piece *pieces, size_t count, ph
 typedef struct {
     double y[2];
     double left[2], right[2]; /* x at each y */
-    ph_color color;
+    ph_cut_source source;
 } ph_trapezoid;
 
 /* Appends the trapezoids that fill the loops. */
@@ -37,6 +43,6 @@ bool ph_sweep_loops(const ph_loops *loops, ph_buffer *trapezoids, ph_arena *aren
                     ph_error *error);
 
 /* Cuts them into triangles that meet corner to corner, so that no crack opens between them. False without memory. */
-typedef void ph_flat_triangle_sink(void *context, const ph_flat_point corners[3], ph_color color);
+typedef void ph_flat_triangle_sink(void *context, const ph_flat_point corners[3], ph_cut_source source);
 bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *arena, ph_flat_triangle_sink *sink,
                     void *context);

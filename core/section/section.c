@@ -4,12 +4,16 @@
 #include "core/model/local.h"
 #include "core/section/slice.h"
 
+#include <string.h>
+
 #define ON_THE_LINE 1e-3 /* grid steps */
 
 /* The cap's mesh as it grows, plane by plane. No vertex is shared; preparing the model welds them. */
 typedef struct {
     const ph_section *section;
-    ph_buffer positions, normals, colors, triangles, lines;
+    ph_buffer positions, normals, colors, triangles, parts, lines;
+    const ph_instance *instance;
+    bool falling;
     uint32_t vertex_count;
 
     ph_cut_frame frame;
@@ -55,16 +59,18 @@ static ph_vec3 lifted(ph_flat_point point) {
     return (ph_vec3){point.x, point.y, 0};
 }
 
-static void add_triangle(void *context, const ph_flat_point corners[3], ph_color color) {
+static void add_triangle(void *context, const ph_flat_point corners[3], ph_cut_source source) {
     cap_builder *b = context;
     ph_polygon polygon = {{lifted(corners[0]), lifted(corners[1]), lifted(corners[2])}, 3};
     for (size_t i = 0; i < b->other_count; i++)
         ph_polygon_cut(&polygon, b->others[i]);
     uint32_t first = b->vertex_count;
     for (int i = 0; i < polygon.count; i++) {
-        uint32_t last = add_vertex(b, polygon.corners[i], color);
-        if (i >= 2)
-            ph_buffer_append(&b->triangles, (uint32_t[]){first, last - 1, last}, 3 * sizeof last);
+        uint32_t last = add_vertex(b, polygon.corners[i], source.color);
+        if (i < 2)
+            continue;
+        ph_buffer_append(&b->triangles, (uint32_t[]){first, last - 1, last}, 3 * sizeof last);
+        ph_buffer_append(&b->parts, &source.part, sizeof source.part);
     }
     for (int i = 0; i < polygon.count; i++)
         outline_fold(b, polygon.corners[i], polygon.corners[(i + 1) % polygon.count]);
@@ -114,14 +120,13 @@ static bool fill(cap_builder *b, const ph_cut_piece *pieces, size_t count, ph_ar
     return ok;
 }
 
-static bool cap_plane(cap_builder *b, const ph_scene *scene, size_t number, size_t plane, ph_arena *arena,
-                      ph_error *error) {
-    if (!ph_cut_frame_for(&b->frame, scene, number, b->section->planes[plane], number % 2) ||
+static bool cap_plane(cap_builder *b, size_t plane, ph_arena *arena, ph_error *error) {
+    if (!ph_cut_frame_for(&b->frame, b->instance, b->section->planes[plane], b->falling) ||
         !meet_other_planes(b, plane))
         return true;
     ph_buffer pieces = {0};
     ph_arena checkpoint = *arena;
-    ph_slice(&scene->objects[number], b->section->planes[plane], &b->frame, &pieces);
+    ph_slice(b->instance, b->section->planes[plane], &b->frame, &pieces);
     bool ok = pieces.failed ? ph_fail_memory(error)
                             : !pieces.size || fill(b, (const ph_cut_piece *)pieces.data,
                                                    pieces.size / sizeof(ph_cut_piece), arena, error);
@@ -141,33 +146,42 @@ static ph_raw_model raw_from(const cap_builder *b) {
         .line_count = b->lines.size / (2 * sizeof(ph_loose_corner)),
         .normals = {(float *)b->normals.data, b->vertex_count, NULL},
         .colors = {(float *)b->colors.data, b->vertex_count, NULL},
-        .without_edges = true,
     };
 }
 
-static bool prepare_cap(ph_raw_model *raw, ph_worker *worker, ph_object *cap, ph_error *error) {
+static bool prepare_cap(ph_raw_model *raw, const ph_buffer *parts, ph_worker *worker, ph_cap *cap, ph_error *error) {
     if (!(raw->materials = malloc(sizeof *raw->materials)))
         return ph_fail_memory(error);
     raw->material_count = 1;
     raw->materials[0] = ph_plain_material();
     raw->materials[0].roughness = 0.8F;
-    ph_model *model = ph_model_prepare(raw, &(ph_model_hashes){0}, worker, error);
-    return model && ((cap->model = ph_model_move(model, ph_worker_arena(worker))) || ph_fail_memory(error));
+    uint32_t *kept = PH_NEW(ph_worker_arena(worker), uint32_t, raw->triangle_count + 1);
+    if (!kept)
+        return ph_fail_memory(error);
+    cap->parts = parts->size ? memcpy(kept, parts->data, parts->size) : kept;
+    ph_model *model = ph_model_prepare(raw, worker, error);
+    return model &&
+           ((cap->instance.mesh = ph_model_move_mesh(model, ph_worker_arena(worker))) || ph_fail_memory(error));
 }
 
-bool ph_find_cap(const ph_section *section, const ph_scene *scene, size_t number, ph_worker *worker, ph_object *cap,
+bool ph_find_cap(const ph_section *section, const ph_instance *instance, bool falling, ph_worker *worker, ph_cap *cap,
                  ph_error *error) {
-    const ph_object *object = &scene->objects[number];
-    *cap = (ph_object){.transform = ph_mat4_identity(), .has_color = object->has_color, .color = object->color};
-    cap_builder b = {.section = section};
+    *cap = (ph_cap){.instance = {.object = instance->object,
+                                 .transform = ph_mat4_identity(),
+                                 .part = instance->part,
+                                 .has_color = instance->has_color,
+                                 .color = instance->color}};
+    cap_builder b = {.section = section, .instance = instance, .falling = falling};
     bool ok = true;
     for (size_t plane = 0; ok && plane < section->plane_count; plane++)
-        ok = cap_plane(&b, scene, number, plane, ph_worker_arena(worker), error);
-    if (ok && (b.positions.failed || b.normals.failed || b.colors.failed || b.triangles.failed || b.lines.failed))
+        ok = cap_plane(&b, plane, ph_worker_arena(worker), error);
+    if (ok && (b.positions.failed || b.normals.failed || b.colors.failed || b.triangles.failed || b.parts.failed ||
+               b.lines.failed))
         ok = ph_fail_memory(error);
     ph_raw_model raw = raw_from(&b);
     if (ok && raw.triangle_count + raw.line_count > 0)
-        ok = prepare_cap(&raw, worker, cap, error);
+        ok = prepare_cap(&raw, &b.parts, worker, cap, error);
     ph_raw_model_release(&raw);
+    ph_buffer_release(&b.parts);
     return ok;
 }

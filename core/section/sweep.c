@@ -87,7 +87,7 @@ static void set_partner(sweep *s, side *left, const side *right, double y) {
         ph_trapezoid done = {{left->since, y},
                              {x_at(left, left->since), x_at(left, y)},
                              {x_at(old, left->since), x_at(old, y)},
-                             left->piece->color};
+                             left->piece->source};
         ph_buffer_append(s->trapezoids, &done, sizeof done);
     }
     left->partner = right;
@@ -183,9 +183,9 @@ bool ph_triangulate(const ph_trapezoid *trapezoids, size_t count, ph_arena *aren
         const ph_flat_point *low = find_corner(corners, distinct, t->left[0], t->y[0]);
         const ph_flat_point *high = find_corner(corners, distinct, t->left[1], t->y[1]);
         for (; low->x < t->right[0]; low++)
-            sink(context, (ph_flat_point[]){low[0], low[1], high[0]}, t->color);
+            sink(context, (ph_flat_point[]){low[0], low[1], high[0]}, t->source);
         for (; high->x < t->right[1]; high++)
-            sink(context, (ph_flat_point[]){low[0], high[1], high[0]}, t->color);
+            sink(context, (ph_flat_point[]){low[0], high[1], high[0]}, t->source);
     }
     return true;
 }

@@ -1,7 +1,7 @@
 /* From a view as it was asked for to one with nothing left to fit. */
 #pragma once
 
-#include "core/model/scene.h"
+#include "core/scene/scene.h"
 #include "core/view/lens.h"
 
 typedef enum { PH_FIT_TIGHT, PH_FIT_SPHERE } ph_fit;

@@ -1,8 +1,9 @@
 /* A line of sight is the meeting of two planes. Planes go back through any transform, even one with no inverse, so
- * boxes and clusters are sifted in each model's own coordinates, in floats. What is left is tested in doubles. */
+ * boxes and clusters are sifted in each mesh's own coordinates, in floats. What is left is tested in doubles. */
 #include "core/view/visibility.h"
 
 #include "core/model/box_tree.h"
+#include "core/model/numbering.h"
 
 #include <string.h>
 
@@ -19,7 +20,10 @@ typedef struct {
 } box_lanes;
 
 typedef struct {
-    const ph_model *model;
+    const ph_instance *instance;
+    const ph_mesh *mesh;
+    ph_vec3 centre; /* of a sphere that holds it, in eye coordinates */
+    double radius;
     ph_mat4 file_to_eye, local_to_eye;
     double tolerance;
     ph_box_tree tree;
@@ -47,35 +51,47 @@ typedef struct {
 } ray;
 
 static double size_in_eye(const obstacle *placed) {
-    ph_vec3 low = ph_mat4_point(&placed->file_to_eye, placed->model->bounds.min);
-    return ph_vec3_length(ph_vec3_sub(ph_mat4_point(&placed->file_to_eye, placed->model->bounds.max), low)) / 2;
+    const ph_box *box = &placed->instance->object->model->extent.box;
+    ph_vec3 low = ph_mat4_point(&placed->file_to_eye, box->min);
+    return ph_vec3_length(ph_vec3_sub(ph_mat4_point(&placed->file_to_eye, box->max), low)) / 2;
+}
+
+static obstacle place(const ph_instance *instance, const ph_view *view, double tolerance) {
+    const ph_object *object = instance->object;
+    ph_vec3 offset = instance->part == PH_NONE ? (ph_vec3){0} : ph_part_offset(object, instance->part);
+    ph_mat4 mesh_to_eye = ph_mat4_mul(view->camera, instance->transform);
+    obstacle placed = {instance,
+                       instance->mesh,
+                       ph_mat4_point(&view->camera, instance->centre),
+                       .file_to_eye =
+                           ph_mat4_mul(ph_mat4_mul(view->camera, object->transform), ph_mat4_translation(offset)),
+                       .local_to_eye = ph_mat4_mul(mesh_to_eye, ph_mesh_local_matrix(instance->mesh)),
+                       .tree = ph_mesh_tree(instance->mesh)};
+    placed.tolerance = tolerance * size_in_eye(&placed);
+    placed.radius = ph_extent_radius(&instance->mesh->extent, &mesh_to_eye, placed.centre) * 1.001 + placed.tolerance;
+    return placed;
 }
 
 ph_visibility *ph_visibility_create(const ph_scene *scene, const ph_view *view, double tolerance, ph_arena *arena) {
     ph_visibility *visibility = PH_NEW_ZEROED(arena, ph_visibility, 1);
-    if (!visibility || !(visibility->obstacles = PH_NEW_ZEROED(arena, obstacle, scene->count)))
+    if (!visibility || !(visibility->obstacles = PH_NEW_ZEROED(arena, obstacle, scene->instance_count)))
         return NULL;
     visibility->view = view;
     ph_mat4_invert(view->projection, &visibility->clip_to_eye);
-    for (const ph_object *object = scene->objects; object < scene->objects + scene->count; object++) {
-        if (!object->model->cluster_count)
-            continue;
-        obstacle *placed = &visibility->obstacles[visibility->count++];
-        placed->model = object->model;
-        placed->file_to_eye = ph_mat4_mul(view->camera, object->transform);
-        placed->local_to_eye = ph_mat4_mul(placed->file_to_eye, ph_model_local_matrix(object->model));
-        placed->tolerance = tolerance * size_in_eye(placed);
-        placed->tree = ph_model_tree(object->model);
-    }
+    for (size_t i = 0; i < scene->instance_count; i++)
+        if (scene->instances[i].mesh->cluster_count)
+            visibility->obstacles[visibility->count++] = place(&scene->instances[i], view, tolerance);
     return visibility;
 }
 
 /* A triangle's edges and corners count as part of it, so nothing is seen through a seam. */
 static bool triangle_blocks(const ray *line, uint32_t triangle) {
-    const ph_model *model = line->obstacle->model;
+    const ph_instance *instance = line->obstacle->instance;
+    uint32_t vertices[3];
+    (void)ph_model_primitive(instance->object->model, PH_SHAPE_TRIANGLE, instance->first_triangle + triangle, vertices);
     ph_vec3 corners[3];
     for (int i = 0; i < 3; i++) {
-        ph_vec3 position = model->positions[model->triangles[3 * (size_t)triangle + i]];
+        ph_vec3 position = ph_model_vertex(instance->object->model, vertices[i]);
         corners[i] = ph_vec3_sub(ph_mat4_point(&line->obstacle->file_to_eye, position), line->from);
     }
     ph_vec3 normal = ph_vec3_cross(ph_vec3_sub(corners[1], corners[0]), ph_vec3_sub(corners[2], corners[0]));
@@ -115,16 +131,16 @@ static bool find_sides(const ray *line, const ph_vertex *vertices, int32_t sides
 }
 
 static bool cluster_blocks(const ray *line, size_t cluster) {
-    const ph_model *model = line->obstacle->model;
+    const ph_mesh *mesh = line->obstacle->mesh;
     int32_t sides[PH_CLUSTER_VERTICES];
-    if (!find_sides(line, &model->cluster_vertices[cluster * PH_CLUSTER_VERTICES], sides))
+    if (!find_sides(line, &mesh->cluster_vertices[cluster * PH_CLUSTER_VERTICES], sides))
         return false;
-    size_t first = cluster * PH_CLUSTER_TRIANGLES, end = first + model->clusters[cluster].triangle_count;
+    size_t first = cluster * PH_CLUSTER_TRIANGLES, end = first + mesh->clusters[cluster].triangle_count;
     for (size_t slot = first; slot < end; slot++) {
-        uint32_t triangle = model->cluster_triangles[slot];
+        uint32_t triangle = mesh->cluster_triangles[slot];
         int32_t a = sides[ph_triangle_corner(triangle, 0)], b = sides[ph_triangle_corner(triangle, 1)],
                 c = sides[ph_triangle_corner(triangle, 2)];
-        if (!(a & b & c & ~AHEAD) && a && b && c && triangle_blocks(line, model->triangle_numbers[slot]))
+        if (!(a & b & c & ~AHEAD) && a && b && c && triangle_blocks(line, mesh->triangle_numbers[slot]))
             return true;
     }
     return false;
@@ -173,7 +189,7 @@ static bool nodes_block(const ray *line, int level, size_t first) {
     for (met &= (1U << count) - 1; met; met &= met - 1) {
         size_t node = first + (size_t)__builtin_ctz(met);
         if (level ? nodes_block(line, level - 1, node * PH_BRANCHES)
-                  : node < line->obstacle->model->cluster_count && cluster_blocks(line, node))
+                  : node < line->obstacle->mesh->cluster_count && cluster_blocks(line, node))
             return true;
     }
     return false;
@@ -215,6 +231,8 @@ bool ph_visibility_is_blocked(const ph_visibility *visibility, ph_vec3 point) {
     ph_vec3 second = ph_vec3_cross(line.way, first);
     for (size_t i = 0; i < visibility->count && line.length > 0; i++) {
         line.obstacle = &visibility->obstacles[i];
+        if (ph_vec3_length(ph_vec3_cross(line.way, ph_vec3_sub(line.obstacle->centre, point))) > line.obstacle->radius)
+            continue;
         ph_vec4 a = local_plane(&line, first), b = local_plane(&line, second);
         narrow(a, &line.across[0]);
         narrow(b, &line.across[1]);

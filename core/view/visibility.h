@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/arena.h"
-#include "core/model/scene.h"
+#include "core/scene/scene.h"
 #include "core/view/view.h"
 
 typedef struct ph_visibility ph_visibility;

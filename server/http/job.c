@@ -86,6 +86,17 @@ static bool could_ever_fit(ph_exchange *exchange, size_t bytes) {
                                      (double)bytes / 0x1p20, (double)total / 0x1p20);
 }
 
+static void make_supplements(ph_exchange *exchange, ph_worker *worker) {
+    ph_job *job = &exchange->job;
+    bool made = ph_deadline_check(&exchange->deadline, &exchange->error) &&
+                ph_answer_make_supplements(job->answer, worker, &exchange->error);
+    end_wait(job, PH_TIME_LOAD);
+    if (made)
+        queue_step(exchange, ph_answer_about(job->answer)->lane, claim_memory);
+    else
+        finish(exchange);
+}
+
 static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
     ph_job *job = &exchange->job;
     job->answer = ph_answer_create(job->request, job->models, &exchange->error);
@@ -101,6 +112,8 @@ static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
         finish(exchange);
     } else if (!could_ever_fit(exchange, facts->memory_bytes)) {
         finish(exchange);
+    } else if (ph_answer_lacks_supplements(job->answer)) {
+        ph_exchange_hand_on(exchange, exchange->service->store.import_threads, PH_LANE_QUICK, make_supplements);
     } else if (facts->lane == PH_LANE_LONG && job->lane != PH_LANE_LONG) {
         queue_step(exchange, PH_LANE_LONG, claim_memory);
     } else {

@@ -71,6 +71,7 @@ const ph_endpoint ph_endpoints[] = {
     {"/v1/vertices", "vertices", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_VERTICES},
     {"/v1/camera", "camera", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_CAMERA},
     {"/v1/pick", "pick", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_PICK},
+    {"/v1/parts", "parts", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_PARTS},
     {"/v1/batch", "batch", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_BATCH},
     {"/v1/thumbnail", "thumbnail", PH_POST, PH_NEEDS_TOKEN, ph_job_start, PH_BODY_MODEL, PH_ROUTE_RENDER},
     {"/v1/models", "list_models", READ, PH_NEEDS_READER, .answer = ph_answer_list_models},

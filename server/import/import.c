@@ -160,7 +160,7 @@ ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source,
     }
     ph_close(&process.socket);
     ph_buffer_release(&process.said);
-    ph_model *model = ok ? ph_model_open(output, error) : NULL;
+    ph_model *model = ok ? ph_model_open_fresh(output, error) : NULL;
     atomic_fetch_add(model ? &importer->succeeded : &importer->failed, 1);
     return model;
 }

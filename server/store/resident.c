@@ -28,8 +28,11 @@ static void release(ph_resident *entry) {
     free(entry);
 }
 
-static uint64_t weight(const ph_resident *entry) {
-    return sizeof *entry + entry->dependencies.size + (entry->model ? ph_model_size(entry->model) : 0);
+/* A model grows as it gains supplements, so it is weighed again whenever it is found. */
+static void weigh(ph_residents *table, ph_resident *entry) {
+    table->bytes -= entry->bytes;
+    table->bytes += entry->bytes =
+        sizeof *entry + entry->dependencies.size + (entry->model ? ph_model_size(entry->model) : 0);
 }
 
 static void enter_order(ph_residents *table, ph_resident *entry) {
@@ -50,7 +53,7 @@ static ph_resident *unlist(ph_residents *table, ph_resident *entry) {
     entry->listed = false;
     if (entry->settled) {
         leave_order(table, entry);
-        table->bytes -= weight(entry);
+        table->bytes -= entry->bytes;
         table->count--;
     }
     return entry;
@@ -114,6 +117,14 @@ static ph_resident *find_current(ph_residents *table, const char *name, const ph
     }
 }
 
+/* The newest stays even if it is past the budget alone, or it would be loaded for each frame. */
+static void evict(ph_residents *table) {
+    while ((table->bytes > table->budget || table->count > MOST_ENTRIES) && table->oldest != table->newest) {
+        release(unlist(table, table->oldest));
+        table->evictions++;
+    }
+}
+
 bool ph_residents_find(ph_residents *table, const char *name, const ph_location *location, ph_model_waiter *waiter,
                        ph_resident **to_load) {
     pthread_mutex_lock(&table->lock);
@@ -127,6 +138,8 @@ bool ph_residents_find(ph_residents *table, const char *name, const ph_location 
         leave_order(table, entry);
         enter_order(table, entry);
         fulfil(waiter, entry);
+        weigh(table, entry);
+        evict(table);
     } else {
         waiter->awaited = entry;
         waiter->next = table->waiters;
@@ -153,14 +166,6 @@ static void wake_waiters(ph_residents *table, const ph_resident *entry) {
     }
 }
 
-/* The newest stays even if it is past the budget alone, or it would be loaded for each frame. */
-static void evict(ph_residents *table) {
-    while ((table->bytes > table->budget || table->count > MOST_ENTRIES) && table->oldest != table->newest) {
-        release(unlist(table, table->oldest));
-        table->evictions++;
-    }
-}
-
 static void give_up(ph_residents *table, ph_resident *entry) {
     if (entry->listed)
         unlist(table, entry)->references--;
@@ -174,7 +179,7 @@ static void settle(ph_residents *table, ph_resident *entry) {
         entry->settled = true;
         entry->retry_at = ph_now() + FAILURE_SECONDS;
         enter_order(table, entry);
-        table->bytes += weight(entry);
+        weigh(table, entry);
         table->count++;
         evict(table);
     }

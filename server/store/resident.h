@@ -14,6 +14,7 @@ typedef struct ph_resident {
     struct ph_store *store;
     const char *name;
     ph_location location;
+    uint64_t bytes;  /* as it was last weighed */
     ph_model *model; /* or else `error` */
     ph_error error;
     ph_buffer dependencies;

@@ -6,6 +6,8 @@
 
 #include <png.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #define MARK "\n==== "
 
@@ -16,6 +18,19 @@ static uint64_t digest_of(ph_bytes bytes) {
     for (size_t i = 0; i < bytes.size; i++)
         hash = hash * 1099511628211U + bytes.data[i];
     return hash;
+}
+
+/* Of the bytes that it is saved as; 0 if there is no memory for that. */
+static uint64_t digest_of_model(const ph_model *model) {
+    int file = memfd_create("model", 0);
+    size_t size = ph_model_save(model, file) ? (size_t)lseek(file, 0, SEEK_CUR) : 0;
+    const uint8_t *bytes = mmap(NULL, size, PROT_READ, MAP_SHARED, file, 0);
+    close(file);
+    if (bytes == MAP_FAILED)
+        return 0;
+    uint64_t digest = digest_of((ph_bytes){bytes, size});
+    munmap((void *)bytes, size);
+    return digest;
 }
 
 /* Of a PNG's pixels, since an encoder that lacks memory may pack them another way. */
@@ -88,7 +103,9 @@ trial_result trial_load(ph_bytes input, const char *name, int folder, bool is_sm
     if (model)
         result = (trial_result){.shapes = model->triangle_count + model->line_count + model->point_count,
                                 .warnings = model->warning_count,
-                                .digest = is_small ? digest_of(model->block) : 0};
+                                .digest = is_small ? digest_of_model(model) : 0};
+    if (model && is_small && !result.digest)
+        result = (trial_result){.error.status = PH_NO_MEMORY};
     ph_model_release(model);
     ph_worker_destroy(source.worker);
     ph_buffer_release(&zipped);
@@ -112,11 +129,9 @@ static bool make_answer(const ph_request *request, ph_model *cube, ph_buffer *ou
 }
 
 static ph_route route_of(const char *name) {
-    static const char *const names[] = {[PH_ROUTE_RENDER] = "render",
-                                        [PH_ROUTE_VERTICES] = "vertices",
-                                        [PH_ROUTE_CAMERA] = "camera",
-                                        [PH_ROUTE_PICK] = "pick",
-                                        [PH_ROUTE_BATCH] = "batch"};
+    static const char *const names[] = {
+        [PH_ROUTE_RENDER] = "render", [PH_ROUTE_VERTICES] = "vertices", [PH_ROUTE_CAMERA] = "camera",
+        [PH_ROUTE_PICK] = "pick",     [PH_ROUTE_BATCH] = "batch",       [PH_ROUTE_PARTS] = "parts"};
     for (size_t i = 0; i < PH_COUNT(names); i++)
         if (strcmp(name, names[i]) == 0)
             return (ph_route)i;

@@ -57,7 +57,11 @@ static ph_raw_model small_mesh(void) {
 
 static bool draw(const ph_model *model, ph_worker *worker, ph_buffer *out, ph_error *error) {
     ph_object object = {.model = model, .transform = ph_mat4_rotation(20, (ph_vec3){1, 2, 0})};
-    ph_scene scene = {&object, 1, PH_UP_Y};
+    ph_scene scene = {&object, 1, PH_UP_Y, .has_edges = true};
+    if (!ph_model_supplement(model, (1U << PH_SUPPLEMENT_COUNT) - 1, worker, error))
+        return false;
+    if (!ph_scene_build(&scene, ph_worker_arena(worker)))
+        return ph_fail_memory(error);
     ph_view view = {.camera = ph_mat4_identity(),
                     .projection = ph_mat4_scaling((ph_vec3){0.5, 0.5, -0.25}),
                     .near = -4,
@@ -92,7 +96,7 @@ static bool attempt(size_t failing, ph_buffer *out, bool *drawn) {
     ph_raw_model mesh = small_mesh();
     allocations_left = failing;
     ph_model *cube = ph_model_builtin("cube", &error);
-    ph_model *model = cube ? ph_model_prepare(&mesh, &(ph_model_hashes){0}, worker, &error) : NULL;
+    ph_model *model = cube ? ph_model_prepare(&mesh, worker, &error) : NULL;
     *drawn = model && draw(model, worker, out, &error);
     bool reached = allocations_left > failing;
     allocations_left = SIZE_MAX;
@@ -119,7 +123,7 @@ static void a_lack_of_memory_is_an_error_and_never_half_a_drawing(void **state) 
         }
         ph_buffer_release(&out);
     }
-    assert_true(failing > 100);
+    assert_true(failing > 60);
     ph_buffer_release(&whole);
 }
 

@@ -209,14 +209,14 @@ static bool place_use(void *context, const ph_tree_node *tree, const ph_mat4 *wo
     const use *own = tree->content;
     const ph_3mf_object *object = own->object;
     const ph_raw_model *stock = &package->stock.raw;
-    bool is_mirrored = ph_is_mirror(world);
+    bool is_mirrored = ph_mat4_mirrors(world);
     placing from = {stock->triangles + 3 * object->first_triangle, (uint32_t)builder->raw.vertex_count, 1 + is_mirrored,
                     2 - is_mirrored};
     ph_vec3 *positions = ph_build_vertices(builder, object->vertex_count);
     if (!positions)
         return false;
     for (size_t i = 0; i < object->vertex_count; i++)
-        positions[i] = ph_place_point(world, stock->positions[object->first_vertex + i]);
+        positions[i] = ph_mat4_affine_point(world, stock->positions[object->first_vertex + i]);
     return place_stretches(package, own, &from);
 }
 

@@ -118,7 +118,7 @@ static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, ph_assi
         return false;
     ph_mat4 for_normals = ph_mat4_for_normals(*world);
     for (size_t i = 0; i < count; i++) {
-        positions[i] = ph_place_point(world, vec3_of(mesh->mVertices[i]));
+        positions[i] = ph_mat4_affine_point(world, vec3_of(mesh->mVertices[i]));
         if (normals)
             ph_place_direction(&for_normals, vec3_of(mesh->mNormals[i]), normals + 3 * i);
         if (colors) {
@@ -215,7 +215,7 @@ static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, size_t l
         material.colors = colors;
     }
     uint32_t first = (uint32_t)builder->raw.vertex_count;
-    bool ok = add_vertices(builder, mesh, material, world), is_mirrored = ph_is_mirror(world);
+    bool ok = add_vertices(builder, mesh, material, world), is_mirrored = ph_mat4_mirrors(world);
     for (unsigned i = 0; ok && i < mesh->mNumFaces; i++)
         ok = add_face(reader, &mesh->mFaces[i], first, material.number, is_mirrored);
     return ok;

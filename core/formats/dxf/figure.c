@@ -12,7 +12,7 @@ static bool add_figure(ph_dxf_drawing *drawing, ph_dxf_figure figure) {
 }
 
 static bool add_point(ph_dxf_drawing *drawing, ph_vec3 point, bool is_raised) {
-    point = ph_place_point(&drawing->frame, point);
+    point = ph_mat4_affine_point(&drawing->frame, point);
     return ph_dxf_add_point(drawing->import, &drawing->points,
                             is_raised ? ph_vec3_add(point, drawing->thickness) : point);
 }

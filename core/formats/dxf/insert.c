@@ -42,7 +42,7 @@ bool ph_dxf_read_insert(ph_dxf_drawing *drawing, ph_dxf_tags tags) {
 
 /* Its block is already in place, unless the dimension is a copy of another. */
 bool ph_dxf_read_dimension(ph_dxf_drawing *drawing, ph_dxf_tags tags) {
-    ph_mat4 matrix = ph_mat4_translation(ph_place_point(&drawing->frame, ph_dxf_point(tags, 12)));
+    ph_mat4 matrix = ph_mat4_translation(ph_mat4_affine_point(&drawing->frame, ph_dxf_point(tags, 12)));
     return draw_block(drawing, tags, (ph_dxf_insert){.matrix = matrix, .columns = 1, .rows = 1});
 }
 

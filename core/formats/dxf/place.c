@@ -77,9 +77,9 @@ static bool build_figure(figure_placer *placer, const ph_dxf_figure *figure, ph_
         !(positions = ph_build_vertices(builder, count)))
         return false;
     for (size_t i = 0; i < count; i++)
-        positions[i] = ph_place_point(world, placer->drawing->points.items[figure->first_point + i]);
+        positions[i] = ph_mat4_affine_point(world, placer->drawing->points.items[figure->first_point + i]);
     if (figure->kind == PH_DXF_FACE)
-        return build_face(placer, first, count, material, ph_is_mirror(world));
+        return build_face(placer, first, count, material, ph_mat4_mirrors(world));
     if (count == 1)
         return ph_build_point(builder, first, material);
     placer->has_dashes |= pen.dashed;

@@ -112,7 +112,7 @@ static void move(const instance *own, size_t first, size_t end) {
             matrix = blend_joints(own->primitive, own->pose, ph_gltf_element(own->primitive, i));
             for_normals = ph_mat4_for_normals(matrix);
         }
-        own->positions[i] = ph_place_point(&matrix, own->positions[i]);
+        own->positions[i] = ph_mat4_affine_point(&matrix, own->positions[i]);
         if (own->channels[PH_NORMALS])
             turn(&for_normals, own->channels[PH_NORMALS] + 3 * i);
         if (own->channels[PH_TANGENTS]) {
@@ -193,7 +193,7 @@ bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, 
                     .is_skinned = pose->joint_count && primitive->weights[0].count,
                     .first_vertex = (uint32_t)builder->raw.vertex_count};
     ph_mat4 matrix = own.is_skinned ? blend_joints(primitive, pose, ph_gltf_element(primitive, 0)) : pose->matrix;
-    own.is_mirrored = ph_is_mirror(&matrix);
+    own.is_mirrored = ph_mat4_mirrors(&matrix);
     if (!add_vertices(gltf, &own))
         return false;
     if (primitive->mode < PH_TRIANGLES)

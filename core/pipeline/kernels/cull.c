@@ -42,7 +42,7 @@ INLINE vi pixel_within(vf raster, float offset, int low, int high) {
     return vi_truncate(vf_clamp(raster * (1.0F / PH_SUBPIXELS) + offset, (float)low, (float)high));
 }
 
-/* The planes that cut into the box of a whole model; often there are none. */
+/* The planes that cut into the box of a whole mesh; often there are none. */
 static int list_cutting_planes(const ph_placement *placement, float planes[][4]) {
     int count = 0;
     for (int i = 0; i < placement->plane_count; i++) {
@@ -90,7 +90,7 @@ void PH_KERNEL(cull)(const ph_frame *frame, const ph_draw_batch *batch, ph_culle
     int plane_count = list_cutting_planes(placement, planes);
     for (int first = (int)((batch->first_id >> PH_SLOT_BITS) - placement->first_cluster); first < end; first += LANES) {
         vi index = vi_min(vi_lanes() + first, vi_all(end - 1));
-        boxes box = load_boxes(placement->model->clusters, index);
+        boxes box = load_boxes(placement->mesh->clusters, index);
         vf least_w = range_of(placement->rows[PH_ROW_W], &box).least, nearest;
         vmask alive = mask_first(end - first), trusted = vf_less(vf_all(PH_TRUSTED_W), least_w), whole = trusted;
         for (int i = 0; i < plane_count; i++) {
@@ -106,7 +106,7 @@ void PH_KERNEL(cull)(const ph_frame *frame, const ph_draw_batch *batch, ph_culle
         unsigned unclipped = mask_bits(alive & whole);
         for (unsigned bits = mask_bits(alive & trusted & ~whole); bits; bits &= bits - 1) {
             size_t cluster = (size_t)first + __builtin_ctz(bits);
-            if (is_inside(placement->model->cluster_vertices + cluster * PH_CLUSTER_VERTICES, planes, plane_count))
+            if (is_inside(placement->mesh->cluster_vertices + cluster * PH_CLUSTER_VERTICES, planes, plane_count))
                 unclipped |= bits & -bits;
         }
         for (unsigned bits = unclipped; bits; bits &= bits - 1) {

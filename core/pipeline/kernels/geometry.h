@@ -11,7 +11,7 @@ typedef struct {
 
 /* Where lines of sight meet triangles of one batch. */
 typedef struct {
-    vi vertices[3]; /* slots in the model's arrays */
+    vi vertices[3]; /* slots in the mesh's arrays */
     vf3 corners[3];
     vi packed_normals[3];
     vf across[3], down[3]; /* each corner's offset from the line of sight, times its w */
@@ -79,10 +79,10 @@ INLINE void cross_offsets(const vf across[3], const vf down[3], vf areas[3]) {
         areas[i] = across[(i + 1) % 3] * down[(i + 2) % 3] - across[(i + 2) % 3] * down[(i + 1) % 3];
 }
 
-/* The slots of each triangle's vertices in the model's arrays. */
+/* The slots of each triangle's vertices in the mesh's arrays. */
 INLINE void find_vertices(const ph_placement *placement, vi ids, vi vertices[3]) {
     vi slots = ids - (int32_t)(placement->first_cluster << PH_SLOT_BITS);
-    vi corners = vi_gather(placement->model->cluster_triangles, slots);
+    vi corners = vi_gather(placement->mesh->cluster_triangles, slots);
     for (int i = 0; i < 3; i++)
         vertices[i] = (slots >> PH_SLOT_BITS) * PH_CLUSTER_VERTICES + (corners >> (8 * i) & 255);
 }
@@ -111,7 +111,7 @@ INLINE void intersect(const ph_placement *placement, vi ids, const view_ray *lin
     find_vertices(placement, ids, at->vertices);
     for (int i = 0; i < 3; i++) {
         vi vertex[4];
-        quads_gather(placement->model->cluster_vertices, at->vertices[i], vertex);
+        quads_gather(placement->mesh->cluster_vertices, at->vertices[i], vertex);
         set_corner(at, i, vertex, &across, &down);
     }
     weigh_corners(at);

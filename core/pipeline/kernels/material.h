@@ -70,7 +70,7 @@ INLINE bool read_map(const ph_draw_batch *batch, ph_map_kind kind, const hit *at
     footprint place = {{corners[0].u + offset.u, corners[0].v + offset.v},
                        blend_offsets(mapped->per_x, corners),
                        blend_offsets(mapped->per_y, corners)};
-    sample_map(batch->placement->model, map, &place, kind == PH_MAP_BASE || kind == PH_MAP_EMISSIVE, out);
+    sample_map(batch->placement->mesh, map, &place, kind == PH_MAP_BASE || kind == PH_MAP_EMISSIVE, out);
     return true;
 }
 
@@ -79,17 +79,17 @@ INLINE vf3 rgb_of(const texel *value) {
 }
 
 INLINE void read_attributes(const ph_draw_batch *batch, const hit *at, mapping *map, material_sample *out) {
-    const ph_model *model = batch->placement->model;
+    const ph_mesh *mesh = batch->placement->mesh;
     vf3 colors[3];
     vf alphas[3];
     for (int i = 0; i < 3; i++) {
         vi words[4];
-        quads_gather(model->attributes, at->vertices[i], words);
+        quads_gather(mesh->attributes, at->vertices[i], words);
         map->corners[0][i] = map->corners[1][i] = (uv){(vf)words[0], (vf)words[1]};
         colors[i] = (vf3){vf_from(words[2] & 0xFFFF), vf_from(words[2] >> 16 & 0xFFFF), vf_from(words[3] & 0xFFFF)};
         alphas[i] = vf_from(words[3] >> 16 & 0xFFFF);
     }
-    if (!model->has_vertex_colors || !batch->own_colors)
+    if (!mesh->appearance.has_vertex_colors || !batch->own_colors)
         return;
     out->base = vf3_mul(out->base, vf3_scale(blend3(at->weights, colors), vf_all(1.0F / 0xFFFF)));
     out->alpha *= blend(at->weights, alphas[0], alphas[1], alphas[2]) * (1.0F / 0xFFFF);
@@ -100,11 +100,11 @@ typedef struct {
     vf handedness;
 } tangent;
 
-INLINE tangent read_extra_attributes(const ph_model *model, const hit *at, mapping *map) {
+INLINE tangent read_extra_attributes(const ph_mesh *mesh, const hit *at, mapping *map) {
     vf3 directions[3];
     vi words[4];
     for (int i = 0; i < 3; i++) {
-        quads_gather(model->extra_attributes, at->vertices[i], words);
+        quads_gather(mesh->extra_attributes, at->vertices[i], words);
         map->corners[1][i] = (uv){(vf)words[0], (vf)words[1]};
         directions[i] = (vf3){low_signed(words[2]), high_signed(words[2]), low_signed(words[3])};
     }
@@ -141,12 +141,12 @@ INLINE vf3 bend_normal(const ph_material *material, const hit *at, const mapping
 INLINE void apply_attributes(const ph_tile *tile, const ph_draw_batch *batch, const view_ray *line, const hit *at,
                              material_sample *out) {
     const ph_material *material = batch->material;
-    const ph_model *model = batch->placement->model;
+    const ph_mesh *mesh = batch->placement->mesh;
     mapping mapped;
     read_attributes(batch, at, &mapped, out);
-    if (!model->texture_count)
+    if (!mesh->appearance.texture_count)
         return;
-    tangent given = model->extra_attributes ? read_extra_attributes(model, at, &mapped) : (tangent){0};
+    tangent given = mesh->extra_attributes ? read_extra_attributes(mesh, at, &mapped) : (tangent){0};
     differentiate(tile, batch->placement, line, at, &mapped);
     texel value;
     if ((batch->own_colors || batch->see_through) && read_map(batch, PH_MAP_BASE, at, &mapped, &value)) {

@@ -1,11 +1,11 @@
 /* The normal pass. */
 #include "core/pipeline/kernels/geometry.h"
 
-INLINE vf3 fine_normal(const ph_model *model, const hit *at) {
+INLINE vf3 fine_normal(const ph_mesh *mesh, const hit *at) {
     vf3 normals[3];
     for (int i = 0; i < 3; i++) {
-        vi first = vi_gather(model->fine_normals, at->vertices[i] * 2);
-        vi second = vi_gather(model->fine_normals, at->vertices[i] * 2 + 1);
+        vi first = vi_gather(mesh->fine_normals, at->vertices[i] * 2);
+        vi second = vi_gather(mesh->fine_normals, at->vertices[i] * 2 + 1);
         normals[i] = (vf3){low_signed(first), high_signed(first), low_signed(second)};
     }
     return blend3(at->weights, normals);
@@ -21,7 +21,7 @@ INLINE vf3 normals_at(const ph_frame *frame, const view_ray *line, vi ids, vmask
         hit at;
         intersect(placement, own, line, frame->view->curve, &at);
         vf3 local = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at)
-                    : fine                                   ? fine_normal(placement->model, &at)
+                    : fine                                   ? fine_normal(placement->mesh, &at)
                                                              : smooth_normal(&at);
         normal = vf3_select(lanes, vf3_unit(normal_as_seen(placement, &at, local)), normal);
     }

@@ -37,6 +37,7 @@ typedef struct {
 
     uint32_t first_id; /* of the cluster being drawn */
     int culled_sign;
+    bool has_tied; /* so the rest of the cluster is likely to as well */
 
     /* Samples that tiny triangles cover. */
     int queued;
@@ -59,7 +60,19 @@ typedef struct {
     bool careful;
 } raster_mode;
 
-/* Ties are rare, so they are settled a lane at a time. */
+/* Once for each triangle that is there, which mostly has the whole block. */
+INLINE void settle_block(ph_tile *tile, uint32_t *ids, vmask tied, uint32_t id) {
+    vi others = vi_load(ids);
+    do {
+        uint32_t other = ids[__builtin_ctz(mask_bits(tied))];
+        vmask same = tied & vi_equal(others, vi_all((int32_t)other));
+        if (ph_tile_comes_first(tile, id, other))
+            vi_store_where(ids, same, vi_all((int32_t)id));
+        tied &= ~same;
+    } while (mask_any(tied));
+}
+
+/* A lane at a time, for what is queued or peeled. */
 static __attribute__((noinline)) void settle_ties(rasterizer *raster, int index, unsigned lanes, const float *depths,
                                                   uint32_t id) {
     for (; lanes; lanes &= lanes - 1) {
@@ -86,7 +99,9 @@ INLINE vmask write_block(rasterizer *raster, raster_mode mode, float *depths, ui
     vi_store_where(ids + index, nearer, vi_all((int32_t)id));
     if (!mode.careful)
         return tied;
-    if (mask_any(tied)) {
+    if (mask_any(tied) && !raster->tile->peel) {
+        settle_block(raster->tile, ids + index, tied, id);
+    } else if (mask_any(tied)) {
         float lanes[LANES];
         vf_store(lanes, depth);
         settle_ties(raster, (int)index, mask_bits(tied), lanes, id);
@@ -103,8 +118,9 @@ INLINE vmask write_block(rasterizer *raster, raster_mode mode, float *depths, ui
             name##_in_mode(raster, (raster_mode){1, true}, __VA_ARGS__);                                               \
     }                                                                                                                  \
     static __attribute__((noinline)) void name parameters {                                                            \
-        if (raster->tile->peel ||                                                                                      \
-            mask_any(raster->tile->pattern.count == 4 ? name##_in_mode(raster, (raster_mode){4, false}, __VA_ARGS__)   \
-                                                      : name##_in_mode(raster, (raster_mode){1, false}, __VA_ARGS__))) \
+        if (raster->tile->peel || raster->has_tied ||                                                                  \
+            (raster->has_tied = mask_any(raster->tile->pattern.count == 4                                              \
+                                             ? name##_in_mode(raster, (raster_mode){4, false}, __VA_ARGS__)            \
+                                             : name##_in_mode(raster, (raster_mode){1, false}, __VA_ARGS__))))         \
             name##_carefully(raster, __VA_ARGS__);                                                                     \
     }

@@ -57,7 +57,7 @@ INLINE void draw_triangles(rasterizer *raster, int samples, const triangles *t, 
 
 INLINE void transform(const rasterizer *raster, const ph_draw *draw, vertex_table *table) {
     const ph_placement *placement = draw->batch->placement;
-    const ph_vertex *vertices = placement->model->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
+    const ph_vertex *vertices = placement->mesh->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
     const int left = PH_SNAP_OFFSET + raster->tile->rect.x0 * PH_SUBPIXELS;
     const int top = PH_SNAP_OFFSET + raster->tile->rect.y0 * PH_SUBPIXELS;
     for (int first = 0; first < PH_CLUSTER_VERTICES; first += LANES) {
@@ -94,10 +94,11 @@ INLINE triangles load_triangles(const ph_tile *tile, const ph_clipped *clipped, 
 
 INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
     const ph_placement *placement = draw->batch->placement;
-    const uint32_t *packed = placement->model->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
+    const uint32_t *packed = placement->mesh->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
     const ph_clipped *clipped = draw->clipped;
-    int count = clipped ? clipped->count : placement->model->clusters[draw->cluster].triangle_count;
+    int count = clipped ? clipped->count : placement->mesh->clusters[draw->cluster].triangle_count;
     raster->first_id = (placement->first_cluster + draw->cluster) << PH_SLOT_BITS;
+    raster->has_tied = false;
     raster->culled_sign = draw->batch->culled_sign;
     vertex_table table;
     large_list large;
@@ -115,10 +116,10 @@ INLINE void draw_cluster(rasterizer *raster, int samples, const ph_draw *draw) {
 }
 
 INLINE void prefetch_cluster(const ph_draw *draw) {
-    const ph_model *model = draw->batch->placement->model;
-    const ph_vertex *vertices = model->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
-    const uint32_t *packed = model->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
-    __builtin_prefetch(&model->clusters[draw->cluster]);
+    const ph_mesh *mesh = draw->batch->placement->mesh;
+    const ph_vertex *vertices = mesh->cluster_vertices + (size_t)draw->cluster * PH_CLUSTER_VERTICES;
+    const uint32_t *packed = mesh->cluster_triangles + (size_t)draw->cluster * PH_CLUSTER_TRIANGLES;
+    __builtin_prefetch(&mesh->clusters[draw->cluster]);
     for (int i = 0; i < PH_CLUSTER_VERTICES; i += 4)
         __builtin_prefetch(vertices + i);
     for (int i = 0; i < PH_CLUSTER_TRIANGLES; i += 16)

@@ -120,7 +120,7 @@ INLINE void stage_corners(const ph_tile *tile, const fragment_list *list, stagin
         for (int i = 0; i < 3; i++) {
             vi vertex[4];
             hit at;
-            quads_fetch(placement->model->cluster_vertices, stages[v].offsets[i], vertex);
+            quads_fetch(placement->mesh->cluster_vertices, stages[v].offsets[i], vertex);
             set_corner(&at, i, vertex, &across, &down);
             stages[v].across[i] = at.across[i];
             stages[v].down[i] = at.down[i];
@@ -231,7 +231,7 @@ INLINE int add_to_pixels(const ph_tile *tile, shade_mode mode, const fragment_li
 INLINE void flush(const ph_tile *tile, shade_mode mode, fragment_list *list, bool replace) {
     if (!list->count)
         return;
-    /* Spare lanes repeat a fragment, so that they too read within the model. */
+    /* Spare lanes repeat a fragment, so that they too read within the mesh. */
     vi_store(list->ids + list->count, vi_all(list->ids[0]));
     vi_store(list->places + list->count, vi_all(list->places[0]));
     if (is_plain(tile->frame))

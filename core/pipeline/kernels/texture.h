@@ -76,10 +76,10 @@ INLINE vf choose_level(const ph_texture *texture, uv per_x, uv per_y) {
 }
 
 /* Each channel from 0 to 1, in linear light if it is a colour. */
-static __attribute__((noinline)) void sample_map(const ph_model *model, const ph_map *map, const footprint *place,
+static __attribute__((noinline)) void sample_map(const ph_mesh *mesh, const ph_map *map, const footprint *place,
                                                  bool is_color, texel *out) {
-    const ph_texture *texture = &model->textures[map->texture];
-    const uint32_t *texels = model->texels + texture->first_texel;
+    const ph_texture *texture = &mesh->appearance.textures[map->texture];
+    const uint32_t *texels = texture->texels;
     uv at = move_uv(map->transform, place->at, 1);
     at = (uv){wrap_coordinate(at.u, map->wrap_u), wrap_coordinate(at.v, map->wrap_v)};
     vf level =

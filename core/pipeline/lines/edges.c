@@ -52,11 +52,11 @@ static bool may_have_outline(const ph_projector *projector, const ph_cluster *cl
     return fabs(facing) <= edges->cone_sine * ph_vec3_length(sight) + fabs(projector->eye.w) * radius;
 }
 
-static void stroke_word(ph_projector *projector, const ph_model *model, size_t cluster, const uint32_t *word,
+static void stroke_word(ph_projector *projector, const ph_mesh *mesh, size_t cluster, const uint32_t *word,
                         bool only_as_outline, int culled_side) {
-    const ph_vertex *vertices = model->cluster_vertices + cluster * PH_CLUSTER_VERTICES;
+    const ph_vertex *vertices = mesh->cluster_vertices + cluster * PH_CLUSTER_VERTICES;
     const ph_vertex *fourth =
-        *word & PH_EDGE_FAR ? &model->cluster_vertices[word[1]] : &vertices[ph_edge_vertex(*word, 3)];
+        *word & PH_EDGE_FAR ? &mesh->cluster_vertices[word[1]] : &vertices[ph_edge_vertex(*word, 3)];
     edge e = {position_of(&vertices[ph_edge_vertex(*word, 0)]),
               position_of(&vertices[ph_edge_vertex(*word, 1)]),
               {position_of(&vertices[ph_edge_vertex(*word, 2)]), position_of(fourth)},
@@ -93,14 +93,16 @@ static bool is_plainly_inside(const flat_cluster *flat, uint32_t word) {
     return (own * other < 0) & (fabsf(own) > flat->doubt) & (fabsf(other) > flat->doubt) & !(word & PH_EDGE_FAR);
 }
 
-static void stroke_outline(ph_projector *projector, const ph_model *model, size_t index, int culled_side) {
-    const ph_cluster_edges *edges = &model->cluster_edges[index];
-    const uint32_t *words = model->edge_words + edges->first_word;
+static void stroke_outline(ph_projector *projector, const ph_placement *placement, size_t index) {
+    const ph_mesh *mesh = placement->mesh;
+    int culled_side = ph_culled_side(placement);
+    const ph_cluster_edges *edges = &placement->instance->edges->clusters[index];
+    const uint32_t *words = placement->instance->edges->words + edges->first_word;
     for (size_t at = 0; at < edges->ends[PH_EDGE_CURVED]; at += 16)
         __builtin_prefetch(words + at);
     flat_cluster flat = {0};
     if (ph_leaf_is_plain(projector))
-        flatten(projector, model->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
+        flatten(projector, mesh->cluster_vertices + index * PH_CLUSTER_VERTICES, &flat);
     for (size_t at = edges->ends[PH_EDGE_SHARP], end = edges->ends[PH_EDGE_CURVED]; at < end;) {
         uint16_t doubtful[PH_CLUSTER_TRIANGLES] = {0};
         size_t count = 0;
@@ -110,9 +112,9 @@ static void stroke_outline(ph_projector *projector, const ph_model *model, size_
         }
         for (size_t i = 0; i < count; i++)
             if (words[doubtful[i]] & PH_EDGE_FAR)
-                __builtin_prefetch(&model->cluster_vertices[words[doubtful[i] + 1]]);
+                __builtin_prefetch(&mesh->cluster_vertices[words[doubtful[i] + 1]]);
         for (size_t i = 0; i < count; i++)
-            stroke_word(projector, model, index, words + doubtful[i], true, culled_side);
+            stroke_word(projector, mesh, index, words + doubtful[i], true, culled_side);
     }
 }
 
@@ -123,24 +125,24 @@ static bool is_hidden(const ph_projector *projector, const ph_local_box *local) 
     return projector->pen->would_hide(projector->pen->context, &box);
 }
 
-static void stroke_cluster(ph_projector *projector, const ph_model *model, size_t index, void *context) {
+static void stroke_cluster(ph_projector *projector, const ph_mesh *mesh, size_t index, void *context) {
     const ph_placement *placement = context;
-    const ph_cluster_edges *edges = &model->cluster_edges[index];
-    const uint32_t *words = model->edge_words + edges->first_word;
+    const ph_cluster_edges *edges = &placement->instance->edges->clusters[index];
+    const uint32_t *words = placement->instance->edges->words + edges->first_word;
     bool all = projector->frame->style->edges == PH_EDGES_ALL;
     size_t always = edges->ends[all ? PH_EDGE_FLAT : PH_EDGE_SHARP];
-    bool outline = edges->ends[PH_EDGE_CURVED] > always && may_have_outline(projector, &model->clusters[index], edges);
-    if ((!always && !outline) || is_hidden(projector, &model->boxes[index]))
+    bool outline = edges->ends[PH_EDGE_CURVED] > always && may_have_outline(projector, &mesh->clusters[index], edges);
+    if ((!always && !outline) || is_hidden(projector, &mesh->boxes[index]))
         return;
     for (size_t at = 0; at < always; at += words[at] & PH_EDGE_FAR ? 2 : 1)
-        stroke_word(projector, model, index, words + at, false, ph_culled_side(placement));
+        stroke_word(projector, mesh, index, words + at, false, ph_culled_side(placement));
     if (outline)
-        stroke_outline(projector, model, index, ph_culled_side(placement));
+        stroke_outline(projector, placement, index);
 }
 
-static void stroke_cap_run(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
+static void stroke_cap_run(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *context) {
     size_t count;
-    const ph_loose_vertex *ends = ph_leaf_vertices(model, leaf, &count);
+    const ph_loose_vertex *ends = ph_leaf_vertices(mesh, leaf, &count);
     for (size_t i = 0; i < count; i += 2)
         if (ends[i].color[0] == *(const ph_cut_line *)context)
             ph_stroke_line(projector, ph_float3_widen(ph_loose_position(&ends[i])),
@@ -152,9 +154,9 @@ static void stroke_caps(const ph_frame *frame, const ph_pen *pen, ph_cut_line ki
          placement++) {
         if (!ph_is_cap(placement))
             continue;
-        const ph_model *model = placement->object->model;
+        const ph_mesh *mesh = placement->mesh;
         ph_projector projector = ph_projector_for(frame, pen, placement);
-        ph_visit_leaves(&projector, model, ph_first_line_leaf(model), ph_leaf_count(model), stroke_cap_run, &kind);
+        ph_visit_leaves(&projector, mesh, ph_first_line_leaf(mesh), ph_leaf_count(mesh), stroke_cap_run, &kind);
     }
 }
 
@@ -164,8 +166,7 @@ void ph_stroke_edges(const ph_frame *frame, const ph_pen *pen) {
         if (ph_is_cap(&placement))
             continue;
         ph_projector projector = ph_projector_for(frame, pen, &placement);
-        ph_visit_leaves(&projector, placement.object->model, 0, placement.object->model->cluster_count, stroke_cluster,
-                        &placement);
+        ph_visit_leaves(&projector, placement.mesh, 0, placement.mesh->cluster_count, stroke_cluster, &placement);
     }
     stroke_caps(frame, pen, PH_CUT_OUTLINE);
 }

@@ -23,12 +23,12 @@ static bool has_pixels(fragment_writer *s) {
     return !s->failed;
 }
 
-static ph_fragment fragment_of(const fragment_writer *s, ph_ink ink, double depth) {
+static ph_fragment fragment_of(const fragment_writer *s, ph_ink ink, double depth, uint32_t part) {
     const float *linear = s->job->to_linear;
     return (ph_fragment){.depth = (float)depth,
                          .cover = (float)ink.a / 255,
                          .color = {linear[ink.r], linear[ink.g], linear[ink.b]},
-                         .placement = (uint32_t)(s->placement - s->job->frame->placements)};
+                         .part = part};
 }
 
 static inline bool is_shut(const ph_fragment *pixel, float depth) {
@@ -56,7 +56,7 @@ static void draw_stroke(void *context, const ph_stroke *stroke) {
         if (!ph_footprint_row(&f, share, &first, &end) || !has_pixels(s))
             continue;
         ph_fragment added = fragment_of(s, ph_ink_between(stroke->inks, share),
-                                        ph_vec3_between(stroke->ends[0], stroke->ends[1], share).z);
+                                        ph_vec3_between(stroke->ends[0], stroke->ends[1], share).z, stroke->part);
         for (int across = first; across < end; across++) {
             ph_fragment *pixel = &s->pixels[ph_footprint_index(&f, step, across)];
             float cover = ph_footprint_cover(&f, step, across);
@@ -68,7 +68,8 @@ static void draw_stroke(void *context, const ph_stroke *stroke) {
 }
 
 static ph_fragment fragment_of_point(const fragment_writer *s, const ph_loose_vertex *corner, double depth) {
-    ph_fragment added = fragment_of(s, ph_loose_ink(s->placement, corner, s->ink), depth);
+    ph_fragment added = fragment_of(s, ph_loose_ink(s->placement, corner, s->ink), depth,
+                                    ph_placement_loose_part(s->placement, corner));
     added.radius = s->radius;
     if (corner->normal[0] | corner->normal[1] | corner->normal[2]) {
         ph_vec3 normal = ph_vec3_unit(
@@ -104,9 +105,9 @@ static void draw_point(const fragment_writer *s, const ph_loose_vertex *corner, 
         }
 }
 
-static void draw_run(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
+static void draw_run(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *context) {
     size_t count;
-    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(mesh, leaf, &count);
     if (!has_pixels(context))
         return;
     for (size_t i = 0; i < count; i++) {
@@ -125,7 +126,7 @@ static void merge_sprites(const fragment_writer *s, const ph_point_sprites *k) {
             const ph_sprite_block *block = &k->blocks[at / PH_SPRITE_LANES];
             if (block->covers[lane] == 0 || (s->job->hard && block->ranks[lane] < 0))
                 continue;
-            ph_fragment added = fragment_of_point(s, &s->placement->object->model->point_vertices[block->numbers[lane]],
+            ph_fragment added = fragment_of_point(s, &s->placement->mesh->point_vertices[block->numbers[lane]],
                                                   ph_sprite_depth(block->ranks[lane]));
             ph_fragment *pixel = &s->pixels[ph_rect_index(area, x, y)];
             float cover = s->job->hard ? 1 : block->covers[lane];
@@ -134,14 +135,14 @@ static void merge_sprites(const fragment_writer *s, const ph_point_sprites *k) {
 }
 
 static void draw_points(fragment_writer *s, double size) {
-    const ph_model *model = s->placement->object->model;
+    const ph_mesh *mesh = s->placement->mesh;
     ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size), .worker = s->worker};
     ph_projector projector = ph_projector_for(s->job->frame, &pen, s->placement);
     s->ink = ph_default_ink(s->placement, true);
     s->normals_to_eye = ph_mat4_for_normals(projector.to_eye);
     s->radius = (float)size / 2;
     if (size > PH_LARGEST_SPRITE) {
-        ph_visit_leaves(&projector, model, model->cluster_count, ph_first_line_leaf(model), draw_run, s);
+        ph_visit_leaves(&projector, mesh, mesh->cluster_count, ph_first_line_leaf(mesh), draw_run, s);
         return;
     }
     ph_point_sprites sprites = ph_point_sprites_for(s->job->area, size);
@@ -158,7 +159,7 @@ bool ph_draw_fragments(const ph_fragment_job *job, ph_worker *worker, ph_fragmen
     for (size_t i = 0; i < frame->placement_count; i++) {
         s.placement = &frame->placements[i];
         ph_stroke_loose_lines(frame, &pen, s.placement);
-        if (s.placement->object->model->point_count)
+        if (s.placement->mesh->point_count)
             draw_points(&s, job->point_sizes[i]);
     }
     *pixels = s.pixels;

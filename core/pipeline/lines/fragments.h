@@ -9,7 +9,7 @@ typedef struct {
     float color[3];     /* linear, not premultiplied */
     float normal[3];    /* in eye coordinates, of about unit length; zero if the file gives none */
     float radius;       /* of a point, in pixels; 0 for a line */
-    uint32_t placement;
+    uint32_t part;      /* the scene's number for it */
 } ph_fragment;
 
 typedef struct {

@@ -107,15 +107,15 @@ static bool is_culled(const hider *h, const ph_projector *projector, ph_vec3 a, 
            0;
 }
 
-static void hide_behind_cluster(ph_projector *projector, const ph_model *model, size_t cluster, void *context) {
+static void hide_behind_cluster(ph_projector *projector, const ph_mesh *mesh, size_t cluster, void *context) {
     hider *h = context;
     ph_vec3 local[PH_CLUSTER_VERTICES], seen[PH_CLUSTER_VERTICES];
     for (size_t i = 0; i < PH_CLUSTER_VERTICES; i++) {
-        local[i] = ph_float3_widen(ph_vertex_position(&model->cluster_vertices[cluster * PH_CLUSTER_VERTICES + i]));
+        local[i] = ph_float3_widen(ph_vertex_position(&mesh->cluster_vertices[cluster * PH_CLUSTER_VERTICES + i]));
         seen[i] = ph_mat4_point(&projector->to_picture, local[i]);
     }
-    for (size_t i = 0; i < model->clusters[cluster].triangle_count && !h->late; i++) {
-        uint32_t triangle = model->cluster_triangles[cluster * PH_CLUSTER_TRIANGLES + i];
+    for (size_t i = 0; i < mesh->clusters[cluster].triangle_count && !h->late; i++) {
+        uint32_t triangle = mesh->cluster_triangles[cluster * PH_CLUSTER_TRIANGLES + i];
         uint32_t a = ph_triangle_corner(triangle, 0), b = ph_triangle_corner(triangle, 1),
                  c = ph_triangle_corner(triangle, 2);
         if (h->culled_side && is_culled(h, projector, local[a], local[b], local[c]))
@@ -139,10 +139,10 @@ bool ph_find_hidden(const ph_line_work *work, const ph_stroke_list *list, ph_cov
         return false;
     ph_pen pen = {.area = frame->rect, .reach = 1};
     for (size_t i = 0; i < frame->placement_count; i++) {
-        const ph_model *model = frame->placements[i].object->model;
+        const ph_mesh *mesh = frame->placements[i].mesh;
         ph_projector projector = ph_projector_for(frame, &pen, &frame->placements[i]);
         h.culled_side = ph_culled_side(&frame->placements[i]);
-        ph_visit_leaves(&projector, model, 0, model->cluster_count, hide_behind_cluster, &h);
+        ph_visit_leaves(&projector, mesh, 0, mesh->cluster_count, hide_behind_cluster, &h);
     }
     return !cover->stretches.failed;
 }

@@ -23,8 +23,8 @@ static bool needs_backdrop(const ph_style *style) {
 }
 
 static bool has_loose_geometry(const ph_scene *scene) {
-    for (size_t i = 0; i < scene->count; i++)
-        if (scene->objects[i].model->point_count || scene->objects[i].model->line_count)
+    for (size_t i = 0; i < scene->instance_count; i++)
+        if (scene->instances[i].mesh->point_count || scene->instances[i].mesh->line_count)
             return true;
     return false;
 }

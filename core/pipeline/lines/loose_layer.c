@@ -108,7 +108,7 @@ bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile) {
                 blend(layer, tile, pixel, x, y, cover);
             } else if (cover > 0) {
                 tile->depth[index] = PH_MAX(pixel->depth, FLT_MIN);
-                tile->ids[index] = PH_LOOSE_ID | (uint32_t)layer->frame->placements[pixel->placement].number;
+                tile->ids[index] = PH_LOOSE_ID | pixel->part;
             }
         }
     return true;

@@ -1,5 +1,5 @@
 /* Joins strokes into paths, going as straight as it can at each junction. */
-#include "core/base/pair_table.h"
+#include "core/base/weld.h"
 #include "core/pipeline/lines/stroke_list.h"
 
 #include <string.h>
@@ -69,13 +69,13 @@ static size_t follow(network *n, uint32_t entered, ph_path_point *points, size_t
 }
 
 static bool connect_ends(network *n, size_t count, ph_arena *arena) {
-    ph_pair_table table;
-    if (!ph_pair_table_create(&table, 2 * count, arena))
+    ph_weld table = {arena, .words = 2};
+    if (!ph_weld_reserve(&table, 2 * count))
         return false;
     memset(n->first_at_node, 0xFF, 2 * count * sizeof *n->first_at_node);
     for (uint32_t end = 0; end < 2 * count; end++) {
         ph_path_point point = ph_path_point_at(point_at(n, end));
-        uint32_t node = n->nodes[end] = ph_pair_number(&table, (uint32_t)point.x, (uint32_t)point.y);
+        uint32_t node = n->nodes[end] = ph_weld_pair(&table, (uint32_t)point.x, (uint32_t)point.y);
         n->next_at_node[end] = n->first_at_node[node];
         n->first_at_node[node] = end;
         n->used[end / 2] = end % 2 && node == n->nodes[end - 1];

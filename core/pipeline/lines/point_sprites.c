@@ -45,10 +45,10 @@ typedef struct {
     uint32_t crossed;
 } run;
 
-static void list_run(ph_projector *projector, const ph_model *model, size_t leaf, void *runs) {
+static void list_run(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *runs) {
     run listed = {.box.max.z = INFINITY, .leaf = leaf, .crossed = projector->crossed};
     if (ph_leaf_is_plain(projector))
-        listed.box = ph_project_box(projector, &model->boxes[leaf]);
+        listed.box = ph_project_box(projector, &mesh->boxes[leaf]);
     ph_buffer_append(runs, &listed, sizeof listed);
 }
 
@@ -80,9 +80,9 @@ static bool is_hidden(const ph_point_sprites *s, const ph_box *box) {
 
 static void draw_run(ph_point_sprites s, const ph_projector *projector, const ph_placement *placement, ph_ink ink,
                      size_t leaf) {
-    const ph_model *model = placement->object->model;
+    const ph_mesh *mesh = placement->mesh;
     size_t count;
-    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(mesh, leaf, &count);
     ph_vec3 places[PH_RUN_VERTICES];
     bool seen[PH_RUN_VERTICES];
     for (size_t i = 0; i < count; i++)
@@ -90,14 +90,14 @@ static void draw_run(ph_point_sprites s, const ph_projector *projector, const ph
     for (size_t i = 0; i < count; i++)
         if (seen[i])
             draw_sprite(&s, places[i], (float)ph_loose_ink(placement, &loose[i], ink).a / 255,
-                        (int32_t)(loose + i - model->point_vertices));
+                        (int32_t)(loose + i - mesh->point_vertices));
 }
 
 /* From near to far, so that runs which could change nothing are passed over. */
 bool ph_draw_sprites(ph_point_sprites *sprites, ph_projector *projector, const ph_placement *placement) {
-    const ph_model *model = placement->object->model;
+    const ph_mesh *mesh = placement->mesh;
     ph_buffer listed = {0};
-    ph_visit_leaves(projector, model, model->cluster_count, ph_first_line_leaf(model), list_run, &listed);
+    ph_visit_leaves(projector, mesh, mesh->cluster_count, ph_first_line_leaf(mesh), list_run, &listed);
     run *runs = (run *)listed.data;
     size_t count = listed.size / sizeof *runs;
     if (count) {

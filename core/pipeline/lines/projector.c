@@ -87,7 +87,7 @@ static ph_projector aim(const ph_frame *frame, const ph_pen *pen, ph_mat4 to_wor
 }
 
 ph_projector ph_projector_for(const ph_frame *frame, const ph_pen *pen, const ph_placement *placement) {
-    ph_mat4 to_world = ph_mat4_mul(placement->object->transform, ph_model_local_matrix(placement->object->model));
+    ph_mat4 to_world = ph_instance_matrix(placement->instance);
     return aim(frame, pen, to_world, ph_is_cap(placement) ? 0 : frame->style->section_count, true);
 }
 
@@ -97,7 +97,7 @@ ph_projector ph_projector_for_guides(const ph_frame *frame, const ph_pen *pen) {
 
 typedef struct {
     ph_projector *projector;
-    const ph_model *model;
+    const ph_mesh *mesh;
     ph_leaf_visit *visit;
     void *context;
     size_t visits;
@@ -131,10 +131,10 @@ static void enter_leaf(void *context, size_t leaf) {
     projector->crossed = 0;
     for (int i = 0; i < projector->plane_count; i++) {
         ph_vec4 p = projector->planes[i];
-        projector->crossed |=
-            (uint32_t)(ph_box_reach(&walk->model->boxes[leaf], (ph_vec4){-p.x, -p.y, -p.z, -p.w}) >= 0) << i;
+        projector->crossed |= (uint32_t)(ph_box_reach(&walk->mesh->boxes[leaf], (ph_vec4){-p.x, -p.y, -p.z, -p.w}) >= 0)
+                              << i;
     }
-    walk->visit(projector, walk->model, leaf, walk->context);
+    walk->visit(projector, walk->mesh, leaf, walk->context);
     if (++walk->visits % LEAVES_PER_PAUSE)
         return;
     if (projector->pen->worker)
@@ -142,10 +142,10 @@ static void enter_leaf(void *context, size_t leaf) {
     walk->late = ph_deadline_passed(projector->frame->deadline);
 }
 
-void ph_visit_leaves(ph_projector *projector, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
+void ph_visit_leaves(ph_projector *projector, const ph_mesh *mesh, size_t first, size_t end, ph_leaf_visit *visit,
                      void *context) {
-    leaf_walk walk = {.projector = projector, .model = model, .visit = visit, .context = context};
-    ph_box_tree tree = ph_model_tree(model);
+    leaf_walk walk = {.projector = projector, .mesh = mesh, .visit = visit, .context = context};
+    ph_box_tree tree = ph_mesh_tree(mesh);
     ph_box_tree_walk(&tree, &(ph_box_walk){first, end, may_be_seen, enter_leaf, &walk});
 }
 
@@ -165,8 +165,11 @@ static void measure_curved(const ph_projector *projector, ph_vec3 point, double 
 }
 
 static void draw(const ph_projector *projector, ph_vec3 from, ph_vec3 to, double from_share, double to_share) {
-    ph_stroke stroke = {
-        {from, to}, {projector->inks[0], projector->inks[1]}, projector->turned_away, projector->open_side};
+    ph_stroke stroke = {{from, to},
+                        {projector->inks[0], projector->inks[1]},
+                        projector->turned_away,
+                        projector->open_side,
+                        projector->part};
     if (memcmp(&projector->inks[0], &projector->inks[1], sizeof(ph_ink)) != 0) {
         stroke.inks[0] = ph_ink_between(projector->inks, from_share);
         stroke.inks[1] = ph_ink_between(projector->inks, to_share);

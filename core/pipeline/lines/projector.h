@@ -10,6 +10,7 @@ typedef struct {
     ph_ink inks[2];
     bool turned_away; /* an edge with the backs of both its faces to the viewer */
     int8_t open_side; /* of an outline: 1 if its faces leave the side (−dy, dx) free, −1 the other; else 0 */
+    uint32_t part;    /* of a line in a file: the scene's number for it */
 } ph_stroke;
 
 /* Where strokes go. It may also be given some that lie outside its area. */
@@ -41,6 +42,7 @@ typedef struct {
     ph_ink inks[2];
     bool turned_away;
     int8_t open_side;
+    uint32_t part;
 } ph_projector;
 
 /* For a placement's local coordinates. */
@@ -48,9 +50,9 @@ ph_projector ph_projector_for(const ph_frame *frame, const ph_pen *pen, const ph
 /* For world coordinates, with no cuts and no near or far plane. */
 ph_projector ph_projector_for_guides(const ph_frame *frame, const ph_pen *pen);
 
-/* Visits those of a model's leaves that may touch the pen's area. It stops early if the deadline passes. */
-typedef void ph_leaf_visit(ph_projector *projector, const ph_model *model, size_t leaf, void *context);
-void ph_visit_leaves(ph_projector *projector, const ph_model *model, size_t first, size_t end, ph_leaf_visit *visit,
+/* Visits those of a mesh's leaves that may touch the pen's area. It stops early if the deadline passes. */
+typedef void ph_leaf_visit(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *context);
+void ph_visit_leaves(ph_projector *projector, const ph_mesh *mesh, size_t first, size_t end, ph_leaf_visit *visit,
                      void *context);
 
 void ph_stroke_line(const ph_projector *projector, ph_vec3 from, ph_vec3 to);

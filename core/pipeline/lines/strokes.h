@@ -22,7 +22,7 @@ ph_ink ph_default_ink(const ph_placement *placement, bool for_points);
 
 static inline ph_ink ph_loose_ink(const ph_placement *placement, const ph_loose_vertex *corner, ph_ink default_ink) {
     const uint8_t *own = corner->color;
-    bool has_own = !placement->object->has_color && (own[0] | own[1] | own[2] | own[3]);
+    bool has_own = !placement->instance->has_color && (own[0] | own[1] | own[2] | own[3]);
     return has_own ? (ph_ink){own[0], own[1], own[2], own[3]} : default_ink;
 }
 

@@ -34,11 +34,11 @@ static void gather_line(void *context, const ph_stroke *stroke) {
         gather(context, stroke);
 }
 
-static void gather_points(ph_projector *projector, const ph_model *model, size_t leaf, void *context) {
+static void gather_points(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *context) {
     const ph_placement *placement = context;
     ph_ink plain = ph_default_ink(placement, false);
     size_t count;
-    const ph_loose_vertex *loose = ph_leaf_vertices(model, leaf, &count);
+    const ph_loose_vertex *loose = ph_leaf_vertices(mesh, leaf, &count);
     for (size_t i = 0; i < count; i++) {
         ph_vec3 at;
         ph_ink ink = ph_loose_ink(placement, &loose[i], plain);
@@ -65,10 +65,10 @@ static void gather_all(page *p) {
         ph_stroke_loose_lines(frame, &pen, &frame->placements[i]);
     for (size_t i = 0; i < frame->placement_count; i++) {
         ph_placement placement = frame->placements[i];
-        const ph_model *model = placement.object->model;
+        const ph_mesh *mesh = placement.mesh;
         ph_projector projector = ph_projector_for(frame, &pen, &placement);
         p->starts[FIRST_POINTS + i] = ph_stroke_list_count(&p->all);
-        ph_visit_leaves(&projector, model, model->cluster_count, ph_first_line_leaf(model), gather_points, &placement);
+        ph_visit_leaves(&projector, mesh, mesh->cluster_count, ph_first_line_leaf(mesh), gather_points, &placement);
     }
     p->starts[FIRST_POINTS + frame->placement_count] = ph_stroke_list_count(&p->all);
 }

@@ -1,6 +1,7 @@
 /* Finds the faces that meet at each edge, and whether they make it sharp, curved or flat. */
-#include "core/base/scratch.h"
-#include "core/model/adjacency.h"
+#include "core/model/supplements/edges.h"
+
+#include <string.h>
 
 enum { MOST_IN_PLAIN_FAN = 16 };
 
@@ -28,18 +29,23 @@ static float width_of(const ph_adjacency *adjacency, uint32_t face) {
     return 2 * adjacency->faces[face].area / longest_side(adjacency, face);
 }
 
-static bool file_smooths(const ph_adjacency *adjacency, uint32_t edge, uint32_t other) {
-    const uint32_t *normals = adjacency->corner_normals;
-    return ph_corner_value(adjacency, &adjacency->raw->normals, 3, edge) &&
-           normals[edge] == normals[ph_next_corner(other)] && normals[ph_next_corner(edge)] == normals[other];
+static bool share_given_normal(const ph_edge_table *table, uint32_t corner, uint32_t other) {
+    const ph_fine_normal *normal = &table->mesh->fine_normals[table->slots[corner]];
+    return normal->is_given && !memcmp(normal, &table->mesh->fine_normals[table->slots[other]], sizeof *normal);
 }
 
-uint8_t ph_edge_flags(const ph_adjacency *adjacency, uint32_t edge, uint32_t other, bool same_way) {
+static bool file_smooths(const ph_edge_table *table, uint32_t edge, uint32_t other) {
+    return share_given_normal(table, edge, ph_next_corner(other)) &&
+           share_given_normal(table, ph_next_corner(edge), other);
+}
+
+uint8_t ph_edge_flags(const ph_edge_table *table, uint32_t edge, uint32_t other, bool same_way) {
+    const ph_adjacency *adjacency = &table->adjacency;
     float cosine = -ph_wing_cosine(adjacency, edge, other, same_way);
     bool smooth =
         ph_facets_blend(adjacency, cosine, INFINITY) ||
         ph_facets_blend(adjacency, cosine, fminf(width_of(adjacency, edge / 3), width_of(adjacency, other / 3))) ||
-        (cosine > SOFTENED_COSINE && file_smooths(adjacency, edge, other));
+        (cosine > SOFTENED_COSINE && file_smooths(table, edge, other));
     ph_edge_kind kind = cosine > FLAT_COSINE ? PH_EDGE_FLAT : smooth ? PH_EDGE_CURVED : PH_EDGE_SHARP;
     return (uint8_t)((kind + 1) | (same_way ? PH_SIDE_SAME_WAY : 0));
 }
@@ -53,11 +59,12 @@ static bool lies_on(const ph_adjacency *adjacency, uint32_t edge, uint32_t other
 }
 
 /* The faces at an edge are chained through `across`, each by its number plus one. One given twice counts once. */
-static void settle(ph_adjacency *adjacency, uint32_t edge) {
+static void settle(ph_edge_table *table, uint32_t edge) {
+    const ph_adjacency *adjacency = &table->adjacency;
     uint32_t other = PH_NONE;
     uint8_t flags = 0;
     bool branches = false;
-    for (uint32_t link = adjacency->across[edge]; link; link = adjacency->across[link - 1]) {
+    for (uint32_t link = table->across[edge]; link; link = table->across[link - 1]) {
         if (lies_on(adjacency, edge, link - 1))
             flags |= run_same_way(adjacency, edge, link - 1) ? 0 : PH_SIDE_BOTH_WAYS;
         else if (other == PH_NONE)
@@ -68,9 +75,9 @@ static void settle(ph_adjacency *adjacency, uint32_t edge) {
     if (other == PH_NONE || branches)
         flags |= (PH_EDGE_SHARP + 1) | (branches ? PH_SIDE_BOTH_WAYS : PH_SIDE_BORDER);
     else
-        flags |= ph_edge_flags(adjacency, edge, other, run_same_way(adjacency, edge, other));
-    adjacency->edge_flags[edge] = flags;
-    adjacency->across[edge] = ph_previous_corner(other == PH_NONE ? edge : other);
+        flags |= ph_edge_flags(table, edge, other, run_same_way(adjacency, edge, other));
+    table->flags[edge] = flags;
+    table->across[edge] = ph_previous_corner(other == PH_NONE ? edge : other);
 }
 
 /* Rounding may have turned so thin a sliver any way. Without it there is a seam, which is closed later. */
@@ -83,7 +90,8 @@ static bool is_hairline(const ph_adjacency *adjacency, uint32_t face) {
 }
 
 /* Each edge is dealt with at its lesser vertex, in a chain that is kept at its greater one. */
-static void settle_fan(ph_adjacency *adjacency, uint32_t vertex, uint32_t *chains, uint32_t *begun) {
+static void settle_fan(ph_edge_table *table, uint32_t vertex, uint32_t *chains, uint32_t *begun) {
+    const ph_adjacency *adjacency = &table->adjacency;
     size_t count = 0;
     for (uint32_t i = adjacency->fan_starts[vertex]; i < adjacency->fan_starts[vertex + 1]; i++) {
         uint32_t corner = adjacency->fans[i], previous = ph_previous_corner(corner);
@@ -95,18 +103,19 @@ static void settle_fan(ph_adjacency *adjacency, uint32_t vertex, uint32_t *chain
             if (ends[side] > vertex) {
                 begun[count] = ends[side];
                 count += !chains[ends[side]];
-                adjacency->across[edges[side]] = chains[ends[side]];
+                table->across[edges[side]] = chains[ends[side]];
                 chains[ends[side]] = edges[side] + 1;
             }
     }
     for (size_t i = 0; i < count; i++) {
-        settle(adjacency, chains[begun[i]] - 1);
+        settle(table, chains[begun[i]] - 1);
         chains[begun[i]] = 0;
     }
 }
 
 /* The usual case, with no branch to mispredict: one face leaves a gentle vertex by each edge, and one arrives. */
-static bool settle_gentle_fan(ph_adjacency *adjacency, uint32_t vertex, uint32_t *leaving) {
+static bool settle_gentle_fan(ph_edge_table *table, uint32_t vertex, uint32_t *leaving) {
+    const ph_adjacency *adjacency = &table->adjacency;
     const uint32_t *corners = adjacency->fans + adjacency->fan_starts[vertex];
     size_t count = adjacency->fan_starts[vertex + 1] - adjacency->fan_starts[vertex], owned = 0;
     if (!adjacency->gentle[vertex] || count > MOST_IN_PLAIN_FAN)
@@ -128,20 +137,20 @@ static bool settle_gentle_fan(ph_adjacency *adjacency, uint32_t vertex, uint32_t
     for (size_t i = 0; !paired && i < count; i++)
         leaving[ends[i]] = 0;
     for (size_t i = 0; paired && i < owned; i++) {
-        adjacency->edge_flags[edges[i]] = PH_EDGE_CURVED + 1;
-        adjacency->across[edges[i]] = ph_previous_corner(others[i]);
+        table->flags[edges[i]] = PH_EDGE_CURVED + 1;
+        table->across[edges[i]] = ph_previous_corner(others[i]);
     }
     return paired;
 }
 
-bool ph_adjacency_find_edges(ph_adjacency *adjacency) {
-    adjacency->edge_flags = PH_SCRATCH(uint8_t, 3 * adjacency->face_count);
-    adjacency->across = PH_SCRATCH(uint32_t, 3 * adjacency->face_count);
-    uint32_t *chains = PH_SCRATCH(uint32_t, 2 * adjacency->vertex_count);
-    bool ok = adjacency->edge_flags && adjacency->across && chains;
-    for (uint32_t vertex = 0; ok && !adjacency->raw->without_edges && vertex < adjacency->vertex_count; vertex++)
-        if (!settle_gentle_fan(adjacency, vertex, chains))
-            settle_fan(adjacency, vertex, chains, chains + adjacency->vertex_count);
-    ph_scratch_free(chains);
+bool ph_classify_edges(ph_edge_table *table) {
+    const ph_adjacency *adjacency = &table->adjacency;
+    table->flags = PH_NEW_ZEROED(adjacency->arena, uint8_t, 3 * adjacency->face_count);
+    table->across = PH_NEW(adjacency->arena, uint32_t, 3 * adjacency->face_count);
+    uint32_t *chains = PH_NEW_ZEROED(adjacency->arena, uint32_t, 2 * adjacency->vertex_count);
+    bool ok = table->flags && table->across && chains;
+    for (uint32_t vertex = 0; ok && vertex < adjacency->vertex_count; vertex++)
+        if (!settle_gentle_fan(table, vertex, chains))
+            settle_fan(table, vertex, chains, chains + adjacency->vertex_count);
     return ok;
 }

@@ -1,57 +1,54 @@
 /* A cluster starts at the first free face in Morton order and grows outwards ring by ring, which makes it round, and so
  * rich in triangles for its vertices. Where it runs out of neighbours, it goes on from the next free face nearby. */
-#include "core/model/partition.h"
-
-#include "core/base/scratch.h"
+#include "core/model/prepare/partition.h"
 
 #include <string.h>
 
-enum {
-    NO_SLOT = 0xFF,
-    LOOK_AHEAD = 3,
-    MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES,
-    WORTH_CLOSING = PH_CLUSTER_VERTICES / 3
-};
+enum { NO_SLOT = 0xFF, MOST_OF_A_FAN = 2 * PH_CLUSTER_TRIANGLES, WORTH_CLOSING = PH_CLUSTER_VERTICES / 3 };
 
 typedef struct {
+    const ph_unclustered *given;
     const ph_adjacency *adjacency;
     ph_partition *partition;
     bool has_attributes;
     bool *taken;             /* of each face */
-    uint8_t *slot_of_normal; /* the cluster's latest slot with that normal, plus one */
+    uint8_t *slot_of_vertex; /* the cluster's latest slot with that shaded vertex, plus one */
     uint32_t *fan_cursors;   /* of each vertex with a large fan: so many of its first faces are taken */
     size_t next_seed, material_end;
 
     /* The cluster under way. */
     uint32_t *faces, *triangles, *corners;
     unsigned face_count, slot_count;
-    uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same normal, but other attributes */
+    uint8_t earlier_slot[PH_CLUSTER_VERTICES + 1]; /* with the same shaded vertex, but other attributes */
     uint32_t free_faces[MOST_OF_A_FAN];            /* of the fan at hand */
 } grower;
 
-static bool same_value(const ph_adjacency *adjacency, const ph_attribute *attribute, size_t width, uint32_t a,
-                       uint32_t b) {
-    const void *first = ph_corner_value(adjacency, attribute, width, a);
-    const void *second = ph_corner_value(adjacency, attribute, width, b);
+static bool same_value(const ph_raw_model *raw, const ph_attribute *attribute, size_t width, uint32_t a, uint32_t b) {
+    const void *first = ph_corner_value(raw, attribute, width, a), *second = ph_corner_value(raw, attribute, width, b);
     return first == second || (first && second && !memcmp(first, second, width * sizeof(float)));
 }
 
-static bool same_attributes(const ph_adjacency *adjacency, uint32_t a, uint32_t b) {
-    const ph_raw_model *raw = adjacency->raw;
-    return same_value(adjacency, &raw->uvs[0], 2, a, b) && same_value(adjacency, &raw->colors, 4, a, b) &&
-           same_value(adjacency, &raw->uvs[1], 2, a, b) && same_value(adjacency, &raw->tangents, 4, a, b);
+static bool same_attributes(const ph_unclustered *given, uint32_t corner, uint32_t other) {
+    const ph_raw_model *raw = given->raw;
+    uint32_t a = ph_stored_corner(given->triangles, corner), b = ph_stored_corner(given->triangles, other);
+    return same_value(raw, &raw->uvs[0], 2, a, b) && same_value(raw, &raw->colors, 4, a, b) &&
+           same_value(raw, &raw->uvs[1], 2, a, b) && same_value(raw, &raw->tangents, 4, a, b);
+}
+
+static uint32_t material_of(const ph_unclustered *given, size_t face) {
+    return given->raw->triangle_materials ? given->raw->triangle_materials[given->triangles[face]] : 0;
 }
 
 static inline uint8_t find_slot(const grower *g, uint32_t corner) {
-    uint8_t slot = (uint8_t)(g->slot_of_normal[g->adjacency->corner_normals[corner]] - 1);
-    while (g->has_attributes && slot != NO_SLOT && !same_attributes(g->adjacency, g->corners[slot], corner))
+    uint8_t slot = (uint8_t)(g->slot_of_vertex[g->given->corner_vertices[corner]] - 1);
+    while (g->has_attributes && slot != NO_SLOT && !same_attributes(g->given, g->corners[slot], corner))
         slot = g->earlier_slot[slot];
     return slot;
 }
 
 /* Without a branch: the next slot is written in any case, and kept only if the corner has none. */
 static inline uint8_t take_slot(grower *g, uint32_t corner, uint8_t found) {
-    uint8_t *latest = &g->slot_of_normal[g->adjacency->corner_normals[corner]], before = *latest;
+    uint8_t *latest = &g->slot_of_vertex[g->given->corner_vertices[corner]], before = *latest;
     uint8_t next = (uint8_t)g->slot_count, is_new = -(found == NO_SLOT);
     g->corners[next] = corner;
     g->earlier_slot[next] = (uint8_t)(before - 1);
@@ -86,8 +83,6 @@ static void take_fan(grower *g, uint32_t vertex) {
     uint32_t *free_faces = g->free_faces, count = 0;
     for (uint32_t i = first; i < end; i++) {
         uint32_t face = free_faces[count] = fans[i] / 3;
-        __builtin_prefetch(g->adjacency->corner_normals + fans[i]);
-        __builtin_prefetch(g->adjacency->vertices + fans[i]);
         count += !g->taken[face] & (face < g->material_end);
     }
     for (uint32_t i = 0; i < count; i++)
@@ -117,8 +112,6 @@ static void grow_cluster(grower *g) {
     unsigned visited = 0;
     while (try_face(g, (uint32_t)g->next_seed)) {
         for (; visited < g->slot_count; visited++) {
-            uint32_t soon = g->adjacency->vertices[g->corners[PH_MIN(visited + LOOK_AHEAD, g->slot_count - 1)]];
-            __builtin_prefetch(g->adjacency->fans + g->adjacency->fan_starts[soon]);
             take_fan(g, g->adjacency->vertices[g->corners[visited]]);
             ph_local_box_add(&box, ph_corner_position(g->adjacency, g->corners[visited]));
         }
@@ -127,11 +120,12 @@ static void grow_cluster(grower *g) {
     }
 }
 
-static void close_cluster(grower *g) {
-    g->partition->sizes[g->partition->cluster_count++] =
-        (ph_cluster_size){(uint16_t)g->slot_count, (uint16_t)g->face_count};
+static void close_cluster(grower *g, uint32_t material) {
+    g->partition->clusters[g->partition->cluster_count++] =
+        (ph_cluster_plan){material, (uint16_t)g->slot_count, .face_count = (uint16_t)g->face_count};
+    g->partition->slot_count += g->slot_count;
     for (unsigned slot = 0; slot < g->slot_count; slot++)
-        g->slot_of_normal[g->adjacency->corner_normals[g->corners[slot]]] = 0;
+        g->slot_of_vertex[g->given->corner_vertices[g->corners[slot]]] = 0;
     g->faces += g->face_count;
     g->triangles += g->face_count;
     g->corners += g->slot_count;
@@ -142,44 +136,36 @@ static void grow_all(grower *g) {
     const ph_adjacency *adjacency = g->adjacency;
 
     while (g->material_end < adjacency->face_count) {
-        uint32_t material = ph_face_material(adjacency, g->material_end);
-        while (g->material_end < adjacency->face_count && ph_face_material(adjacency, g->material_end) == material)
+        uint32_t material = material_of(g->given, g->material_end);
+        while (g->material_end < adjacency->face_count && material_of(g->given, g->material_end) == material)
             g->material_end++;
         while (find_seed(g)) {
             grow_cluster(g);
-            close_cluster(g);
+            close_cluster(g, material);
         }
     }
 }
 
-bool ph_partition_build(ph_partition *partition, const ph_adjacency *adjacency) {
-    const ph_raw_model *raw = adjacency->raw;
-    *partition = (ph_partition){.sizes = PH_SCRATCH(ph_cluster_size, adjacency->face_count),
-                                .faces = PH_SCRATCH(uint32_t, adjacency->face_count),
-                                .triangles = PH_SCRATCH(uint32_t, adjacency->face_count),
-                                .corners = PH_SCRATCH(uint32_t, 3 * adjacency->face_count + 1)};
-    grower g = {.adjacency = adjacency,
+bool ph_partition_build(ph_partition *partition, const ph_unclustered *given) {
+    const ph_adjacency *adjacency = &given->adjacency;
+    ph_arena *arena = adjacency->arena;
+    *partition = (ph_partition){.clusters = PH_NEW(arena, ph_cluster_plan, adjacency->face_count),
+                                .faces = PH_NEW(arena, uint32_t, adjacency->face_count),
+                                .corner_slots = PH_NEW(arena, uint32_t, adjacency->face_count),
+                                .corners = PH_NEW(arena, uint32_t, 3 * adjacency->face_count + 1)};
+    grower g = {.given = given,
+                .adjacency = adjacency,
                 .partition = partition,
-                .has_attributes = raw->colors.values || raw->texture_count,
-                .taken = PH_SCRATCH(bool, adjacency->face_count),
-                .slot_of_normal = PH_SCRATCH(uint8_t, adjacency->normal_count),
-                .fan_cursors = PH_SCRATCH(uint32_t, adjacency->vertex_count),
+                .has_attributes = given->has_attributes,
+                .taken = PH_NEW_ZEROED(arena, bool, adjacency->face_count),
+                .slot_of_vertex = PH_NEW_ZEROED(arena, uint8_t, adjacency->vertex_count),
+                .fan_cursors = PH_NEW_ZEROED(arena, uint32_t, adjacency->vertex_count),
                 .faces = partition->faces,
-                .triangles = partition->triangles,
+                .triangles = partition->corner_slots,
                 .corners = partition->corners};
-    bool ok = partition->sizes && g.faces && g.triangles && g.corners && g.taken && g.slot_of_normal && g.fan_cursors;
+    bool ok =
+        partition->clusters && g.faces && g.triangles && g.corners && g.taken && g.slot_of_vertex && g.fan_cursors;
     if (ok)
         grow_all(&g);
-    ph_scratch_free(g.taken);
-    ph_scratch_free(g.slot_of_normal);
-    ph_scratch_free(g.fan_cursors);
     return ok;
-}
-
-void ph_partition_release(ph_partition *partition) {
-    ph_scratch_free(partition->sizes);
-    ph_scratch_free(partition->faces);
-    ph_scratch_free(partition->triangles);
-    ph_scratch_free(partition->corners);
-    *partition = (ph_partition){0};
 }

@@ -1,14 +1,14 @@
 /* A border that runs along another is no border: it is a seam that rounding left unwelded, or a T-junction. */
-#include "core/base/scratch.h"
-#include "core/model/adjacency.h"
 #include "core/model/box_tree.h"
 #include "core/model/morton.h"
+#include "core/model/supplements/edges.h"
 
 /* The search gives up after so many boxes, and so many more a face: a soup of loose triangles is all borders. */
 enum { LEAST_EFFORT = 8 << 20, EFFORT_PER_FACE = 4, LEAF_BORDERS = 4 };
 
 typedef struct {
-    ph_adjacency *adjacency;
+    ph_edge_table *table;
+    const ph_adjacency *adjacency;
     uint32_t *borders;
     size_t count, effort;
     ph_box_tree tree;
@@ -69,29 +69,28 @@ static void close_seam(seam_search *s, uint32_t edge) {
     s->direction = ph_float3_direction(span);
     s->tolerance = fminf(PH_SEAM_WIDTH, ph_float3_dot(span, s->direction) / 20);
     if (has_neighbour_at(s, span, 0.23F) && has_neighbour_at(s, span, 0.77F)) {
-        uint8_t *flags = &s->adjacency->edge_flags[edge];
-        *flags = (*flags & PH_SIDE_BOTH_WAYS) | ph_edge_flags(s->adjacency, edge, s->found, s->same_way);
-        s->adjacency->across[edge] = ph_previous_corner(s->found);
+        uint8_t *flags = &s->table->flags[edge];
+        *flags = (*flags & PH_SIDE_BOTH_WAYS) | ph_edge_flags(s->table, edge, s->found, s->same_way);
+        s->table->across[edge] = ph_previous_corner(s->found);
     }
 }
 
 /* The borders, in Morton order. */
-static uint32_t *list_borders(const ph_adjacency *adjacency, size_t count) {
-    uint32_t *edges = PH_SCRATCH(uint32_t, count), *order = NULL;
-    ph_float3 *centres = PH_SCRATCH(ph_float3, count);
+static uint32_t *list_borders(const ph_edge_table *table, size_t count) {
+    const ph_adjacency *adjacency = &table->adjacency;
+    uint32_t *edges = PH_NEW(adjacency->arena, uint32_t, count), *order = NULL;
+    ph_float3 *centres = PH_NEW(adjacency->arena, ph_float3, count);
     if (edges && centres) {
         for (uint32_t edge = 0, i = 0; i < count; edge++)
-            if (adjacency->edge_flags[edge] & PH_SIDE_BORDER) {
+            if (table->flags[edge] & PH_SIDE_BORDER) {
                 centres[i] =
                     ph_float3_add(ph_corner_position(adjacency, edge), ph_float3_scale(span_of(adjacency, edge), 0.5F));
                 edges[i++] = edge;
             }
-        order = ph_morton_order(centres, count);
+        order = ph_morton_order(centres, count, adjacency->arena);
     }
     for (size_t i = 0; order && i < count; i++)
         order[i] = edges[order[i]];
-    ph_scratch_free(edges);
-    ph_scratch_free(centres);
     return order;
 }
 
@@ -106,22 +105,21 @@ static void box_borders(const seam_search *s, ph_local_box *boxes) {
     ph_box_tree_write(s->tree);
 }
 
-bool ph_adjacency_close_seams(ph_adjacency *adjacency) {
-    seam_search s = {.adjacency = adjacency, .effort = LEAST_EFFORT + EFFORT_PER_FACE * adjacency->face_count};
+bool ph_close_seams(ph_edge_table *table) {
+    const ph_adjacency *adjacency = &table->adjacency;
+    seam_search s = {table, adjacency, .effort = LEAST_EFFORT + EFFORT_PER_FACE * adjacency->face_count};
     for (size_t edge = 0; edge < 3 * adjacency->face_count; edge++)
-        s.count += (adjacency->edge_flags[edge] & PH_SIDE_BORDER) != 0;
+        s.count += (table->flags[edge] & PH_SIDE_BORDER) != 0;
     if (!s.count)
         return true;
     s.tree = ph_box_tree_over(NULL, (s.count + LEAF_BORDERS - 1) / LEAF_BORDERS);
-    s.borders = list_borders(adjacency, s.count);
-    ph_local_box *boxes = PH_SCRATCH(ph_local_box, ph_box_tree_size(s.tree));
+    s.borders = list_borders(table, s.count);
+    ph_local_box *boxes = PH_NEW(adjacency->arena, ph_local_box, ph_box_tree_size(s.tree));
     bool ok = s.borders && boxes;
     s.tree.boxes = boxes;
     if (ok)
         box_borders(&s, boxes);
     for (size_t i = 0; ok && i < s.count && s.effort; i++)
         close_seam(&s, s.borders[i]);
-    ph_scratch_free(s.borders);
-    ph_scratch_free(boxes);
     return ok;
 }

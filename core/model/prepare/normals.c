@@ -1,20 +1,16 @@
-/* A normal for every corner: the file's, or one that is smooth over curves, sharp at creases and true on flats. */
-#include "core/base/scratch.h"
-#include "core/model/adjacency.h"
+#include "core/model/prepare/normals.h"
 
 #include <string.h>
 
 enum { MOST_FACETS = 24, NORMALS_SEARCHED = 16 };
 
-#define HALF_CREASE_COSINE 0.9483F
 #define COPLANAR_COSINE 0.99998F /* 0.36° */
-#define GENTLE_COSINE 0.9877F    /* 9° */
-#define SMALL_AREA 5e-5F         /* of the radius squared: shading can't be seen to smear over less */
 #define DOMINANT_WIDTH 3.0F      /* a facet so many times wider than its neighbours is a flat, and they its fillet */
 
 /* The corners round one vertex. */
 typedef struct {
-    ph_adjacency *adjacency;
+    const ph_adjacency *adjacency;
+    ph_normals *found;
     const uint32_t *corners;
     size_t count;
     size_t first_normal;
@@ -27,13 +23,6 @@ typedef struct {
     ph_float3 blended;
 } facet;
 
-bool ph_facets_blend(const ph_adjacency *adjacency, float cosine, float width) {
-    if (cosine < PH_CREASE_COSINE)
-        return false;
-    /* Nobody cuts an arc coarsely whose radius, the width over the angle, is beyond the whole model's. */
-    return cosine > GENTLE_COSINE || width * width < 2 * (1 - cosine) * 1.2F * adjacency->radius * adjacency->radius;
-}
-
 static const ph_face *face_at(const fan *around, size_t i) {
     return &around->adjacency->faces[around->corners[i] / 3];
 }
@@ -43,33 +32,34 @@ static int16_t quantize(float value) {
 }
 
 /* The number of a unit normal, which is added unless the fan has it already. */
-static uint32_t keep_normal(const fan *around, ph_float3 normal) {
-    ph_adjacency *adjacency = around->adjacency;
-    ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), 0};
-    size_t searched = PH_MIN(adjacency->normal_count - around->first_normal, NORMALS_SEARCHED);
-    for (size_t i = adjacency->normal_count - searched; i < adjacency->normal_count; i++)
-        if (!memcmp(&adjacency->normals[i], &fine, sizeof fine))
+static uint32_t keep_normal(const fan *around, ph_float3 normal, bool is_given) {
+    ph_normals *found = around->found;
+    ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), is_given};
+    size_t searched = PH_MIN(found->normal_count - around->first_normal, NORMALS_SEARCHED);
+    for (size_t i = found->normal_count - searched; i < found->normal_count; i++)
+        if (!memcmp(&found->normals[i], &fine, sizeof fine))
             return (uint32_t)i;
-    adjacency->normals[adjacency->normal_count] = fine;
-    return (uint32_t)adjacency->normal_count++;
+    found->normals[found->normal_count] = fine;
+    return (uint32_t)found->normal_count++;
 }
 
 static bool is_unset(const fan *around, size_t i) {
-    return around->adjacency->corner_normals[around->corners[i]] == PH_NONE;
+    return around->found->corner_normals[around->corners[i]] == PH_NONE;
 }
 
 static void set_normal(const fan *around, size_t i, ph_float3 normal) {
-    around->adjacency->corner_normals[around->corners[i]] = keep_normal(around, normal);
+    around->found->corner_normals[around->corners[i]] = keep_normal(around, normal, false);
 }
 
 /* Marks the corners that the file leaves without one, and says whether there are none. */
 static bool take_file_normals(const fan *around) {
-    ph_adjacency *adjacency = around->adjacency;
+    const ph_normals *found = around->found;
     const float *last = NULL;
     ph_float3 normal = {0};
     bool complete = true, usable = false;
     for (size_t i = 0; i < around->count; i++) {
-        const float *given = ph_corner_value(adjacency, &adjacency->raw->normals, 3, around->corners[i]);
+        const float *given = ph_corner_value(found->raw, &found->raw->normals, 3,
+                                             ph_stored_corner(found->triangles, around->corners[i]));
         if (given != last) {
             ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
             double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
@@ -77,36 +67,11 @@ static bool take_file_normals(const fan *around) {
             normal = usable ? ph_float3_direction(raw) : normal;
             last = given;
         }
-        if (usable)
-            set_normal(around, i, ph_on_side_of(normal, face_at(around, i)->normal));
-        else
-            adjacency->corner_normals[around->corners[i]] = PH_NONE;
+        found->corner_normals[around->corners[i]] =
+            usable ? keep_normal(around, ph_on_side_of(normal, face_at(around, i)->normal), true) : PH_NONE;
         complete &= usable;
     }
     return complete;
-}
-
-/* Nearly every vertex of a scan is: it has small faces, all close to their mean. */
-static bool is_gentle(const fan *around, ph_float3 *mean) {
-    ph_float3 sum = {0};
-    float largest = 0, least_cosine = 1;
-    for (size_t i = 0; i < around->count; i++) {
-        const ph_face *face = face_at(around, i);
-        sum = ph_float3_add(sum, ph_float3_scale(face->normal, face->area));
-        largest = PH_MAX(largest, face->area);
-    }
-    *mean = ph_float3_direction(sum);
-    for (size_t i = 0; i < around->count; i++) {
-        float cosine = ph_float3_dot(face_at(around, i)->normal, *mean);
-        least_cosine = PH_MIN(least_cosine, cosine);
-    }
-    return least_cosine >= HALF_CREASE_COSINE &&
-           largest <= SMALL_AREA * around->adjacency->radius * around->adjacency->radius;
-}
-
-static void set_all(const fan *around, uint32_t number) {
-    for (size_t i = 0; i < around->count; i++)
-        around->adjacency->corner_normals[around->corners[i]] = number;
 }
 
 /* Where every edge is run once each way, opposite normals mean a knife's edge or a second side, not a slip. */
@@ -196,7 +161,7 @@ static void shade_crowded(const fan *around) {
     ph_float3 mean = ph_float3_direction(sum);
     for (size_t i = 0; i < around->count; i++) {
         const ph_face *face = face_at(around, i);
-        bool near_mean = face->area == 0 || fabsf(ph_float3_dot(face->normal, mean)) > GENTLE_COSINE;
+        bool near_mean = face->area == 0 || fabsf(ph_float3_dot(face->normal, mean)) > PH_GENTLE_COSINE;
         if (is_unset(around, i))
             set_normal(around, i, near_mean ? ph_on_side_of(mean, face->normal) : face->normal);
     }
@@ -220,31 +185,12 @@ static void shade_by_facets(const fan *around) {
     }
 }
 
-static void shade_vertex(ph_adjacency *adjacency, size_t vertex) {
+void ph_find_normals(ph_normals *found, uint32_t vertex) {
+    const ph_adjacency *adjacency = found->adjacency;
     const uint32_t *starts = adjacency->fan_starts + vertex;
-    fan around = {adjacency, adjacency->fans + starts[0], starts[1] - starts[0], adjacency->normal_count};
-    ph_float3 mean;
-    adjacency->gentle[vertex] = is_gentle(&around, &mean);
-    if (adjacency->raw->normals.values) {
-        if (!take_file_normals(&around))
-            shade_by_facets(&around);
-    } else if (adjacency->gentle[vertex]) {
-        set_all(&around, keep_normal(&around, mean));
-    } else {
-        set_all(&around, PH_NONE);
+    fan around = {adjacency, found, adjacency->fans + starts[0], starts[1] - starts[0], found->normal_count};
+    if (!around.count)
+        (void)keep_normal(&around, adjacency->means[vertex], false);
+    else if (!take_file_normals(&around))
         shade_by_facets(&around);
-    }
-}
-
-bool ph_adjacency_find_normals(ph_adjacency *adjacency) {
-    /* There is room for the worst case, but pages that aren't reached cost nothing. */
-    adjacency->normals = PH_SCRATCH(ph_fine_normal, 3 * adjacency->face_count);
-    adjacency->corner_normals = PH_SCRATCH(uint32_t, 3 * adjacency->face_count);
-    adjacency->gentle = PH_SCRATCH(bool, adjacency->vertex_count);
-    if (!adjacency->normals || !adjacency->corner_normals || !adjacency->gentle)
-        return false;
-    for (size_t vertex = 0; vertex < adjacency->vertex_count; vertex++)
-        if (adjacency->fan_starts[vertex] < adjacency->fan_starts[vertex + 1])
-            shade_vertex(adjacency, vertex);
-    return true;
 }
