@@ -140,7 +140,7 @@ static void write_lead(ph_hint *hint, const lead *found, ph_route route) {
     if (key->needs)
         APPEND(hint, ", with %s", key->needs);
     if (!ph_key_applies(key, route))
-        APPEND(hint, ", on /v1/%s", ph_route_names[__builtin_ctz(key->routes)]);
+        APPEND(hint, ", on /v1/%s", ph_route_names[key->routes ? __builtin_ctz(key->routes) : PH_ROUTE_RENDER]);
 }
 
 static ph_hint find_hint(const char *word, const ph_key_table *home, ph_route route) {
