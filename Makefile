@@ -44,7 +44,7 @@ PROGRAMS := $(BUILD)/pinhole
 .DELETE_ON_ERROR:
 .SECONDARY:
 
-include $(wildcard core/*/*.mk server/*.mk server/*/*.mk clients/*/*.mk tests/*.mk tests/*/*.mk docs/*.mk)
+include $(wildcard core/*/*.mk core/*/*/*.mk server/*.mk server/*/*.mk clients/*/*.mk tests/*.mk tests/*/*.mk docs/*.mk)
 
 all: $(PROGRAMS)
 

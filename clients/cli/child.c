@@ -3,6 +3,7 @@
 #include "clients/cli/call_request.h"
 #include "clients/cli/input.h"
 #include "core/answer/answer.h"
+#include "core/formats/cad/library.h"
 #include "core/request/describe.h"
 #include "server/import/protocol.h"
 #include "server/import/sandbox.h"
@@ -46,6 +47,7 @@ static bool read_and_confine(ph_file_job *job, ph_error *error) {
         folders[i] = job->files[i].folder;
         ok = ph_model_file_read(&job->files[i], &job->call->limits, error);
     }
+    ok = ok && (!job->with_plugin || ph_cad_load(error));
     if (ok)
         ph_confine_files(folders, job->file_count);
     free(folders);

@@ -3,6 +3,7 @@
 #include "clients/cli/call_request.h"
 #include "clients/cli/child.h"
 #include "clients/cli/input.h"
+#include "core/formats/cad/library.h"
 #include "server/files.h"
 #include "server/import/protocol.h"
 #include "server/import/sandbox.h"
@@ -30,7 +31,7 @@ static ph_exit open_model(const ph_file_job *job, const char *name, ph_model_fil
     ph_error error;
     const char *path = name ? ph_file_named(job->call, name) : job->model_path;
     if (path)
-        return ph_model_file_open(file, path, &error) ? PH_EXIT_DONE : ph_report(path, &error);
+        return ph_model_file_open(file, path, &job->call->limits, &error) ? PH_EXIT_DONE : ph_report(path, &error);
     /* The user's own points need no model. What is left to fit is fitted as by a daemon that was given none. */
     if (!name && ph_has_own_points(job->request))
         name = "teapot";
@@ -43,27 +44,35 @@ static ph_exit open_model(const ph_file_job *job, const char *name, ph_model_fil
     return ph_report(name, &error);
 }
 
-static bool fork_child(ph_file_job *job, ph_error *error) {
-    job->to_terminal = strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO);
-    if (!ph_output_open(&job->output, job->output_path, error))
-        return false;
+/* The job is as it was if this fails. */
+static bool fork_child(ph_file_job *job) {
+    ph_outcome *last = job->outcome;
+    job->outcome = ph_outcome_create();
     signal(SIGCHLD, SIG_DFL); /* inherited as ignored, it would hide how the child ended */
-    pid_t parent = getpid();
-    job->child = fork();
-    if (job->child == 0)
+    pid_t parent = getpid(), child = job->outcome ? fork() : -1;
+    if (child == 0)
         ph_child_run(job, parent);
-    if (job->child < 0)
-        return ph_output_close(&job->output, ph_fail_errno(error, "start a process"), error);
+    ph_outcome_release(child < 0 ? job->outcome : last);
+    if (child < 0) {
+        job->outcome = last;
+        return false;
+    }
+    job->child = child;
     madvise(job->outcome, sizeof *job->outcome, MADV_DONTFORK); /* other jobs' children are not to share it */
     return true;
+}
+
+static bool open_output_and_fork(ph_file_job *job, ph_error *error) {
+    job->to_terminal = strcmp(job->output_path, "-") == 0 && isatty(STDOUT_FILENO);
+    return ph_output_open(&job->output, job->output_path, error) &&
+           (fork_child(job) || ph_output_close(&job->output, ph_fail_errno(error, "start a process"), error));
 }
 
 ph_exit ph_file_job_start(ph_file_job *job) {
     ph_error error;
     size_t count = job->request ? ph_request_model_count(job->request) : 1;
     job->files = calloc(count, sizeof *job->files);
-    job->outcome = ph_outcome_create();
-    if (!job->files || !job->outcome) {
+    if (!job->files) {
         (void)ph_fail_memory(&error);
         return ph_report(job->model_path, &error);
     }
@@ -71,11 +80,16 @@ ph_exit ph_file_job_start(ph_file_job *job) {
     for (; status == PH_EXIT_DONE && job->file_count < count; job->file_count++)
         status = open_model(job, job->request ? ph_request_model_name(job->request, job->file_count) : NULL,
                             &job->files[job->file_count]);
-    if (status == PH_EXIT_DONE && !fork_child(job, &error))
+    if (status == PH_EXIT_DONE && !open_output_and_fork(job, &error))
         status = ph_report(job->model_path, &error);
-    for (size_t i = 0; i < job->file_count; i++)
-        ph_model_file_close(&job->files[i]);
     return status;
+}
+
+bool ph_file_job_retry(ph_file_job *job) {
+    if (job->with_plugin || !ph_cad_was_wanted(&job->outcome->error))
+        return false;
+    job->with_plugin = true;
+    return fork_child(job);
 }
 
 static void say_warnings(const ph_file_job *job) {
@@ -121,6 +135,8 @@ ph_exit ph_file_job_finish(ph_file_job *job, int ending) {
 }
 
 void ph_file_job_release(ph_file_job *job) {
+    for (size_t i = 0; i < job->file_count; i++)
+        ph_model_file_close(&job->files[i]);
     free(job->files);
     ph_outcome_release(job->outcome);
     *job = (ph_file_job){0};
@@ -129,7 +145,9 @@ void ph_file_job_release(ph_file_job *job) {
 /* What ends a writer ends the command too, and as silently: a shell expects that of `pinhole vertices | head`. */
 static ph_exit await_child(ph_file_job *job) {
     int ending = -1;
-    (void)TEMP_FAILURE_RETRY(waitpid(job->child, &ending, 0));
+    do
+        (void)TEMP_FAILURE_RETRY(waitpid(job->child, &ending, 0));
+    while (ph_file_job_retry(job));
     if (WIFSIGNALED(ending) && (WTERMSIG(ending) == SIGPIPE || WTERMSIG(ending) == SIGXFSZ)) {
         ph_output_close(&job->output, false, &(ph_error){0});
         raise(WTERMSIG(ending));

@@ -19,7 +19,7 @@ typedef struct {
     ph_model_file *files; /* in the order of the request's models */
     size_t file_count;
     ph_output_file output;
-    bool to_terminal;
+    bool to_terminal, with_plugin;
     ph_outcome *outcome;
     pid_t child;
 } ph_file_job;
@@ -29,6 +29,8 @@ ph_exit ph_file_job_run(ph_file_job *job);
 
 /* The same in steps, for a caller that waits for several children. Release the job even if it doesn't start. */
 ph_exit ph_file_job_start(ph_file_job *job);
+/* Once the child has ended: if it lacked the CAD plug-in, starts another and returns true. */
+bool ph_file_job_retry(ph_file_job *job);
 /* `ending` is how the child ended, as waitpid tells it. */
 ph_exit ph_file_job_finish(ph_file_job *job, int ending);
 void ph_file_job_release(ph_file_job *job);

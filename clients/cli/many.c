@@ -75,6 +75,8 @@ static void await_one(crew *self) {
     for (ph_file_job *job = self->jobs; child > 0 && job < self->jobs + self->call->workers; job++) {
         if (job->child != child)
             continue;
+        if (ph_file_job_retry(job))
+            return;
         bool succeeded = ph_file_job_finish(job, ending) == PH_EXIT_DONE;
         account_for_dependencies(self, job);
         ph_file_job_release(job);

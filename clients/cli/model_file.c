@@ -7,10 +7,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static int open_folder_of(const char *path) {
     if (strcmp(path, "-") == 0)
@@ -26,34 +26,44 @@ ph_model_file ph_model_file_builtin(const char *name) {
     return (ph_model_file){.path = name, .descriptor = -1, .folder = -1};
 }
 
-bool ph_model_file_open(ph_model_file *file, const char *path, ph_error *error) {
+static size_t regular_size(int descriptor) {
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+}
+
+static bool read_whole(ph_model_file *file, const ph_limits *limits, ph_error *error) {
+    return ph_read_stream(file->descriptor, limits->unpacked_bytes, &file->content, error) &&
+           (file->content.size <= limits->unpacked_bytes ||
+            ph_fail(error, PH_TOO_LARGE, NULL, "is longer than --max-unpacked allows"));
+}
+
+/* A pipe is read now, since it can be read only once and a job may have to start again. */
+bool ph_model_file_open(ph_model_file *file, const char *path, const ph_limits *limits, ph_error *error) {
     *file = (ph_model_file){.path = path, .descriptor = ph_open_input(path), .folder = -1};
     if (file->descriptor < 0)
         return (errno == ENOENT && ph_is_builtin(path)) || ph_fail_to_read(error);
     file->folder = open_folder_of(path);
-    return true;
+    return regular_size(file->descriptor) || read_whole(file, limits, error);
 }
 
 void ph_model_file_close(ph_model_file *file) {
     ph_close(&file->descriptor);
     ph_close(&file->folder);
+    ph_buffer_release(&file->content);
 }
 
-/* A file is mapped, which spares a copy; a pipe has to be read. */
+/* Mapping spares a copy, but not every file system can. */
 static bool get_bytes(ph_model_file *file, const ph_limits *limits, ph_error *error) {
-    struct stat status;
-    size_t size = fstat(file->descriptor, &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    size_t size = regular_size(file->descriptor);
     void *mapped = size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE, file->descriptor, 0) : MAP_FAILED;
     file->is_mapped = mapped != MAP_FAILED;
-    if (file->is_mapped) {
-        file->bytes = (ph_bytes){mapped, size};
-        return true;
+    if (size && !file->is_mapped) {
+        lseek(file->descriptor, 0, SEEK_SET);
+        if (!read_whole(file, limits, error))
+            return false;
     }
-    ph_buffer content = {0};
-    bool whole = ph_read_stream(file->descriptor, limits->unpacked_bytes, &content, error);
-    file->bytes = (ph_bytes){content.data, content.size};
-    return whole && (content.size <= limits->unpacked_bytes ||
-                     ph_fail(error, PH_TOO_LARGE, NULL, "is longer than --max-unpacked allows"));
+    file->bytes = file->is_mapped ? (ph_bytes){mapped, size} : (ph_bytes){file->content.data, file->content.size};
+    return true;
 }
 
 bool ph_model_file_read(ph_model_file *file, const ph_limits *limits, ph_error *error) {
@@ -70,8 +80,6 @@ ph_model *ph_model_file_parse(ph_model_file *file, ph_source source, ph_error *e
     ph_model *model = ph_load(&source, error);
     if (file->is_mapped)
         munmap((void *)file->bytes.data, file->bytes.size);
-    else
-        free((void *)file->bytes.data);
     file->bytes = (ph_bytes){0};
     ph_model_file_close(file);
     return model;

@@ -3,6 +3,8 @@
 #include "core/base/library.h"
 #include "core/formats/archive.h"
 #include "core/formats/binary.h"
+#include "core/formats/cad/cad.h"
+#include "core/formats/cad/library.h"
 #include "core/formats/reader.h"
 #include "core/formats/table.h"
 
@@ -16,6 +18,8 @@ enum {
     FOR_DXF = 16,
     FOR_ANYTHING = 31
 };
+/* Too slow to load on a guess; see ph_cad_was_wanted. */
+enum { FOR_CAD = 1 << 16 };
 
 static const struct {
     const char *name;
@@ -66,6 +70,8 @@ static unsigned needs_of(ph_bytes file) {
         return 0;
     if (format->read == ph_read_dxf)
         return FOR_DXF;
+    if (format->read == ph_read_step || format->read == ph_read_iges)
+        return FOR_CAD;
     if (format->read == ph_read_glb || format->read == ph_read_gltf) {
         ph_bytes json = format->read == ph_read_glb ? json_of_glb(file) : file;
         return FOR_TEXTURES | (may_mention(json, "_compression") ? FOR_COMPRESSED_GLTF : 0) |
@@ -81,6 +87,8 @@ static unsigned needs_of(ph_bytes file) {
 
 bool ph_load_libraries(ph_bytes file, ph_error *error) {
     unsigned needs = needs_of(file);
+    if (needs & FOR_CAD)
+        return ph_cad_load(error);
     if (needs & FOR_DXF)
         ph_preload_code_pages();
     for (size_t i = 0; i < PH_COUNT(libraries); i++) {

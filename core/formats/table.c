@@ -1,6 +1,7 @@
 #include "core/formats/table.h"
 
 #include "core/formats/binary.h"
+#include "core/formats/cad/cad.h"
 #include "core/formats/path.h"
 #include "core/formats/reader.h"
 
@@ -61,6 +62,8 @@ static const ph_model_format formats[] = {
     {"ase", "ase", PH_UP_Z, ph_read_with_assimp, .opening = "*3DSMAX_ASCIIEXPORT"},
     {"dxf", "dxf", PH_UP_Z, ph_read_dxf, .recognises = ph_is_dxf},
     {"ifc", "ifc", PH_UP_Z, ph_read_with_assimp, .opening = "ISO-10303-21", .mention = "'IFC2X"},
+    {"step", "step stp stpz p21", PH_UP_Z, ph_read_step, .recognises = ph_is_step},
+    {"iges", "iges igs", PH_UP_Z, ph_read_iges, .recognises = ph_is_iges},
     {"lwo", "lwo", PH_UP_Y, ph_read_with_assimp, .opening = "FORM", .mention = "LWO"},
     {"x", "x", PH_UP_Y, ph_read_with_assimp, .opening = "xof 0"},
     {"ac", "ac", PH_UP_Y, ph_read_with_assimp, .opening = "AC3D"},
@@ -106,7 +109,7 @@ static const struct {
     {"version https://git-lfs", "a Git LFS pointer; fetch the file itself with git lfs pull"},
     {"<!DOCTYPE html", "a web page; download the file itself, not the page about it"},
     {"<html", "a web page; download the file itself, not the page about it"},
-    {"ISO-10303-21", "a STEP file, of exact surfaces; export it as a mesh, such as STL or 3MF"},
+    {"ISO-10303-21", "an IFC file of a version other than 2x3; export it as that, or as glTF"},
     {"BLENDER", "a Blender project; export it as glTF"},
     {"PXR-USDC", "a USD file; export it as glTF"},
     {"#usda", "a USD file; export it as glTF"},

@@ -1,5 +1,6 @@
 #include "server/import/import.h"
 
+#include "core/formats/cad/library.h"
 #include "server/files.h"
 #include "server/import/message.h"
 #include "server/import/protocol.h"
@@ -18,6 +19,7 @@ typedef struct {
     ph_fork_server *server;
     pid_t id;
     int socket;
+    bool with_plugin;
     ph_buffer said;
 } child;
 
@@ -61,6 +63,7 @@ static bool start(ph_importer *importer, const ph_import_source *source, int out
     order.memory = options->import_memory;
     order.threads = (int)options->workers;
     order.limits = options->limits;
+    order.with_plugin = process->with_plugin;
     order.has_up = source->has_up;
     order.up = source->up;
     snprintf(order.name, sizeof order.name, "%s", source->name);
@@ -147,9 +150,9 @@ static bool read_report(ph_importer *importer, const child *process, int ending,
     }
 }
 
-ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
-                          ph_error *error) {
-    child process = {.socket = -1};
+static bool run_once(ph_importer *importer, const ph_import_source *source, bool with_plugin, int output,
+                     ph_buffer *dependencies, ph_error *error) {
+    child process = {.socket = -1, .with_plugin = with_plugin};
     bool ok = ph_deadline_check(source->deadline, error) && start(importer, source, output, &process, error);
     if (ok) {
         ok = watch(importer->options, source->deadline, &process, error);
@@ -160,6 +163,17 @@ ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source,
     }
     ph_close(&process.socket);
     ph_buffer_release(&process.said);
+    return ok;
+}
+
+ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                          ph_error *error) {
+    bool ok = run_once(importer, source, false, output, dependencies, error);
+    if (!ok && ph_cad_was_wanted(error)) {
+        *error = (ph_error){0};
+        dependencies->size = 0;
+        ok = run_once(importer, source, true, output, dependencies, error);
+    }
     ph_model *model = ok ? ph_model_open_fresh(output, error) : NULL;
     atomic_fetch_add(model ? &importer->succeeded : &importer->failed, 1);
     return model;

@@ -1,5 +1,6 @@
 #include "server/import/importer.h"
 
+#include "core/formats/cad/library.h"
 #include "core/formats/libraries.h"
 #include "core/formats/load.h"
 #include "server/files.h"
@@ -56,7 +57,7 @@ static bool prepare(import_run *run, const ph_call_filter *filter, ph_error *err
     run->report.lacking = ph_confine_calls(filter);
     if (!map_input(run->descriptors[PH_ORDER_INPUT], order->offset, &source.bytes, error))
         return false;
-    if (!ph_load_libraries(source.bytes, error))
+    if (!ph_load_libraries(source.bytes, error) || (order->with_plugin && !ph_cad_load(error)))
         return false;
     run->report.lacking |= ph_confine_files(&folder, 1);
     const ph_model *model = ph_load(&source, error);

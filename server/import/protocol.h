@@ -22,6 +22,7 @@ typedef struct {
     uint64_t memory;
     int threads;
     ph_limits limits;
+    bool with_plugin; /* the last try wanted the CAD plug-in */
     bool has_up;
     ph_up up;
     char name[PATH_MAX];

@@ -7,7 +7,7 @@ LINT_PACKAGES += libosmesa6-dev libassimp-dev
 .PHONY: bench bench-packages
 
 bench: all $(BENCH_TOOLS)
-	@$(if $(filter command,$(or $(ROWS),command)),$(NEED) f3d xvfb xauth unzip)
+	@$(if $(filter command,$(or $(ROWS),command)),$(NEED) f3d xvfb xauth unzip occt-misc)
 	@PINHOLE_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests $(PYTHON) -m bench.main $(ROWS)
 
 bench-packages: packages

@@ -10,6 +10,8 @@ from bench.measure import CORES, TOOLS, at_most, must_and_aim, numbers, pinned, 
 from bench.scenes import FOLDER, TEAPOT, WATER_BOTTLE, assembly, five_maps, mesh_file, teapot_instances
 from support.daemon import PINHOLE
 
+STEP_SAMPLES = Path("/usr/share/opencascade/data/step")
+
 
 def first_picture(mesh: Path, data: str) -> float:
     """Seconds from starting a daemon to holding its first PNG."""
@@ -89,7 +91,8 @@ def command() -> None:
     textured = [five_maps("jpeg"), five_maps("png"), *[WATER_BOTTLE] * WATER_BOTTLE.exists()]
     for model, must, aim in [(mesh_file(TEAPOT, "obj"), 20, 20), (mesh_file("bunny-1m", "stl"), 5, 10),
                              (mesh_file("bunny-1m", "ply"), 6, 12), (mesh_file("bunny-1m", "obj"), 12, 20),
-                             *((model, 6, 10) for model in textured)]:
+                             *((model, 6, 10) for model in textured),
+                             *((STEP_SAMPLES / name, 2, 2) for name in ("screw.step", "linkrods.step"))]:
         compare(model, f3d_seconds(model), must, aim)
     package = mesh_file("bunny-1m", "3mf")
     compare(package, stopwatch(3, "unzip", "-p", package)[0], 0.7, 1.5, "; the peer is unzip -p")

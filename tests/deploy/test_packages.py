@@ -7,6 +7,7 @@ import subprocess
 import pytest
 import yaml
 
+from support.cad import step_of
 from support.daemon import BUILD, ROOT, Daemon
 from support.serving import fan, files_under, filtered
 
@@ -39,7 +40,7 @@ def test_install_and_uninstall(tmp_path):
     root = tmp_path / "with space"
     make("install", f"DESTDIR={root}", "PREFIX=/opt/p")
     assert [str(path.relative_to(root / "opt/p")) for path in files_under(root)] == [
-        "bin/pinhole", "bin/pinhole-load", "lib/systemd/system/pinhole.service",
+        "bin/pinhole", "bin/pinhole-load", "lib/pinhole/pinhole-cad.so", "lib/systemd/system/pinhole.service",
         "share/bash-completion/completions/pinhole", "share/man/man1/pinhole.1",
         "share/thumbnailers/pinhole.thumbnailer"]
     assert "\nExecStart=/opt/p/bin/pinhole serve" in (root / "opt/p/lib/systemd/system/pinhole.service").read_text()
@@ -62,6 +63,15 @@ def test_the_deb_names_every_library_that_it_needs(tmp_path):
     owners = re.findall(r"^([\w.+-]+).*/(.*)", run("dpkg-query", "-S", *("*/" + name for name in libraries)), re.M)
     assert {library for package, library in owners if package in depends} == libraries
     assert_serves(tmp_path / "usr/bin/pinhole")
+
+    [cad] = BUILD.glob("pinhole-cad_*.deb")
+    assert not any("occt" in package for package in depends)
+    assert re.match(r"pinhole \(= .*libocct-data-exchange", run("dpkg-deb", "-f", cad, "Depends"))
+    (tmp_path / "box.step").write_text(step_of("box", [1, 1, 1]))
+    describe = [tmp_path / "usr/bin/pinhole", "info", tmp_path / "box.step"]
+    assert b"pinhole-cad" in subprocess.run(describe, capture_output=True).stderr
+    run("dpkg-deb", "-x", cad, tmp_path)
+    assert '"triangles":12,' in run(*describe)
 
 
 @needs_systemd

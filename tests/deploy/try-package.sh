@@ -1,6 +1,6 @@
 #!/bin/sh
 # try-package.sh ROOT
-# Makes the package in one copy of a bare Debian ROOT, installs it in another, and tries it there.
+# Makes the packages in one copy of a bare Debian ROOT, installs them in another, and tries pinhole after each.
 set -eu
 
 work=$(mktemp -d "$(realpath "$1").XXXXXX")
@@ -19,12 +19,13 @@ chmod +x "$work/enter"
 mkdir "$work/building/src"
 tar -c Makefile core server clients tests docs | tar -x -C "$work/building/src"
 "$work/enter" "$work/building" sh -ec \
-    "apt-get update -qq; apt-get install -y -qq --no-install-recommends make; make -k -C /src deb WERROR=${WERROR:-}"
+    "apt-get update -qq; apt-get install -y -qq --no-install-recommends make; make -k -C /src cad deb WERROR=${WERROR:-}"
 
-cp "$work"/building/src/build/pinhole_*.deb "$work/running/tmp/"
-"$work/enter" "$work/running" sh -ec \
-    'apt-get update -qq; apt-get install -y -qq --no-install-recommends /tmp/pinhole_*.deb; dpkg -s pinhole'
-
-PINHOLE_COMMAND="'$work/enter' '$work/running' PINHOLE_LISTEN=127.0.0.1:0 PINHOLE_DATA=/tmp/data \
-    setpriv --reuid=nobody --regid=nogroup --clear-groups pinhole" \
-    "${PYTHON:-/usr/bin/python3}" -m pytest -c tests/pytest.ini tests/deploy/try_installed.py
+cp "$work"/building/src/build/*.deb "$work/running/tmp/"
+for package in pinhole pinhole-cad; do
+    "$work/enter" "$work/running" sh -ec \
+        "apt-get update -qq; apt-get install -y -qq --no-install-recommends /tmp/${package}_*.deb; dpkg -s $package"
+    PINHOLE_TARGET=${package#pinhole-} PINHOLE_COMMAND="'$work/enter' '$work/running' PINHOLE_LISTEN=127.0.0.1:0 \
+        PINHOLE_DATA=/tmp/data setpriv --reuid=nobody --regid=nogroup --clear-groups pinhole" \
+        "${PYTHON:-/usr/bin/python3}" -m pytest -c tests/pytest.ini tests/deploy/try_installed.py
+done

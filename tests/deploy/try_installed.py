@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from PIL import Image
 
+from support.cad import iges, iges_square, step_of
 from support.daemon import Daemon
 from support.library_samples import SAMPLES
 
@@ -34,6 +35,18 @@ def test_the_command_reads(name):
 @pytest.mark.parametrize("form", ["png", "jpeg", "webp"])
 def test_the_command_writes(form):
     assert_shows_something(run("render", "teapot", "-o", "-", f"format={form}"))
+
+
+@pytest.mark.parametrize("content, triangles", [(step_of("box", [1, 2, 3], unit="inch"), 12),
+                                                (iges([(iges_square(), 2)], "1,2HIN"), 2)], ids=["step", "iges"])
+def test_cad_files_are_read_with_the_plugin_and_refused_without(content, triangles):
+    done = subprocess.run([*COMMAND, "info", "-"], input=content, capture_output=True, text=True, timeout=120)
+    if os.environ["PINHOLE_TARGET"] == "cad":
+        about = json.loads(done.stdout)
+        assert (about["triangles"], about["unit"], about["warnings"]) == (triangles, "inch", [])
+        assert about["bounds"]["max"][0] == pytest.approx(1)
+    else:
+        assert done.returncode == 1 and "install the package pinhole-cad" in done.stderr
 
 
 def test_the_daemon_serves_and_stops_cleanly():

@@ -97,7 +97,7 @@ def test_numbers_are_correctly_rounded(load, words):
     (np.random.default_rng(1).bytes(5000), "a.stl", 415, "no known format"), (bytes(5000), "a", 415, "no known format"),
     (b'{"name": 1}', "a.json", 415, "no known format"), (m.picture(), "a.stl", 415, "picture"),
     (b"version https://git-lfs.example/spec/v1\n", "a.glb", 415, "git lfs pull"),
-    (b"\n<!doctype html><p>", "a.obj", 415, "web page"), (b"ISO-10303-21;\nHEADER;", "a.step", 415, "STEP")],
+    (b"\n<!doctype html><p>", "a.obj", 415, "web page"), (b"ISO-10303-21;\nHEADER;", "a.step", 422, "cut short")],
     ids=lambda value: value if isinstance(value, str) else "")
 def test_what_is_no_model_is_told_apart(load, content, name, status, says):
     assert says in load(content, name).refusal(status)
