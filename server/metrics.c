@@ -3,6 +3,7 @@
 #include "server/http/routes.h"
 #include "server/service.h"
 
+#include <malloc.h>
 #include <unistd.h>
 
 const char *const ph_timed_stage_names[PH_TIME_COUNT] = {"queue", "load", "render", "encode"};
@@ -77,6 +78,7 @@ static void write_numbers(const ph_service *service, ph_buffer *out) {
     const ph_options *options = service->options;
     const ph_store *store = &service->store;
     double busy = ph_pool_busy(service->workers), admitted = (double)service->admitted;
+    struct mallinfo2 heap = mallinfo2();
     const struct {
         const char *name;
         double value;
@@ -99,6 +101,7 @@ static void write_numbers(const ph_service *service, ph_buffer *out) {
         {"pinhole_frame_memory_bytes", service->frames.used, "Memory set aside for answers under way."},
         {"pinhole_frame_memory_limit_bytes", options->frame_memory, "The value of --frame-memory."},
         {"pinhole_body_memory_bytes", service->bodies.used, "Memory held by large JSON bodies."},
+        {"pinhole_heap_bytes", heap.uordblks + heap.hblkhd, "Memory that is allocated and not yet freed."},
         {"process_resident_memory_bytes", ph_memory_of_process(getpid()).resident, "Resident memory."},
         {"process_cpu_seconds_total", cpu_seconds(), "CPU time, without the importers'."},
         {"process_open_fds", open_descriptors(), "Open descriptors."},

@@ -35,6 +35,7 @@ static const option table[] = {
     {"sign-key", "TEXT", LIST, AT(sign_keys), .help = "accept URLs signed with this key; may be repeated"},
     {"allow-origin", "ORIGIN", LIST, AT(origins), .help = "let this site's pages, or * for all, call; may be repeated"},
     {"allow-host", "NAME", LIST, AT(hosts), .help = "answer to this Host on loopback too; may be repeated"},
+    {"max-age", "SECONDS", COUNT, AT(max_age), "for which caches may keep a picture", NULL, 0, INT32_MAX},
     {"memory", "SIZE", SIZE, AT(memory), "for resident models", "half of the memory", 0, HUGE_SIZE},
     {"frame-memory", "SIZE", SIZE, AT(frame_memory), "for answers under way", "a quarter of the memory", 1, HUGE_SIZE},
     {"cache", "SIZE", SIZE, AT(cache), "of disk for prepared models", NULL, 0, HUGE_SIZE},

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     ph_words paths; /* FILEs and FOLDERs */
     const char *listen, *data, *isa, *log;
-    uint64_t workers, imports, queue, connections;
+    uint64_t workers, imports, queue, connections, max_age;
     uint64_t memory, frame_memory, import_memory, cache;
     double timeout, import_timeout, idle_timeout;
     ph_limits limits;

@@ -14,6 +14,7 @@ static const struct {
     [PH_NOT_FOUND] = {404, "Not found"},
     [PH_WRONG_METHOD] = {405, "Method not allowed"},
     [PH_CONFLICT] = {409, "Conflict"},
+    [PH_UNMET_CONDITION] = {412, "Precondition failed"},
     [PH_TOO_LARGE] = {413, "Past a limit"},
     [PH_UNKNOWN_FORMAT] = {415, "Unknown format"},
     [PH_DAMAGED] = {422, "Damaged model"},

@@ -110,8 +110,18 @@ static bool bears_token(const ph_access *access, const char *authorization) {
     return ph_same_secret(digest, access->token_hash, sizeof digest);
 }
 
-static bool has_cookie(const ph_access *access, const char *cookie) {
-    return cookie && strlen(cookie) == HEX_BYTES && ph_same_secret(cookie, access->cookie_value, HEX_BYTES);
+/* Other programs on the same host set cookies that follow no grammar, at which libmicrohttpd 1.0 stops reading. */
+static bool has_cookie(const ph_access *access, const char *cookies) {
+    size_t length = strlen(access->cookie_name);
+    for (const char *at = cookies; at && *(at += strspn(at, "; \t")); at += strcspn(at, ";")) {
+        if (strncmp(at, access->cookie_name, length) != 0 || at[length] != '=')
+            continue;
+        const char *value = at + length + 1;
+        value += *value == '"';
+        if (strcspn(value, "\";, \t") == HEX_BYTES && ph_same_secret(value, access->cookie_value, HEX_BYTES))
+            return true;
+    }
+    return false;
 }
 
 static bool is_signed(const ph_words *keys, const ph_url *url) {
@@ -147,18 +157,18 @@ static bool check_signature(const ph_access *access, const ph_caller *caller, ph
            ph_fail(error, PH_FORBIDDEN, NULL, "this signed URL has expired; ask for a new one");
 }
 
-bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need need, ph_error *error) {
+bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need need, bool *personal, ph_error *error) {
+    *personal = false;
     if (!access->token)
         return check_tokenless(access, caller, error);
-    if (need == PH_NEEDS_NOTHING || (need == PH_NEEDS_READER && !access->options->private) ||
-        bears_token(access, caller->authorization))
+    if (need == PH_NEEDS_NOTHING || (need == PH_NEEDS_READER && !access->options->private))
         return true;
-    if (need == PH_NEEDS_READER && caller->reads_only) {
-        if (has_cookie(access, caller->cookie))
-            return true;
-        if (caller->url->signature)
-            return check_signature(access, caller, error);
-    }
+    bool reading = need == PH_NEEDS_READER && caller->reads_only;
+    *personal = bears_token(access, caller->authorization) || (reading && has_cookie(access, caller->cookies));
+    if (*personal)
+        return true;
+    if (reading && caller->url->signature)
+        return check_signature(access, caller, error);
     return ph_fail(error, PH_UNAUTHORIZED, NULL, "%s; send the daemon's token as Authorization: Bearer TOKEN",
                    caller->authorization ? "the token is wrong" : "this needs a token");
 }

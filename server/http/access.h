@@ -24,13 +24,14 @@ typedef enum {
 
 /* Headers that are missing are NULL. */
 typedef struct {
-    const char *host, *origin, *authorization, *cookie;
+    const char *host, *origin, *authorization, *cookies;
     const ph_url *url;
     bool reads_only; /* GET, HEAD or OPTIONS */
     bool has_body;
 } ph_caller;
 
-bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need need, ph_error *error);
+/* `personal` tells whether it was the token or the cookie that let the caller in. */
+bool ph_access_check(const ph_access *access, const ph_caller *caller, ph_need need, bool *personal, ph_error *error);
 
 /* What Access-Control-Allow-Origin should say, or NULL. */
 const char *ph_access_allowed_origin(const ph_access *access, const char *origin);

@@ -14,9 +14,8 @@ static const double LINGER_SECONDS = 5;
 /* A client that has closed only its sending side looks just like one that has gone. Quick work is done for it still. */
 static const double HALF_CLOSED_SECONDS = 0.05;
 
-/* libmicrohttpd sees the socket end, and closes the connection in its usual way. */
 static void drop(const ph_connections *all, ph_peer *peer) {
-    shutdown(peer->socket, SHUT_RDWR);
+    ph_peer_break(peer);
     peer->dropped = true;
     all->service->metrics.connections_dropped++;
     all->service->connections--;

@@ -6,6 +6,39 @@ const char *ph_exchange_header(const ph_exchange *exchange, const char *name) {
     return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
 }
 
+typedef struct {
+    const char *name, *first;
+    char separator;
+    ph_buffer later;
+} header_lines;
+
+static enum MHD_Result gather_line(void *context, enum MHD_ValueKind kind, const char *name, const char *value) {
+    (void)kind;
+    header_lines *lines = context;
+    if (!value || strcasecmp(name, lines->name) != 0)
+        return MHD_YES;
+    if (lines->first)
+        ph_buffer_printf(&lines->later, "%c %s", lines->separator, value);
+    else
+        lines->first = value;
+    return MHD_YES;
+}
+
+const char *ph_exchange_joined_header(ph_exchange *exchange, const char *name, char separator) {
+    header_lines lines = {.name = name, .separator = separator};
+    MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, gather_line, &lines);
+    if (!lines.first || (!lines.later.size && !lines.later.failed))
+        return lines.first;
+    char *joined =
+        lines.later.failed ? NULL : PH_NEW_ZEROED(&exchange->arena, char, strlen(lines.first) + lines.later.size + 1);
+    if (joined)
+        memcpy(stpcpy(joined, lines.first), lines.later.data, lines.later.size);
+    else
+        (void)ph_fail_memory(&exchange->error);
+    ph_buffer_release(&lines.later);
+    return joined;
+}
+
 void ph_exchange_restart_clock(ph_exchange *exchange) {
     exchange->peer->expires = ph_now() + exchange->service->options->idle_timeout;
     exchange->peer->credit = 0;
@@ -69,8 +102,19 @@ bool ph_exchange_write_body(ph_exchange *exchange) {
     return ph_upload_write(exchange->upload, bytes, &exchange->error);
 }
 
-ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced) {
+ph_model *ph_exchange_import_body(ph_exchange *exchange) {
     if (!ph_exchange_write_body(exchange))
         return NULL;
-    return ph_upload_finish(exchange->upload, &exchange->deadline, replaced, &exchange->error);
+    return ph_upload_finish(exchange->upload, &exchange->deadline, &exchange->error);
+}
+
+void ph_peer_set_unframed(ph_peer *peer, bool unframed) {
+    peer->unframed = unframed;
+    setsockopt(peer->socket, SOL_SOCKET, SO_LINGER, &(struct linger){.l_onoff = unframed}, sizeof(struct linger));
+}
+
+/* Connecting to no address resets the connection at once. Closing would, too, but libmicrohttpd shuts it down first. */
+void ph_peer_break(const ph_peer *peer) {
+    if (!peer->unframed || connect(peer->socket, &(struct sockaddr){.sa_family = AF_UNSPEC}, sizeof(struct sockaddr)))
+        shutdown(peer->socket, SHUT_RDWR);
 }

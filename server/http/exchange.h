@@ -30,7 +30,15 @@ typedef struct {
     bool away;      /* suspended, while another thread has the exchange */
     double away_since;
     bool dropped;
+    bool speaks_http_1_0;
+    bool unframed; /* only the end of the connection marks the end of the answer under way */
 } ph_peer;
+
+/* While it is, any end of the connection is a reset, even the daemon's death, so that a cut answer never looks whole.
+ */
+void ph_peer_set_unframed(ph_peer *peer, bool unframed);
+/* libmicrohttpd sees the socket end, and closes the connection in its usual way. */
+void ph_peer_break(const ph_peer *peer);
 
 struct ph_exchange {
     ph_task task;
@@ -51,7 +59,10 @@ struct ph_exchange {
     const ph_endpoint *endpoint;
     const char *name;         /* of the model, in the path */
     unsigned allowed_methods; /* for a 405 or an OPTIONS */
-    const char *if_none_match;
+    const char *content_type; /* of the body, or NULL */
+    ph_conditions conditions;
+    bool personal;  /* it needed the token or the cookie, so no shared cache may keep its answer */
+    ph_arena arena; /* for what lasts as long as the request */
 
     uint64_t declared_bytes, received_bytes;
     ph_buffer body; /* JSON, or the part of an upload that is not on the disk yet */
@@ -70,6 +81,9 @@ struct ph_exchange {
 /* A request header, or NULL. */
 const char *ph_exchange_header(const ph_exchange *exchange, const char *name);
 
+/* All the lines of a header that may have several, as one; or NULL. If memory runs out, it sets the error. */
+const char *ph_exchange_joined_header(ph_exchange *exchange, const char *name, char separator);
+
 /* Whether the queue has room behind so many others. If not, it sets the error. */
 bool ph_exchange_fits_in_queue(ph_exchange *exchange, uint64_t others);
 /* On the HTTP thread: takes a place in the queue, or sets the error. */
@@ -85,7 +99,7 @@ void ph_exchange_resume(ph_exchange *exchange);
 /* On one of the store's threads: moves what has come of an upload to its file. */
 bool ph_exchange_write_body(ph_exchange *exchange);
 /* Likewise: writes the rest of the body, and imports it. NULL with the error set on failure. */
-ph_model *ph_exchange_import_body(ph_exchange *exchange, bool *replaced);
+ph_model *ph_exchange_import_body(ph_exchange *exchange);
 
 /* Gives the client --idle-timeout from now. */
 void ph_exchange_restart_clock(ph_exchange *exchange);

@@ -1,7 +1,6 @@
 #include "server/http/job.h"
 
-#include "server/http/conditions.h"
-#include "server/http/exchange.h"
+#include "server/http/parse.h"
 
 #include <stdlib.h>
 
@@ -107,7 +106,7 @@ static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
     const ph_answer_facts *facts = ph_answer_about(job->answer);
     memcpy(exchange->reply.etag, facts->etag, sizeof facts->etag);
     job->waiting_since = ph_now();
-    if (ph_etag_matches(exchange->if_none_match, facts->etag)) {
+    if (ph_etag_matches(exchange->conditions.if_none_match, facts->etag)) {
         exchange->reply.code = MHD_HTTP_NOT_MODIFIED;
         finish(exchange);
     } else if (!could_ever_fit(exchange, facts->memory_bytes)) {
@@ -158,8 +157,7 @@ static void on_model(void *exchange) {
 
 static void import_sent_model(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    bool replaced;
-    exchange->job.sent_model = ph_exchange_import_body(exchange, &replaced);
+    exchange->job.sent_model = ph_exchange_import_body(exchange);
     on_model(exchange);
 }
 
@@ -172,13 +170,7 @@ static bool draws_sent_model(const ph_request *request, ph_error *error) {
 
 static bool parse(ph_exchange *exchange) {
     ph_job *job = &exchange->job;
-    ph_request_text text = {.route = exchange->endpoint->route,
-                            .query = exchange->url.query,
-                            .query_count = exchange->url.query_count,
-                            .limits = &exchange->service->options->limits};
-    if (!exchange->upload)
-        text.body = (ph_bytes){exchange->body.data, exchange->body.size};
-    job->request = ph_request_parse(&text, &exchange->error);
+    job->request = ph_exchange_parse(exchange);
     if (!job->request)
         return false;
     job->models = calloc(ph_request_model_count(job->request) + 1, sizeof(ph_model *));
@@ -196,6 +188,15 @@ static void begin(ph_exchange *exchange, ph_worker *worker) {
         find_models(exchange, worker);
 }
 
+/* Its fields are keys, so they are needed before anything else. */
+static void read_form(ph_exchange *exchange, ph_worker *worker) {
+    (void)worker;
+    if (ph_exchange_write_body(exchange) && ph_upload_read_form(exchange->upload, &exchange->error))
+        queue_step(exchange, PH_LANE_QUICK, begin);
+    else
+        finish(exchange);
+}
+
 void ph_job_start(ph_exchange *exchange) {
     if (!ph_exchange_admit(exchange))
         return;
@@ -205,7 +206,10 @@ void ph_job_start(ph_exchange *exchange) {
     job->waiter = (ph_model_waiter){
         .error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
     job->waiting_since = ph_now();
-    ph_exchange_hand_over(exchange, exchange->service->workers, job->lane, begin);
+    if (exchange->upload && exchange->upload->boundary[0])
+        ph_exchange_hand_over(exchange, exchange->service->store.import_threads, PH_LANE_QUICK, read_form);
+    else
+        ph_exchange_hand_over(exchange, exchange->service->workers, job->lane, begin);
 }
 
 void ph_job_continue(ph_exchange *exchange) {

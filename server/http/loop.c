@@ -15,7 +15,8 @@
 enum {
     SWEEP_MILLISECONDS = 50,
     DRAIN_MILLISECONDS = 2,
-    SPARE_CONNECTIONS = 32, /* for those that are accepted before a dropped one has closed */
+    CONNECTION_BYTES = 96 << 10, /* for a request's line and headers, and libmicrohttpd's copy of its cookies */
+    SPARE_CONNECTIONS = 32,      /* for those that are accepted before a dropped one has closed */
 };
 
 struct ph_loop {
@@ -42,15 +43,21 @@ static void *on_first_line(void *context, const char *target, struct MHD_Connect
         return NULL;
     ph_exchange_end(&connection->exchange, false);
     ph_exchange_begin(&connection->exchange, target ? target : "");
+    /* libmicrohttpd would now keep a record of each key, which nothing reads, and hang up when its memory is full. The
+     * text is in its own writable buffer. */
+    char *query = target ? strchr((char *)target, '?') : NULL;
+    if (query && query[1])
+        query[1] = '\0';
     return connection;
 }
 
 static enum MHD_Result on_progress(void *context, struct MHD_Connection *handle, const char *path, const char *method,
                                    const char *version, const char *data, size_t *size, void **state) {
-    (void)context, (void)handle, (void)path, (void)version;
+    (void)context, (void)handle, (void)path;
     ph_connection *connection = *state;
     if (!connection)
         return MHD_NO;
+    connection->peer.speaks_http_1_0 = !strcmp(version, MHD_HTTP_VERSION_1_0);
     return ph_exchange_advance(&connection->exchange, method, data, size) ? MHD_YES : MHD_NO;
 }
 
@@ -101,7 +108,7 @@ static size_t serve_a_while(ph_loop *loop, int milliseconds, double at_least) {
     }
     bool memory_is_short = ph_budget_expire(&connections->service->frames);
     size_t under_way = ph_connections_sweep(connections, fmax(now, at_least), memory_is_short);
-    ph_residents_expire(&connections->service->store.residents);
+    ph_store_tend(&connections->service->store);
     return under_way;
 }
 
@@ -140,6 +147,7 @@ static struct MHD_Daemon *start_daemon(ph_loop *loop, int listener) {
     return MHD_start_daemon(MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_progress, loop,
         MHD_OPTION_LISTEN_SOCKET, listener,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)service->most_connections + SPARE_CONNECTIONS,
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_BYTES,
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)ceil(service->options->idle_timeout),
         MHD_OPTION_NOTIFY_CONNECTION, on_connection, loop,
         MHD_OPTION_URI_LOG_CALLBACK, on_first_line, loop,

@@ -41,16 +41,30 @@ static void list_models(ph_exchange *exchange, ph_worker *worker) {
     ph_exchange_hand_back(exchange);
 }
 
-static void describe(ph_exchange *exchange, ph_model *model) {
-    if (model)
-        ph_describe_model(model, exchange->name, &exchange->reply.body);
-    ph_model_release(model);
-    ph_exchange_hand_back(exchange);
+static void set_etag(ph_reply *reply, ph_etag etag) {
+    memcpy(reply->etag, etag.text, sizeof etag.text);
+}
+
+static void check_conditions(ph_exchange *exchange) {
+    ph_reply *reply = &exchange->reply;
+    ph_conditions must_match = {.if_match = exchange->conditions.if_match};
+    if (ph_conditions_check(&must_match, reply->etag, &exchange->error) &&
+        ph_etag_matches(exchange->conditions.if_none_match, reply->etag))
+        reply->code = MHD_HTTP_NOT_MODIFIED;
 }
 
 static void describe_found(void *context) {
     ph_exchange *exchange = context;
-    describe(exchange, exchange->job.waiter.model);
+    const ph_model_waiter *found = &exchange->job.waiter;
+    ph_buffer *body = &exchange->reply.body;
+    if (found->model) {
+        ph_describe_model(found->model, exchange->name, body);
+        set_etag(&exchange->reply, found->location.origin == PH_FROM_UPLOAD ? ph_upload_etag(&found->location.stamp)
+                                                                            : ph_etag_of(body->data, body->size));
+        check_conditions(exchange);
+    }
+    ph_model_release(found->model);
+    ph_exchange_hand_back(exchange);
 }
 
 static void get_model(ph_exchange *exchange, ph_worker *worker) {
@@ -64,15 +78,19 @@ static void get_model(ph_exchange *exchange, ph_worker *worker) {
 
 static void put_model(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    bool replaced = false;
-    ph_model *model = ph_exchange_import_body(exchange, &replaced);
-    exchange->reply.code = replaced ? MHD_HTTP_OK : MHD_HTTP_CREATED;
-    describe(exchange, model);
+    ph_model *model = ph_exchange_import_body(exchange);
+    if (model) {
+        ph_describe_model(model, exchange->name, &exchange->reply.body);
+        set_etag(&exchange->reply, exchange->upload->etag);
+        exchange->reply.code = exchange->upload->replaced ? MHD_HTTP_OK : MHD_HTTP_CREATED;
+    }
+    ph_model_release(model);
+    ph_exchange_hand_back(exchange);
 }
 
 static void delete_model(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    if (ph_store_delete(&exchange->service->store, exchange->name, &exchange->error))
+    if (ph_store_delete(&exchange->service->store, exchange->name, &exchange->conditions, &exchange->error))
         exchange->reply.code = MHD_HTTP_NO_CONTENT;
     ph_exchange_hand_back(exchange);
 }

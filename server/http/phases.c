@@ -1,5 +1,7 @@
 #include "server/http/phases.h"
 
+#include "server/http/parse.h"
+
 #include <stdlib.h>
 
 enum {
@@ -27,6 +29,9 @@ static bool check_body_size(ph_exchange *exchange, uint64_t bytes) {
     const ph_limits *limits = &exchange->service->options->limits;
     bool is_model = exchange->endpoint->body == PH_BODY_MODEL;
     uint64_t limit = is_model ? limits->upload_bytes : limits->json_bytes;
+    if (bytes > limit && exchange->endpoint->body == PH_BODY_JSON && ph_exchange_has_form(exchange))
+        return ph_fail(&exchange->error, PH_TOO_LARGE, NULL,
+                       "the body is a form, but this route takes JSON, up to --max-body; " PH_FORM_ADVICE);
     return bytes <= limit ||
            ph_fail(&exchange->error, PH_TOO_LARGE, NULL, "the body is larger than the %llu bytes that %s allows",
                    (unsigned long long)limit, is_model ? "--max-upload" : "--max-body");
@@ -47,12 +52,13 @@ static bool check_head(ph_exchange *exchange) {
         .host = ph_exchange_header(exchange, MHD_HTTP_HEADER_HOST),
         .origin = ph_exchange_header(exchange, MHD_HTTP_HEADER_ORIGIN),
         .authorization = ph_exchange_header(exchange, MHD_HTTP_HEADER_AUTHORIZATION),
-        .cookie = MHD_lookup_connection_value(exchange->connection, MHD_COOKIE_KIND, service->access.cookie_name),
+        .cookies = service->options->private ? ph_exchange_joined_header(exchange, MHD_HTTP_HEADER_COOKIE, ';') : NULL,
         .url = &exchange->url,
         .reads_only = exchange->method & (PH_GET | PH_HEAD | PH_OPTIONS),
         .has_body = exchange->declared_bytes || is_chunked(exchange),
     };
-    if (!ph_access_check(&service->access, &caller, exchange->endpoint->need, error))
+    if (has_failed(exchange) ||
+        !ph_access_check(&service->access, &caller, exchange->endpoint->need, &exchange->personal, error))
         return false;
     if (exchange->url.has_zero_byte)
         return ph_fail(error, PH_INVALID, NULL, "the URL holds %%00, which no name or value may");
@@ -73,14 +79,20 @@ static bool plan_upload(ph_exchange *exchange) {
     static const char *const keys[] = {"up", NULL};
     const char *up = NULL;
     ph_error *error = &exchange->error;
+    if (ph_exchange_header(exchange, MHD_HTTP_HEADER_CONTENT_RANGE))
+        return ph_fail(error, PH_INVALID, NULL,
+                       "an upload can't be resumed or sent in parts; send the whole file, with no Content-Range");
     if (!ph_exchange_fits_in_queue(exchange, exchange->service->admitted) ||
         (exchange->method == PH_PUT && !ph_url_read_keys(&exchange->url, keys, &up, error)))
         return false;
     ph_upload *upload = exchange->upload = ph_upload_create(&exchange->service->store);
     if (!upload)
         return ph_fail_memory(error);
+    upload->conditions = exchange->conditions;
+    upload->maybe_stripped =
+        exchange->content_type && !strcasecmp(exchange->content_type, "application/x-www-form-urlencoded");
     return (!up || ph_label_set_up(&upload->label, up, error)) &&
-           ph_form_boundary(ph_exchange_header(exchange, MHD_HTTP_HEADER_CONTENT_TYPE), upload->boundary, error);
+           ph_form_boundary(exchange->content_type, upload->boundary, error);
 }
 
 /* Answering before the body is read closes the connection, so a refusal waits for a small body that is on its way. */
@@ -95,7 +107,9 @@ static bool await_body(ph_exchange *exchange) {
 static bool read_head(ph_exchange *exchange, const char *method) {
     const char *length = ph_exchange_header(exchange, MHD_HTTP_HEADER_CONTENT_LENGTH);
     exchange->declared_bytes = length ? strtoull(length, NULL, 10) : 0;
-    exchange->if_none_match = ph_exchange_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH);
+    exchange->content_type = ph_exchange_header(exchange, MHD_HTTP_HEADER_CONTENT_TYPE);
+    exchange->conditions.if_match = ph_exchange_joined_header(exchange, MHD_HTTP_HEADER_IF_MATCH, ',');
+    exchange->conditions.if_none_match = ph_exchange_joined_header(exchange, MHD_HTTP_HEADER_IF_NONE_MATCH, ',');
     exchange->method = ph_method_named(method);
     memcpy(exchange->method_name, method, strnlen(method, sizeof exchange->method_name - 1));
     ph_exchange_restart_clock(exchange);
@@ -197,6 +211,7 @@ void ph_exchange_end(ph_exchange *exchange, bool completed) {
         record(exchange, completed);
     release_body(exchange);
     ph_buffer_release(&exchange->reply.body);
+    ph_arena_release(&exchange->arena);
     ph_url_release(&exchange->url);
     exchange->phase = PH_PHASE_IDLE;
 }

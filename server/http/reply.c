@@ -2,6 +2,9 @@
 
 #include "server/http/exchange.h"
 
+#include <math.h>
+#include <stdlib.h>
+
 enum { STREAM_BLOCK_BYTES = 32 << 10, LARGE_BLOCK_BYTES = 256 << 10, LARGE_BODY_BYTES = 2 << 20 };
 
 static const char CLIENT_POLICY[] = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
@@ -44,7 +47,7 @@ static void add_cors(headers *out, const ph_exchange *exchange) {
     ph_spell_methods(exchange->allowed_methods, methods);
     if (methods[0])
         add(out, "Access-Control-Allow-Methods", methods);
-    add(out, "Access-Control-Allow-Headers", "Authorization, Content-Type, If-None-Match");
+    add(out, "Access-Control-Allow-Headers", "Authorization, Content-Type, If-Match, If-None-Match");
     add(out, "Access-Control-Max-Age", "600");
 }
 
@@ -58,17 +61,39 @@ static void add_cookie(headers *out, const ph_exchange *exchange) {
     add(out, "Set-Cookie", text);
 }
 
+/* In whole seconds; below 1 if it may not be used without asking. */
+static double lifetime(const ph_exchange *exchange) {
+    ph_route route = exchange->endpoint->route;
+    if (!exchange->job.begun || (route != PH_ROUTE_RENDER && route != PH_ROUTE_BATCH))
+        return 0;
+    double most = (double)exchange->service->options->max_age;
+    if (!exchange->url.expires)
+        return most;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return fmin(most, floor(strtod(exchange->url.expires, NULL) - (double)now.tv_sec - (double)now.tv_nsec * 1e-9));
+}
+
+/* A name may come to stand for another model, so without --max-age, caches must ask each time. */
+static void add_cache_control(headers *out, const ph_exchange *exchange) {
+    double seconds = lifetime(exchange);
+    char text[48];
+    if (!exchange->reply.etag[0])
+        snprintf(text, sizeof text, "no-store");
+    else if (seconds >= 1)
+        snprintf(text, sizeof text, "%smax-age=%.0f", exchange->personal ? "private, " : "", seconds);
+    else
+        snprintf(text, sizeof text, "%sno-cache", exchange->service->options->private ? "private, " : "");
+    add(out, "Cache-Control", text);
+}
+
 static void add_content_headers(headers *out, const ph_exchange *exchange) {
     const ph_reply *reply = &exchange->reply;
     if (reply->code != MHD_HTTP_NO_CONTENT && reply->code != MHD_HTTP_NOT_MODIFIED) {
         add(out, "Content-Type", reply->content_type);
         add(out, "X-Content-Type-Options", "nosniff");
     }
-    /* A name may come to stand for another model, so caches must ask each time. */
-    add(out, "Cache-Control",
-        !reply->etag[0]                       ? "no-store"
-        : exchange->service->options->private ? "private, no-cache"
-                                              : "no-cache");
+    add_cache_control(out, exchange);
     if (reply->etag[0])
         add(out, "ETag", reply->etag);
     if (reply->depth_scale != 0) {
@@ -111,8 +136,11 @@ static ssize_t read_stream(void *context, uint64_t position, char *out, size_t r
     (void)position;
     ph_exchange *exchange = context;
     ph_reply *reply = &exchange->reply;
-    if (exchange->error.status != PH_OK)
+    if (exchange->error.status != PH_OK) {
+        if (exchange->peer->unframed)
+            ph_peer_break(exchange->peer);
         return MHD_CONTENT_READER_END_WITH_ERROR;
+    }
     size_t count = PH_MIN(room, reply->body.size - reply->sent_of_piece);
     if (count) {
         memcpy(out, reply->body.data + reply->sent_of_piece, count);
@@ -121,21 +149,34 @@ static ssize_t read_stream(void *context, uint64_t position, char *out, size_t r
         ph_exchange_credit(exchange, count);
         return (ssize_t)count;
     }
-    if (!exchange->job.answer)
+    if (!exchange->job.answer) {
+        if (exchange->peer->unframed)
+            ph_peer_set_unframed(exchange->peer, false);
         return MHD_CONTENT_READER_END_OF_STREAM;
+    }
     reply->body.size = reply->sent_of_piece = 0;
     ph_job_continue(exchange);
     return 0;
 }
 
-/* libmicrohttpd 0.9.75 ends even a HEAD answer with a closing chunk, which the client would take for the next answer.
- * So that one isn't chunked, and closes its connection. */
-static struct MHD_Response *create_stream(ph_exchange *exchange) {
-    struct MHD_Response *response =
-        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL);
-    if (response && exchange->method == PH_HEAD)
+/* For a HEAD or a 304, where the body's length isn't known. libmicrohttpd 0.9.75 would add a length of 0, or a closing
+ * chunk that the client takes for the next answer. Its only other way is to close the connection. */
+static struct MHD_Response *create_head_alone(ph_exchange *exchange) {
+#if MHD_VERSION >= 0x01000000
+    (void)exchange;
+    return MHD_create_response_empty(MHD_RF_HEAD_ONLY_RESPONSE);
+#else
+    struct MHD_Response *response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, 1, read_stream, exchange, NULL);
+    if (response)
         MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
     return response;
+#endif
+}
+
+static struct MHD_Response *create_stream(ph_exchange *exchange) {
+    if (exchange->peer->speaks_http_1_0) /* which has no chunks */
+        ph_peer_set_unframed(exchange->peer, true);
+    return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, exchange, NULL);
 }
 
 /* One write of megabytes would keep the thread from its other connections for milliseconds. */
@@ -149,6 +190,8 @@ static ssize_t read_large_body(void *context, uint64_t position, char *out, size
 /* libmicrohttpd sends from the exchange's own bytes, and is done with them before the exchange ends. */
 static struct MHD_Response *create_response(ph_exchange *exchange) {
     ph_reply *reply = &exchange->reply;
+    if (reply->code == MHD_HTTP_NOT_MODIFIED || (reply->streamed && exchange->method == PH_HEAD))
+        return create_head_alone(exchange);
     if (reply->streamed)
         return create_stream(exchange);
     ph_bytes bytes = reply->constant.data ? reply->constant : (ph_bytes){reply->body.data, reply->body.size};

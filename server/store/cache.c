@@ -105,11 +105,12 @@ static uint64_t weight(uint64_t model_bytes) {
     return model_bytes + 2 * BLOCK_BYTES; /* with its record, and what rounding to blocks wastes */
 }
 
-/* Removing a file harms no daemon that has it mapped. */
-static void trim(const ph_cache *cache) {
+/* Newest first, to be freed. Records that have lost their models are removed on the way. */
+static weighed_pair *weigh_all(const ph_cache *cache, size_t *total) {
+    *total = 0;
     DIR *entries = ph_open_entries(cache->data->cache, ".");
     if (!entries)
-        return;
+        return NULL;
     weighed_pair *pairs = NULL;
     size_t count = 0, capacity = 0;
     for (const struct dirent *entry; (entry = readdir(entries));) {
@@ -126,6 +127,14 @@ static void trim(const ph_cache *cache) {
     closedir(entries);
     if (count)
         qsort(pairs, count, sizeof *pairs, newest_first);
+    *total = count;
+    return pairs;
+}
+
+/* Removing a file harms no daemon that has it mapped. */
+static void trim(const ph_cache *cache) {
+    size_t count;
+    weighed_pair *pairs = weigh_all(cache, &count);
     uint64_t room = cache->options->cache - cache->options->cache / TRIM_SHARE;
     for (size_t i = 0; i < count; i++) {
         if (pairs[i].bytes <= room)
@@ -134,6 +143,20 @@ static void trim(const ph_cache *cache) {
             remove_pair(cache, &pairs[i].pair);
     }
     free(pairs);
+}
+
+void ph_cache_shed(const ph_cache *cache, uint64_t bytes) {
+    size_t count;
+    weighed_pair *pairs = weigh_all(cache, &count);
+    for (uint64_t shed = 0; count && shed < bytes; shed += pairs[count].bytes)
+        remove_pair(cache, &pairs[--count].pair);
+    free(pairs);
+    ph_clear_dead_temp_files(cache->data);
+}
+
+bool ph_cache_holds(const ph_cache *cache, const char *name, const ph_location *location) {
+    file_pair pair = pair_of(name, location);
+    return !faccessat(cache->data->cache, pair.model, F_OK, 0);
 }
 
 void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,

@@ -23,3 +23,8 @@ ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_location *lo
 void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,
                    ph_temp_file *prepared, ph_bytes dependencies);
 void ph_cache_remove(ph_cache *cache, const char *name, const ph_location *location);
+
+/* Removes about so many bytes of the models that were loaded longest ago. */
+void ph_cache_shed(const ph_cache *cache, uint64_t bytes);
+/* Whether it has a prepared model of that source, of whatever version. */
+bool ph_cache_holds(const ph_cache *cache, const char *name, const ph_location *location);

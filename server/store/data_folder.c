@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 static const char VERSION_LINE[] = "pinhole data 1\n";
@@ -32,8 +33,11 @@ bool ph_temp_file_open(const ph_data_folder *data, ph_temp_file *temp) {
 
 bool ph_temp_file_publish(const ph_data_folder *data, ph_temp_file *temp, int folder, const char *name) {
     ph_descriptor_path link = ph_path_of_descriptor(temp->file);
-    if (!temp->name[0] && (!name_temp(temp) || linkat(AT_FDCWD, link.text, data->temps, temp->name, AT_SYMLINK_FOLLOW)))
+    if (!temp->name[0] &&
+        (!name_temp(temp) || linkat(AT_FDCWD, link.text, data->temps, temp->name, AT_SYMLINK_FOLLOW))) {
+        temp->name[0] = '\0';
         return false;
+    }
     if (renameat(data->temps, temp->name, folder, name))
         return false;
     temp->name[0] = '\0';
@@ -144,20 +148,49 @@ static bool open_folders(ph_data_folder *data, int root) {
 }
 
 bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error) {
-    *data = (ph_data_folder){-1, -1, -1};
-    int root = enter_path(path);
+    *data = (ph_data_folder){-1, -1, -1, -1};
+    int root = data->root = enter_path(path);
     if (root < 0)
         return fail_to_write(path, error);
     flock(root, LOCK_EX); /* replicas may start together */
     bool ok = check_version(root, path, error) && (open_folders(data, root) || fail_to_write(path, error));
-    close(root);
+    flock(root, LOCK_UN);
     if (ok)
         ph_clear_dead_temp_files(data);
     return ok;
 }
 
 void ph_data_folder_close(ph_data_folder *data) {
+    ph_close(&data->root);
     ph_close(&data->models);
     ph_close(&data->cache);
     ph_close(&data->temps);
+}
+
+/* A lock belongs to one opening of a file, so each turn has its own. NFS locks only what is open for writing. */
+int ph_data_folder_lock(const ph_data_folder *data) {
+    int file = openat(data->root, "version", O_RDWR | O_CLOEXEC);
+    if (file < 0)
+        file = openat(data->root, "version", O_RDONLY | O_CLOEXEC);
+    while (file >= 0 && flock(file, LOCK_EX))
+        if (errno != EINTR)
+            ph_close(&file);
+    return file;
+}
+
+ph_disk_space ph_disk_space_of(const ph_data_folder *data) {
+    struct statvfs disk;
+    if (fstatvfs(data->root, &disk) || !disk.f_blocks)
+        return (ph_disk_space){UINT64_MAX, UINT64_MAX};
+    uint64_t blocks = geteuid() ? disk.f_bavail : disk.f_bfree;
+    return (ph_disk_space){blocks * disk.f_frsize, (uint64_t)disk.f_blocks * disk.f_frsize};
+}
+
+void ph_call_for_room(const ph_data_folder *data) {
+    utimensat(data->root, "version", NULL, 0);
+}
+
+struct timespec ph_last_call_for_room(const ph_data_folder *data) {
+    struct stat facts;
+    return fstatat(data->root, "version", &facts, 0) ? (struct timespec){0} : facts.st_mtim;
 }

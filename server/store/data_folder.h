@@ -3,13 +3,29 @@
 
 #include "server/files.h"
 
+#include <time.h>
+
 typedef struct {
-    int models, cache, temps; /* its folders */
+    int root, models, cache, temps; /* its folders */
 } ph_data_folder;
 
 /* Makes it if need be. Close it even after a failure. */
 bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error);
 void ph_data_folder_close(ph_data_folder *data);
+
+/* Waits until no other thread or daemon is replacing or deleting an upload. Closing what it gives ends the turn. −1
+ * leaves the cause in errno. */
+int ph_data_folder_lock(const ph_data_folder *data);
+
+/* In bytes; UINT64_MAX where the file system doesn't say. */
+typedef struct {
+    uint64_t free, total;
+} ph_disk_space;
+ph_disk_space ph_disk_space_of(const ph_data_folder *data);
+
+/* A signal to every daemon that shares the folder. It takes no room on the disk. */
+void ph_call_for_room(const ph_data_folder *data);
+struct timespec ph_last_call_for_room(const ph_data_folder *data);
 
 /* A file that nobody else sees until it is whole. While it is open, a lock keeps other daemons from clearing it away.
  */

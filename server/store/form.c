@@ -40,10 +40,14 @@ static bool read_parameter(const char *header, const char *key, char *out, size_
     return true;
 }
 
-bool ph_form_boundary(const char *content_type, char boundary[PH_MOST_BOUNDARY_BYTES + 1], ph_error *error) {
+bool ph_is_form_type(const char *content_type) {
     static const char type[] = "multipart/form-data";
+    return content_type && !strncasecmp(content_type, type, sizeof type - 1);
+}
+
+bool ph_form_boundary(const char *content_type, char boundary[PH_MOST_BOUNDARY_BYTES + 1], ph_error *error) {
     boundary[0] = '\0';
-    if (!content_type || strncasecmp(content_type, type, sizeof type - 1) != 0)
+    if (!ph_is_form_type(content_type))
         return true;
     return (read_parameter(content_type, "boundary", boundary, PH_MOST_BOUNDARY_BYTES + 1) && boundary[0]) ||
            ph_fail(error, PH_INVALID, NULL, "the form's Content-Type names no usable boundary");

@@ -5,6 +5,8 @@
 
 enum { PH_MOST_BOUNDARY_BYTES = 200 };
 
+/* `content_type` may be NULL. */
+bool ph_is_form_type(const char *content_type);
 /* Leaves `boundary` empty if the type is no form's. */
 bool ph_form_boundary(const char *content_type, char boundary[PH_MOST_BOUNDARY_BYTES + 1], ph_error *error);
 

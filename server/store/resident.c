@@ -207,11 +207,13 @@ bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry) {
     return !waiter;
 }
 
-void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model) {
+void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model,
+                      bool off_disk) {
     pthread_mutex_lock(&table->lock);
     ph_resident *entry = list_new(table, name, location);
     if (entry) {
         entry->model = ph_model_retain(model);
+        entry->off_disk = off_disk;
         settle(table, entry);
     }
     pthread_mutex_unlock(&table->lock);
@@ -220,6 +222,19 @@ void ph_residents_add(ph_residents *table, const char *name, const ph_location *
 void ph_residents_forget(ph_residents *table, const char *name) {
     pthread_mutex_lock(&table->lock);
     forget(table, name);
+    pthread_mutex_unlock(&table->lock);
+}
+
+void ph_residents_evict_if(ph_residents *table, bool (*chosen)(const ph_resident *entry, void *context),
+                           void *context) {
+    pthread_mutex_lock(&table->lock);
+    for (ph_resident *entry = table->oldest, *newer; entry; entry = newer) {
+        newer = entry->newer;
+        if (chosen(entry, context)) {
+            release(unlist(table, entry));
+            table->evictions++;
+        }
+    }
     pthread_mutex_unlock(&table->lock);
 }
 

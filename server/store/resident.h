@@ -16,6 +16,7 @@ typedef struct ph_resident {
     ph_location location;
     uint64_t bytes;  /* as it was last weighed */
     ph_model *model; /* or else `error` */
+    bool off_disk;   /* the model was prepared in memory, for want of room */
     ph_error error;
     ph_buffer dependencies;
 
@@ -27,7 +28,8 @@ typedef struct ph_resident {
 } ph_resident;
 
 typedef struct ph_model_waiter {
-    ph_model *model; /* the result, with a reference for the waiter; or NULL, and then `*error` says why */
+    ph_model *model;      /* the result, with a reference for the waiter; or NULL, and then `*error` says why */
+    ph_location location; /* where the name led when it was asked for */
     ph_error *error;
     const ph_deadline *deadline;
     void (*wake)(void *context); /* it must be brief, and not call the table */
@@ -57,7 +59,10 @@ void ph_residents_settle(ph_residents *table, ph_resident *entry);
 bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry);
 
 /* Adds a model that is already loaded, with a reference of the table's own. */
-void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model);
+void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model,
+                      bool off_disk);
 void ph_residents_forget(ph_residents *table, const char *name);
+/* `chosen` sees each settled entry, under the lock. */
+void ph_residents_evict_if(ph_residents *table, bool (*chosen)(const ph_resident *entry, void *context), void *context);
 /* Fails the waiters whose deadlines have passed. It never waits for the lock. */
 void ph_residents_expire(ph_residents *table);

@@ -19,6 +19,7 @@ bool ph_store_open(ph_store *store, const ph_options *options, ph_log *log, ph_e
     if (!ph_data_folder_open(&store->data, options->data, error) ||
         !ph_catalog_open(&store->catalog, &options->paths, store->data.models, error))
         return false;
+    store->room.last_call = ph_last_call_for_room(&store->data);
     for (size_t i = 0; i < PH_COUNT(store->builtins) && ph_builtin_names[i]; i++) {
         store->builtins[i] = ph_model_builtin(ph_builtin_names[i], error);
         if (!store->builtins[i])
@@ -71,28 +72,47 @@ static bool open_source(ph_resident *entry, ph_import_source *source, ph_label *
     return true;
 }
 
-static void import_into_cache(ph_resident *entry, const ph_import_source *source, const ph_location *opened) {
+static ph_model *import_into_file(ph_store *store, const ph_import_source *source, ph_temp_file *prepared,
+                                  ph_buffer *dependencies, ph_error *error) {
+    struct stat facts;
+    bool hopeless = !fstat(source->file, &facts) && (uint64_t)facts.st_size > ph_disk_space_of(&store->data).free;
+    if (!hopeless && ph_temp_file_open(&store->data, prepared))
+        return ph_run_importer(&store->importer, source, prepared->file, dependencies, error);
+    error->status = PH_DISK_FULL;
+    return NULL;
+}
+
+static ph_model *import_into_memory(ph_store *store, const ph_import_source *source, ph_buffer *dependencies,
+                                    ph_error *error) {
+    int file = memfd_create("pinhole-model", MFD_CLOEXEC);
+    if (file < 0)
+        ph_error_from_errno(error, "make room for the model");
+    ph_model *model = file < 0 ? NULL : ph_run_importer(&store->importer, source, file, dependencies, error);
+    ph_close(&file);
+    return model;
+}
+
+ph_model *ph_store_import(ph_store *store, const ph_import_source *source, ph_temp_file *prepared,
+                          ph_buffer *dependencies, ph_error *error) {
+    *prepared = PH_NO_TEMP_FILE;
+    ph_model *model = import_into_file(store, source, prepared, dependencies, error);
+    if (model || error->status != PH_DISK_FULL)
+        return model;
+    *error = (ph_error){0};
+    ph_temp_file_close(&store->data, prepared);
+    ph_buffer_release(dependencies);
+    return import_into_memory(store, source, dependencies, error);
+}
+
+static void import_and_cache(ph_resident *entry, const ph_import_source *source, const ph_location *opened) {
     ph_store *store = entry->store;
     ph_temp_file prepared;
-    if (ph_temp_file_open(&store->data, &prepared))
-        entry->model = ph_run_importer(&store->importer, source, prepared.file, &entry->dependencies, &entry->error);
-    else
-        entry->error.status = PH_DISK_FULL;
-    if (entry->model)
+    entry->model = ph_store_import(store, source, &prepared, &entry->dependencies, &entry->error);
+    entry->off_disk = prepared.file < 0;
+    if (entry->model && !entry->off_disk)
         ph_cache_save(&store->cache, entry->name, opened, entry->model, &prepared,
                       (ph_bytes){entry->dependencies.data, entry->dependencies.size});
     ph_temp_file_close(&store->data, &prepared);
-}
-
-/* A full disk must not stop the daemon from serving what it has. */
-static void import_into_memory(ph_resident *entry, const ph_import_source *source) {
-    int file = memfd_create("pinhole-model", MFD_CLOEXEC);
-    ph_buffer_release(&entry->dependencies);
-    if (file < 0)
-        ph_error_from_errno(&entry->error, "make room for the model");
-    else
-        entry->model = ph_run_importer(&entry->store->importer, source, file, &entry->dependencies, &entry->error);
-    ph_close(&file);
 }
 
 static void load_by_import(ph_task *task, ph_worker *worker) {
@@ -104,11 +124,8 @@ static void load_by_import(ph_task *task, ph_worker *worker) {
     ph_location opened = entry->location;
     ph_import_source source = {.folder = opened.folder, .name = opened.path, .deadline = &store->closing};
     ph_label label;
-    if (open_source(entry, &source, &label, &opened)) {
-        import_into_cache(entry, &source, &opened);
-        if (!entry->model && entry->error.status == PH_DISK_FULL)
-            import_into_memory(entry, &source);
-    }
+    if (open_source(entry, &source, &label, &opened))
+        import_and_cache(entry, &source, &opened);
     ph_close(&source.file);
     ph_residents_settle(&store->residents, entry);
 }
@@ -135,6 +152,7 @@ bool ph_store_find(ph_store *store, const char *name, ph_model_waiter *waiter) {
         ph_residents_forget(&store->residents, name);
         return true;
     }
+    waiter->location = location;
     if (location.origin == PH_FROM_BUILTIN) {
         waiter->model = ph_model_retain(store->builtins[location.builtin]);
         return true;
@@ -184,25 +202,50 @@ bool ph_store_load_files(ph_store *store, ph_error *error) {
     return ok;
 }
 
-bool ph_store_may_change(const ph_store *store, const char *name, ph_error *error) {
-    ph_location location;
-    ph_error missing;
-    if (!ph_catalog_locate(&store->catalog, name, &location, &missing) || location.origin == PH_FROM_UPLOAD)
-        return true;
-    return ph_fail(error, PH_CONFLICT, NULL, "\"%.300s\" is %s; only uploads can be replaced or deleted", name,
-                   location.origin == PH_FROM_BUILTIN ? "built in" : "a file that the daemon was given to serve");
+void ph_store_tend(ph_store *store) {
+    ph_residents_expire(&store->residents);
+    ph_watch_for_room(store);
 }
 
-bool ph_store_delete(ph_store *store, const char *name, ph_error *error) {
-    if (!ph_store_may_change(store, name, error))
-        return false;
-    ph_file_key key = ph_file_key_of(name);
-    if (unlinkat(store->data.models, key.text, 0)) {
-        if (errno != ENOENT)
-            return ph_fail_errno(error, "delete the model");
-        ph_error_no_model(error, name);
+ph_etag ph_upload_etag(const ph_stamp *stamp) {
+    return ph_etag_of(stamp, sizeof *stamp);
+}
+
+bool ph_store_may_change(const ph_store *store, const char *name, const ph_conditions *conditions, bool *exists,
+                         ph_error *error) {
+    ph_location location;
+    ph_error missing;
+    *exists = ph_catalog_locate(&store->catalog, name, &location, &missing);
+    if (!*exists && missing.status != PH_NOT_FOUND) {
+        *error = missing;
         return false;
     }
+    if (!*exists)
+        return ph_conditions_check(conditions, NULL, error);
+    if (location.origin != PH_FROM_UPLOAD)
+        return ph_fail(error, PH_CONFLICT, NULL, "\"%.300s\" is %s; only uploads can be replaced or deleted", name,
+                       location.origin == PH_FROM_BUILTIN ? "built in" : "a file that the daemon was given to serve");
+    ph_etag current = ph_upload_etag(&location.stamp);
+    return ph_conditions_check(conditions, current.text, error);
+}
+
+/* What isn't there is a 404, whatever the conditions (RFC 9110, section 13.2.1). */
+static bool remove_upload(const ph_store *store, const char *name, const ph_conditions *conditions, ph_error *error) {
+    ph_location location;
+    bool exists;
+    ph_file_key key = ph_file_key_of(name);
+    return ph_catalog_locate(&store->catalog, name, &location, error) &&
+           ph_store_may_change(store, name, conditions, &exists, error) &&
+           (!unlinkat(store->data.models, key.text, 0) || ph_fail_errno(error, "delete the model"));
+}
+
+bool ph_store_delete(ph_store *store, const char *name, const ph_conditions *conditions, ph_error *error) {
+    int lock = ph_data_folder_lock(&store->data);
+    bool removed =
+        lock >= 0 ? remove_upload(store, name, conditions, error) : ph_fail_errno(error, "lock the data folder");
+    ph_close(&lock);
+    if (!removed)
+        return false;
     ph_cache_remove(&store->cache, name, &(ph_location){.origin = PH_FROM_UPLOAD});
     ph_residents_forget(&store->residents, name);
     return !fsync(store->data.models) || ph_fail_errno(error, "delete the model");

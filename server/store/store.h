@@ -2,10 +2,12 @@
 #pragma once
 
 #include "core/base/pool.h"
+#include "server/conditions.h"
 #include "server/import/import.h"
 #include "server/store/cache.h"
 #include "server/store/listing.h"
 #include "server/store/resident.h"
+#include "server/store/room.h"
 
 typedef struct ph_store {
     const ph_options *options;
@@ -18,6 +20,7 @@ typedef struct ph_store {
     ph_model *builtins[8];
     /* Threads that may block. Imports have their own, so that a slow one holds up no brief use of the disk. */
     ph_pool *disk_threads, *import_threads;
+    ph_room_watch room;
     ph_deadline closing;
 } ph_store;
 
@@ -31,7 +34,20 @@ bool ph_store_load_files(ph_store *store, ph_error *error);
 /* True if the waiter was met, or failed, at once. If not, its `wake` will be called. NULL names the default model. */
 bool ph_store_find(ph_store *store, const char *name, ph_model_waiter *waiter);
 
+/* For the HTTP threads to call often. It doesn't block. */
+void ph_store_tend(ph_store *store);
+
+/* Prepares a model in `prepared`, a new temporary file. If the disk has no room, it does so in memory, and leaves none.
+ */
+ph_model *ph_store_import(ph_store *store, const ph_import_source *source, ph_temp_file *prepared,
+                          ph_buffer *dependencies, ph_error *error);
+
+/* Of an upload's version, which is the same to every daemon that shares the folder. */
+ph_etag ph_upload_etag(const ph_stamp *stamp);
+
+/* Fails with PH_CONFLICT if the name is a built-in model's, a FILE's, or that of a file in a FOLDER, and with
+ * PH_UNMET_CONDITION. Its word stands only while the data folder is locked. */
+bool ph_store_may_change(const ph_store *store, const char *name, const ph_conditions *conditions, bool *exists,
+                         ph_error *error);
 /* Blocks on the disk. */
-bool ph_store_delete(ph_store *store, const char *name, ph_error *error);
-/* Fails with PH_CONFLICT if the name is a built-in model's, a FILE's, or that of a file in a FOLDER. */
-bool ph_store_may_change(const ph_store *store, const char *name, ph_error *error);
+bool ph_store_delete(ph_store *store, const char *name, const ph_conditions *conditions, ph_error *error);

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import pytest
 
 from support.daemon import ROOT, Daemon, wait_until
-from support.serving import fan, triangles
+from support.serving import fan, head, triangles
 
 RENDERS = 'pinhole_requests_total{route="render",code="200"}'
 
@@ -55,6 +55,17 @@ def test_each_model_stays_with_one_replica(cluster):
         proxy.post("render", width=8, model=f"part {number}").ok()
     resident = [replica.metrics()["pinhole_models_resident"] for replica in replicas]
     assert sum(resident) == 12 and min(resident) > 0
+
+
+def test_work_stops_when_the_proxys_client_hangs_up(cluster):
+    def total(name):
+        return sum(replica.metrics().get(name, 0) for replica in replicas)
+
+    proxy, *replicas = cluster
+    with proxy.connect(head("GET", "/v1/batch?turntable=256&pack=grid&samples=16&occlusion=true&shadow=true")):
+        wait_until(lambda: total("pinhole_workers_busy"))
+    wait_until(lambda: total('pinhole_request_duration_seconds_count{route="batch"}'))
+    assert total('pinhole_requests_total{route="batch",code="499"}') == 1
 
 
 def test_killing_one_under_load_fails_no_render(cluster):

@@ -1,7 +1,7 @@
 # make soak, or make soak SOAK_SECONDS=600.
 
 # Of prometheus, the tests use only promtool.
-TEST_PACKAGES += prometheus haproxy python3-seccomp python3-yaml dpkg-dev strace openssl
+TEST_PACKAGES += prometheus haproxy nginx-light python3-seccomp python3-yaml dpkg-dev strace openssl
 SOAK_SECONDS ?= 60
 SERVER_UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/server/test_*.c))
 

@@ -49,6 +49,19 @@ def test_private_guards_all_but_health_and_the_client(private):
     assert "default-src 'none'" in policy and "unsafe" not in policy and "*" not in policy
 
 
+@pytest.mark.parametrize("lines", [
+    ['other={"a":0}; OURS'], ['odd="open; OURS; after=a b,c'], ["bare;;OURS ;"], ["first=1", "OURS"],
+    ["NAME=stale; OURS"], ["large=" + "x" * 16384 + "; OURS"],
+    ["".join(f"c{n}={n:034}; " for n in range(400)) + "OURS"]],
+    ids=["json", "quote", "bare", "two lines", "twice", "large", "many"])
+def test_other_programs_cookies_do_no_harm(private, lines):
+    ours = private.request("POST", "/v1/session", headers=BEARER).headers["Set-Cookie"].split(";")[0]
+    for cookie, status in [(ours, 200), ("x" + ours, 401), ("x=" + ours, 401), (ours + "0", 401)]:
+        headers = ["Cookie: " + line.replace("OURS", cookie).replace("NAME", ours.split("=")[0]) for line in lines]
+        with private.connect(head("GET", "/v1/camera", *headers)) as connection:
+            assert read_reply(connection).status == status
+
+
 def test_the_cookie_reads_and_does_no_more(private):
     assert_problem(private.request("POST", "/v1/session", headers={"Authorization": "Bearer wrong"}), 401)
     given = private.request("POST", "/v1/session", headers=BEARER).ok().headers["Set-Cookie"]

@@ -3,15 +3,19 @@ import fcntl
 import hashlib
 import http.client
 import itertools
+import json
 import os
 import random
+import shutil
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import quote
 
 import pytest
 
-from support.daemon import PINHOLE, Daemon, wait_until
+from support.daemon import ROOT, Daemon, wait_until
+from support.makers import QUARTERS
 from support.serving import assert_problem, fan, files_under, filtered, head, heavy, read_reply, triangles
 
 
@@ -28,6 +32,26 @@ def test_a_version_1_folder_laid_out_by_hand(tmp_path):
             model = daemon.get("/v1/models/" + name).ok().json()
             assert (model["up"], model["sha256"]) == (up, hashlib.sha256(fan(3)).hexdigest())
         assert_problem(daemon.get("/v1/models/torn"), 422, "upload the model again")
+
+
+def test_a_folder_that_the_first_release_wrote_opens_whole(tmp_path):
+    released = ROOT / "tests/server/released_data"
+    data = shutil.copytree(released / "data", tmp_path / "data")
+    described = json.loads((released / "described.json").read_bytes())
+    assert len(files_under(data / "cache")) == 2 * len(described) == 20
+    for imports in (len(described), 0):  # its prepared models are passed over, and then made again for good
+        with Daemon(data=data) as daemon:
+            listed = daemon.get("/v1/models").json()["models"]
+            assert {model["name"] for model in listed} == {"cube", "teapot", *(model["name"] for model in described)}
+            for old in described:
+                new = daemon.get("/v1/models/" + quote(old["name"])).ok().json()
+                assert {key: new[key] for key in old} == old
+                assert daemon.render(model=old["name"], width=16)[..., 3].any()
+            square = daemon.render(model="form of three", camera="front", shading="unlit", width=64, margin=0)
+            assert square[16::32, 16::32, :3].tolist() == QUARTERS
+            assert daemon.metrics()["pinhole_imports_total"] == imports
+    assert all(path.read_bytes() == (data / path.relative_to(released / "data")).read_bytes()
+               for path in [released / "data/version", *files_under(released / "data/models")])
 
 
 @pytest.mark.parametrize("harm, imports", [(lambda content: content, 0), (lambda content: content[:-9], 2),
@@ -137,21 +161,3 @@ def test_an_upload_is_synced_before_it_is_acknowledged(tmp_path):
     calls = iter((tmp_path / "calls").read_text().splitlines())
     for call, place in [("fsync(", "/tmp/"), ("renameat", "/models>"), ("fsync(", "/models>"), ("send", "201 Created")]:
         assert any(call in line and place in line for line in calls), (call, place)
-
-
-def test_a_full_disk_refuses_uploads_and_goes_on_serving(tmp_path):
-    disk, folder = tmp_path / "disk", tmp_path / "folder"
-    disk.mkdir()
-    folder.mkdir()
-    small_disk = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=1m small "$0" && exec "$@"', disk]
-    if subprocess.run([*small_disk, "true"]).returncode:
-        pytest.skip("no small file system can be mounted here")
-    (folder / "large.obj").write_bytes(heavy(7, 1500))
-    with Daemon(folder, data=disk, program=[*small_disk, PINHOLE]) as daemon:
-        daemon.upload("a", fan(2))
-        padded = fan(3) + b"#\n" * (1 << 20)
-        for body in (padded, iter([padded]), heavy(7, 1500)):  # too long as declared, as it arrives, and once prepared
-            assert_problem(daemon.request("PUT", "/v1/models/a", body), 507, "No space")
-            assert triangles(daemon, "a") == 2
-        assert triangles(daemon, "large.obj") == 7
-        assert daemon.upload("a", fan(4))["triangles"] == 4

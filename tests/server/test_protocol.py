@@ -66,6 +66,13 @@ def test_an_unchanged_picture_is_not_drawn_again():
             assert daemon.get("/v1/render?model=a", {"If-None-Match": etag}).status == status
 
 
+def test_a_long_query_is_answered(daemon):
+    scene = "&".join(f"scene.{index}.model=cube" for index in range(380))
+    daemon.get("/v1/camera?" + scene, {"Cookie": "large=" + "x" * 16384}).ok()
+    daemon.get("/v1/camera?" + "_&" * 15000).ok()
+    assert daemon.get("/v1/camera?" + "_&" * 60000).status == 414
+
+
 def test_pipelined_requests_are_answered_in_order(daemon):
     targets = ["/v1/render?width=700", "/nowhere", "/v1/batch?turntable=40&width=16", "/health"]
     requests = [head("GET", target) for target in targets] + [head("GET", "/x", "Connection: close")]

@@ -1,5 +1,5 @@
-from support.soak import soak
+from support.soak import assert_flat, soak
 
 
-def test_a_mixed_crowd_gets_right_answers_and_leaves_nothing_behind():
-    assert len(soak(seconds=0, rounds=1)) == 1
+def test_a_mixed_crowd_gets_right_answers_and_memory_and_descriptors_stay_flat():
+    assert_flat(soak(seconds=0, rounds=7, connections=32, least_requests=5))

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import example, given, settings, strategies as st
 
 from support.daemon import Daemon
+from support.makers import binary_stl
 from support.serving import assert_problem, fan, files_under, head, read_reply, triangles
 
 FORM = {"Content-Type": 'multipart/form-data; charset=utf-8; boundary="a;b"'}
@@ -106,6 +107,44 @@ def test_a_thumbnail_is_the_models_picture_and_keeps_nothing():
         assert daemon.metrics()["pinhole_models_resident"] == 0
         daemon.upload("a?up=z", fan(5))
         assert daemon.get("/v1/render?model=a&width=64").body == picture
+
+
+def test_a_forms_fields_are_a_thumbnails_keys(daemon):
+    def thumbnail(query, **fields):
+        parts = [(b'name="%s"' % key.encode(), value) for key, value in fields.items()]
+        parts.insert(1, (b'name="file"; filename="a.obj"', fan(5)))
+        return daemon.request("POST", "/v1/thumbnail" + query, form(*parts), FORM)
+
+    expected = daemon.request("POST", "/v1/thumbnail?width=64&height=32&up=z&camera=top&camera.twist=9", fan(5)).ok()
+    assert thumbnail("?height=32", width=b"64", Height=b"99", up=b"z", camera=b'{"type": "top", "twist": 9}', color=b"",
+                     _csrf=b"x").ok().body == expected.body
+    assert_problem(thumbnail("", widht=b"64"), 400, "widht", "width")
+    assert_problem(thumbnail("", file=b"\0\1"), 400, "filename")
+    daemon.upload("spun", fan(5))
+    spin = daemon.get("/v1/batch?model=spun&turntable=40&width=24&pack=apng").ok().body
+    assert thumbnail("?pack=apng", turntable=b"40", width=b"24").ok().body == spin
+    assert daemon.request("POST", "/v1/thumbnail?turntable=40&width=24&pack=apng", fan(5)).ok().body == spin
+
+
+@pytest.mark.parametrize("content", [binary_stl(), binary_stl(b"made by a test"), fan(3)], ids=["zeros", "stl", "obj"])
+@pytest.mark.parametrize("method, target", [("POST", "/v1/thumbnail"), ("PUT", "/v1/models/stripped")])
+def test_a_file_that_curl_d_has_stripped(daemon, tmp_path, content, method, target):
+    def curl(option):
+        return subprocess.check_output(["curl", "-sX", method, option, "@model", daemon.url + target], cwd=tmp_path)
+
+    (tmp_path / "model").write_bytes(content)
+    assert b"--data-binary" in curl("-d")
+    (tmp_path / "model").write_bytes(fan(1) + b"f 1 2 99\n")
+    assert b"line 5" in curl("--data-binary") and b"curl" not in curl("--data-binary")
+
+
+def test_what_is_not_json_is_told_where_it_belongs(daemon):
+    small, large = (form((b'name="file"; filename="a.obj"', content)) for content in (fan(1), bytes(17 << 20)))
+    assert_problem(daemon.request("POST", "/v1/render", small, FORM), 400, "is a form", "/v1/thumbnail")
+    assert_problem(daemon.request("POST", "/v1/render", large, FORM), 413, "is a form", "/v1/thumbnail")
+    assert_problem(daemon.request("POST", "/v1/batch", b"width=64&model=cube"), 400, "is a form", "query")
+    assert_problem(daemon.request("POST", "/v1/render", binary_stl()), 400, "JSON", "/v1/thumbnail")
+    daemon.request("POST", "/v1/render", b'{"width": 8}', FORM).ok()
 
 
 def test_replacing_and_deleting_leave_an_answer_under_way_alone(daemon):
