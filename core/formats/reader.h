@@ -31,6 +31,13 @@ void ph_preload_code_pages(void);
 
 bool ph_read_drc(ph_import *import, ph_bytes bytes);
 
+bool ph_is_vrml(ph_bytes bytes);
+bool ph_is_classic_x3d(ph_bytes bytes);
+/* Those two, and X3D's XML. */
+bool ph_read_x3d(ph_import *import, ph_bytes bytes);
+
+bool ph_read_amf(ph_import *import, ph_bytes bytes);
+
 /* The package is the import's container. */
 bool ph_is_3mf(const ph_container *container);
 bool ph_read_3mf(ph_import *import);

@@ -6,7 +6,10 @@ import pytest
 
 from support.daemon import Daemon
 
-KINDS = [("misread", "dxf"), ("formats", "dxf")]
+KINDS = [("misread", "dxf"), ("misread", "x3d"), ("misread", "amf"), ("formats", "dxf"), ("formats", "vrml")]
+
+# VTK left out the quarter turn of the sign on the chest. The foremost point is a toe, at (76.3 − 20) × 0.005.
+CORRECTED = {"vrml/bot2.wrl": {"max": [0.6642, 2.253, 0.2815]}}
 
 
 def faults(daemon, name, expected):
@@ -33,7 +36,7 @@ def faults(daemon, name, expected):
 @pytest.mark.parametrize("folder, kind", KINDS)
 def test_each_file_gives_its_expected_values(test_data, folder, kind):
     cases = json.loads((test_data / folder / "expected.json").read_text())
-    cases = {name: case for name, case in cases.items() if name.startswith(kind)}
+    cases = {name: {**case, **CORRECTED.get(name, {})} for name, case in cases.items() if name.startswith(kind)}
     assert cases
     with Daemon(test_data / folder) as daemon:
         assert {name: found for name, case in cases.items() if (found := faults(daemon, name, case))} == {}

@@ -40,5 +40,44 @@ def dxf_seeds() -> Seeds:
             "binary": binary_dxf(dxf(faces))}
 
 
+def x3d_seeds(bundle: Bundler) -> Seeds:
+    header, points = "#VRML V2.0 utf8\n", "coord Coordinate { point [0 0 0, 1 0 0, 1 1 0, 0 1 1] }"
+    sets = (f"DEF a Shape {{ geometry IndexedFaceSet {{ {points} coordIndex [0 1 2 -1 0 2 3] creaseAngle 1 "
+            "color ColorRGBA { color [1 0 0 0.5, 0 1 0 1] } colorPerVertex FALSE } } "
+            "Transform { scale -1 1 1 rotation 0 0 1 1 children [USE a USE b Text {}] } "
+            f"Switch {{ whichChoice 0 choice Shape {{ geometry TriangleStripSet {{ {points} stripCount 4 }} }} }} "
+            f"Shape {{ geometry LineSet {{ {points} vertexCount 3 }} }} ROUTE a.b TO c.d")
+    made = "".join(f"Shape {{ geometry {kind} }}" for kind in [
+        "Box {}", "Cone { bottom FALSE }", "Extrusion { spine [0 0 0, 0 1 0, 1 2 0] }", "ArcClose2D {}",
+        "ElevationGrid { xDimension 2 zDimension 2 height [0 1 2 3] }", "Polyline2D { lineSegments [0 0 1 1] }"])
+    painted = ('EXTERNPROTO P [field SFColor c] "b.wrl#P" P { c 1 0 0 } Inline { url ["gone.wrl" "c.x3d"] } '
+               'Shape { geometry Rectangle2D {} appearance Appearance { texture ImageTexture { url "a.png" } '
+               'textureTransform TextureTransform { scale 2 2 } } }')
+    library = ("PROTO P [field SFColor c 0 1 0 eventIn SFBool e] { Shape { geometry Box {} appearance Appearance { "
+               "material Material { diffuseColor IS c } texture PixelTexture { image 1 2 2 0xFF80 7 } } } }")
+    markup = ('<X3D version="4.0"><head><unit category="angle" conversionFactor="0.5"/></head><Scene>'
+              '<ProtoDeclare name="P"><ProtoInterface><field name="s" value="1 1 1"/></ProtoInterface><ProtoBody>'
+              '<Shape><Appearance><PhysicalMaterial/></Appearance><Box><IS><connect nodeField="size" protoField="s"/>'
+              '</IS></Box></Shape></ProtoBody></ProtoDeclare><Group DEF="g"><ProtoInstance name="P">'
+              '<fieldValue name="s" value="1,2,3"/></ProtoInstance></Group><Group USE="g"/></Scene></X3D>')
+    return {"sets": header + sets, "made": "#X3D V3.3 utf8\nPROFILE Full UNIT length mm 0.001 " + made,
+            "markup": markup, "files": bundle({"a.wrl": header + painted + " " * 400, "b.wrl": header + library,
+                                               "c.x3d": markup, "a.png": m.picture(side=2)})}
+
+
+def amf_seeds() -> Seeds:
+    color = "<color><r>1</r><g>0.5</g><b>0</b><a>0.5</a></color>"
+    vertices = "".join(f"<vertex><coordinates><x>{x}</x><y>{y}</y><z>0</z></coordinates>{more}</vertex>"
+                       for x, y, more in [(0, 0, color), (1, 0, "<normal><nz>1</nz></normal>"), (0, 1, "")])
+    corners = "<v1>0</v1><v2>1</v2><v3>2</v3>"
+    return {"all": f'<amf unit="inch"><object id="1"><metadata type="name">a</metadata><mesh><vertices>{vertices}'
+                   f'</vertices><volume materialid="2"><triangle>{corners}{color}</triangle><triangle>{corners}'
+                   '<texmap rtexid="1" gtexid="1"><utex2>1</utex2></texmap></triangle></volume></mesh></object>'
+                   f'<material id="1">{color}</material><material id="2"><composite materialid="1">1</composite>'
+                   '</material><texture id="1" width="2" height="1">AP8=</texture><constellation id="2">'
+                   '<instance objectid="1"><rz>90</rz></instance><instance objectid="1"><mirrorx>-1</mirrorx>'
+                   '</instance></constellation></amf>'}
+
+
 def targets(bundle: Bundler) -> Dict[str, Seeds]:
-    return {"dxf": dxf_seeds()}
+    return {"dxf": dxf_seeds(), "x3d": x3d_seeds(bundle), "amf": amf_seeds()}
