@@ -16,7 +16,8 @@ enum {
     FOR_RARE_TEXTURES = 4,
     FOR_ASSIMP = 8,
     FOR_DXF = 16,
-    FOR_ANYTHING = 31
+    FOR_USD = 32,
+    FOR_ANYTHING = 63
 };
 /* Too slow to load on a guess; see ph_cad_was_wanted. */
 enum { FOR_CAD = 1 << 16 };
@@ -28,7 +29,7 @@ static const struct {
     {"webp", FOR_TEXTURES},         {"stdc++", FOR_COMPRESSED_GLTF},
     {"draco", FOR_COMPRESSED_GLTF}, {"meshoptimizer", FOR_COMPRESSED_GLTF},
     {"assimp", FOR_ASSIMP},         {"tiff", FOR_RARE_TEXTURES},
-    {"zstd", FOR_RARE_TEXTURES},
+    {"zstd", FOR_RARE_TEXTURES},    {"lz4", FOR_USD},
 };
 
 /* It may be spelled with escapes. A long search would cost more than loading. */
@@ -78,6 +79,8 @@ static unsigned needs_of(ph_bytes file) {
                (may_mention(json, "basisu") || may_mention(json, "ktx") || may_mention(json, "tif") ? FOR_RARE_TEXTURES
                                                                                                     : 0);
     }
+    if (format->read == ph_read_usd)
+        return FOR_TEXTURES | FOR_RARE_TEXTURES | FOR_USD;
     if (format->read == ph_read_drc)
         return FOR_COMPRESSED_GLTF;
     if (format->read == ph_read_obj || format->read == ph_read_ply)

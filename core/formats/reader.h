@@ -38,6 +38,13 @@ bool ph_read_x3d(ph_import *import, ph_bytes bytes);
 
 bool ph_read_amf(ph_import *import, ph_bytes bytes);
 
+bool ph_is_usda(ph_bytes bytes);
+/* Text or binary. */
+bool ph_read_usd(ph_import *import, ph_bytes bytes);
+/* A USDZ, or a zipped folder of layers. It is the import's container. */
+bool ph_is_usd_package(const ph_container *container);
+bool ph_read_usd_package(ph_import *import);
+
 /* The package is the import's container. */
 bool ph_is_3mf(const ph_container *container);
 bool ph_read_3mf(ph_import *import);

@@ -60,6 +60,8 @@ static const ph_model_format formats[] = {
     {"x3d", "x3d x3dz", PH_UP_Y, ph_read_x3d, .root = "x3d"},
     {"x3d", "x3dv x3dvz", PH_UP_Y, ph_read_x3d, .recognises = ph_is_classic_x3d},
     {"vrml", "wrl wrz vrml", PH_UP_Y, ph_read_x3d, .recognises = ph_is_vrml},
+    {"usdc", "usdc usd", PH_UP_Y, ph_read_usd, .opening = "PXR-USDC"},
+    {"usda", "usda", PH_UP_Y, ph_read_usd, .recognises = ph_is_usda},
     {"3ds", "3ds", PH_UP_Z, ph_read_with_assimp, is_3ds, .opening = "MM"},
     {"ase", "ase", PH_UP_Z, ph_read_with_assimp, .opening = "*3DSMAX_ASCIIEXPORT"},
     {"dxf", "dxf", PH_UP_Z, ph_read_dxf, .recognises = ph_is_dxf},
@@ -101,7 +103,7 @@ size_t ph_format_rank(const char *name) {
     for (size_t i = 0; i < PH_COUNT(formats); i++)
         if (ph_word_among(ending, formats[i].endings))
             return PH_COUNT(ranks);
-    return ph_word_among(ending, "zip gz kmz zae") ? PH_COUNT(ranks) + 1 : SIZE_MAX;
+    return ph_word_among(ending, "zip gz kmz usdz zae") ? PH_COUNT(ranks) + 1 : SIZE_MAX;
 }
 
 /* Files that people take for models. */
@@ -113,8 +115,6 @@ static const struct {
     {"<html", "a web page; download the file itself, not the page about it"},
     {"ISO-10303-21", "an IFC file of a version other than 2x3; export it as that, or as glTF"},
     {"BLENDER", "a Blender project; export it as glTF"},
-    {"PXR-USDC", "a USD file; export it as glTF"},
-    {"#usda", "a USD file; export it as glTF"},
     {"#VRML", "a VRML 1 file; save it as VRML 97, which is also called VRML 2"},
     {"AC10", "a DWG file; save it as DXF"},
     {"Rar!", "a RAR archive; send a zip"},

@@ -6,7 +6,8 @@ import pytest
 
 from support.daemon import Daemon
 
-KINDS = [("misread", "dxf"), ("misread", "x3d"), ("misread", "amf"), ("formats", "dxf"), ("formats", "vrml")]
+KINDS = [("misread", "dxf"), ("misread", "x3d"), ("misread", "amf"), ("formats", "dxf"), ("formats", "vrml"),
+         ("formats", "usd")]
 
 # VTK left out the quarter turn of the sign on the chest. The foremost point is a toe, at (76.3 − 20) × 0.005.
 CORRECTED = {"vrml/bot2.wrl": {"max": [0.6642, 2.253, 0.2815]}}

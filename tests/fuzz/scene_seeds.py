@@ -1,5 +1,6 @@
 """The seeds of the formats that hold drawings and scenes."""
 import struct
+from pathlib import Path
 from typing import Callable, Dict, Union
 
 from support import makers as m
@@ -79,5 +80,21 @@ def amf_seeds() -> Seeds:
                    '</instance></constellation></amf>'}
 
 
+def usd_seeds(bundle: Bundler) -> Seeds:
+    features = Path(__file__).parent.parent / "formats" / "usd"
+    stage = ('#usda 1.0\n(subLayers = [@b.usda@]) over "A" { float xformOp:rotateX = 9 '
+             'token[] xformOpOrder = ["!resetXformStack!", "!invert!xformOp:rotateX"] } '
+             'def "B" (references = [@c.usda@</C>, @gone.usda@]) {}')
+    painted = ('#usda 1.0\ndef Plane "A" { rel material:binding = <M> def Material "M" { '
+               'token outputs:surface.connect = <S.outputs:surface> def Shader "S" { '
+               'token info:id = "UsdPreviewSurface" color3f inputs:diffuseColor.connect = <../T.outputs:rgb> '
+               'float inputs:roughness.connect = <../T.outputs:r> } '
+               'def Shader "T" { token info:id = "UsdUVTexture" asset inputs:file = @a.png@ } } }')
+    loose = ('#usda 1.0\ndef Points "C" { point3f[] points = [(0, 0, 0), (1, 1, 1)] '
+             'color3f[] primvars:displayColor = [(1, 0, 0), (0, 1, 0)] (interpolation = "vertex") def Cone "D" {} }')
+    return {"text": (features / "features.usda").read_bytes(), "binary": (features / "features.usdc").read_bytes(),
+            "package": bundle({"a.usda": stage, "b.usda": painted, "c.usda": loose, "a.png": m.picture(side=2)})}
+
+
 def targets(bundle: Bundler) -> Dict[str, Seeds]:
-    return {"dxf": dxf_seeds(), "x3d": x3d_seeds(bundle), "amf": amf_seeds()}
+    return {"dxf": dxf_seeds(), "x3d": x3d_seeds(bundle), "amf": amf_seeds(), "usd": usd_seeds(bundle)}
