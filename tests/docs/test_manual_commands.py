@@ -16,12 +16,14 @@ PAGES = sorted(page for page in ALL_PAGES if page.exists() and SHELL_BLOCK.searc
 
 def run_page(text, folder):
     """curl succeeds on an HTTP error, so the daemon's log is read too: an error must be one that the blocks show.
-    A comment that is a whole JSON object must be printed as it stands."""
+    A comment that is a whole JSON object must be printed as it stands. Where the page serves /srv/models, the
+    daemon takes the options of that line."""
     script = "\n".join(block for _, block in SHELL_BLOCK.findall(text))
     (folder / "build").symlink_to(BUILD)
     for name in "clients", "server":
         (folder / name).symlink_to(ROOT / name)
-    with Daemon("--log", "json") as daemon:
+    served = re.search(r"^\$ pinhole serve /srv/models (.*)", text, re.MULTILINE)
+    with Daemon("--log", "json", *(served[1].split() if served else [])) as daemon:
         environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}", "HOME": str(folder), "no_proxy": "*",
                        "PINHOLE_URL": daemon.url, "PINHOLE_LISTEN": daemon.address}
         local = re.sub(r"(localhost|127\.0\.0\.1):8080", daemon.address, script)
