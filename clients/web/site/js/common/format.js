@@ -44,7 +44,10 @@ export function rounded(value, step = 1e-6) {
 const UNIT_SIGNS = { micron: "µm", millimeter: "mm", centimeter: "cm", meter: "m", inch: "in", foot: "ft" };
 
 /** @param {number} value */
-const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
+const figure = (value) =>
+  value && Math.abs(value) < 1e-4
+    ? value.toExponential(2)
+    : value.toLocaleString("en", { maximumSignificantDigits: 4 });
 
 /** @param {number} value @param {string | null} unit @param {string} power "²" or "³" */
 export function measure(value, unit, power = "") {

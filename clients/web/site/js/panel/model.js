@@ -14,13 +14,13 @@ import { PartTree } from "./parts.js";
 // Beyond this there is no tree; `show` and `hide` in the URL still work.
 const MOST_PARTS = 20_000;
 
-/** @param {ModelInfo} info @param {PartList | null} list @returns {Block} */
+/** @param {ModelInfo} info @param {PartList} list @returns {Block} */
 function facts(info, list) {
-  const volume = list?.volume === null ? "none: the surface is open" : list && measure(list.volume, info.unit, "³");
+  const volume = list.volume === null ? "none: the surface is open" : measure(list.volume, info.unit, "³");
   const counts = /** @type {const} */ (["triangles", "lines", "points"]);
   const rows = [
     ["Size", sizeText(info)],
-    ["Area", info.triangles && list && measure(list.area, info.unit, "²")],
+    ["Area", info.triangles && measure(list.area, info.unit, "²")],
     ["Volume", info.triangles && volume],
     ["Holds", counts.flatMap((kind) => (info[kind] ? [plural(info[kind], kind.slice(0, -1))] : [])).join(", ")],
     ["File", `${info.format}, ${info.up} up${info.unit ? "" : ", no unit given"}`],
@@ -68,9 +68,9 @@ function clips(state, navigation, { animations = [] }) {
   return { element: section("Animation", picker.element, time.element), refresh };
 }
 
-/** @param {ViewState} state @param {PartList | null} list @returns {Block | null} */
+/** @param {ViewState} state @param {PartList} list @returns {Block | null} */
 function parts(state, list) {
-  if (!list || list.total < 2) return null;
+  if (list.total < 2) return null;
   const explode = field(
     { name: "explode", kind: "number", range: [0, 3, 0.05], help: "Moves the parts away from the centre" },
     (value, moving) => state.update({ explode: value || undefined }, moving),
@@ -103,10 +103,7 @@ export function modelTab(state, navigation) {
     try {
       if (model === undefined)
         throw new Error("This tab is for one model. Remove the scene's other objects to use it.");
-      const [info, list] = await Promise.all([
-        state.modelInfo(model),
-        state.schema.hasRoute("parts") ? query("parts", { model, limit: MOST_PARTS }) : null,
-      ]);
+      const [info, list] = await Promise.all([state.modelInfo(model), query("parts", { model, limit: MOST_PARTS })]);
       const made = [facts(info, list), variants(state, info), clips(state, navigation, info), parts(state, list)];
       blocks = made.filter((block) => block !== null);
     } catch (error) {

@@ -3,7 +3,7 @@ import { el, fill } from "../common/dom.js";
 import { plural } from "../common/format.js";
 
 /** @typedef {import("../viewer/state.js").ViewState} ViewState */
-/** @typedef {{name: string, path: string | string[], triangles: number}} Part */
+/** @typedef {{name: string, path: string, triangles: number}} Part */
 /**
  * `parts` are the numbers of all below it.
  * @typedef {{name: string, parts: number[], children: TreeNode[]}} TreeNode
@@ -12,9 +12,8 @@ import { plural } from "../common/format.js";
 // A branch grows by so many rows at a time.
 const ROWS = 100;
 
-/** The names of the nodes above a part. @param {Part} part */
+/** The names of the nodes above a part, whose own name may hold a slash. @param {Part} part */
 function ancestorsOf({ name, path }) {
-  if (Array.isArray(path)) return path.at(-1) === name ? path.slice(0, -1) : path;
   const above = `/${path}`.endsWith(`/${name}`) ? path.slice(0, path.length - name.length) : path;
   return above.split("/").filter(Boolean);
 }
@@ -93,7 +92,7 @@ export class PartTree {
   }
 
   /**
-   * Writes the shorter of the two lists. With nothing left there is no picture, so all come back.
+   * Writes the shorter of the two lists.
    * @param {boolean[]} visible
    */
   write(visible) {
@@ -101,7 +100,8 @@ export class PartTree {
       visible.flatMap((is, number) => (is === wanted ? [number] : [])),
     );
     const listed = shown.length < hidden.length ? { show: shown } : { hide: hidden };
-    this.state.update({ show: undefined, hide: undefined, ...(shown.length && hidden.length ? listed : {}) });
+    const changes = shown.length === 0 ? { hide: "*" } : hidden.length > 0 && listed;
+    this.state.update({ show: undefined, hide: undefined, ...changes });
   }
 
   /** @param {TreeNode} node @param {boolean} open @returns {HTMLElement} */

@@ -42,7 +42,16 @@ function shapeOf(schema) {
   const bounds = Object.entries({ "≥": minimum, ">": exclusiveMinimum, "≤": maximum, "<": exclusiveMaximum });
   const range = bounds.flatMap(([sign, bound]) => (bound === undefined ? [] : [` ${sign} ${bound}`])).join(",");
   const names = /** @type {Record<string, string>} */ ({ boolean: "true or false", string: "text" });
-  return [`${schema.format === "color" ? "CSS colour" : (names[type] ?? type ?? "request")}${range}`];
+  return [
+    `${
+      schema.format === "color"
+        ? "CSS colour"
+        : [type ?? "request"]
+            .flat()
+            .map((name) => names[name] ?? name)
+            .join(" or ")
+    }${range}`,
+  ];
 }
 
 /** @param {[string, JsonSchema][]} keys */
