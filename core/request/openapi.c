@@ -97,6 +97,8 @@ static const member other_paths[] = {
         OPERATION("delete", "signOut", "Clear that cookie", OPEN_TO_ALL, "'204':{'description':'Signed out'}") "}"},
     {"/", "{" OPERATION("get", "getClient", "The browser client", OPEN_TO_ALL,
         ANSWER(200, "A page", BINARY("text/html"))) "}"},
+    {"/embed.js", "{" OPERATION("get", "getElement", "The script that defines <pinhole-view>, for any site", OPEN_TO_ALL,
+        ANSWER(200, "A script", BINARY("text/javascript"))) "}"},
     {"/health", "{" OPERATION("get", "getHealth", "Whether the daemon answers", OPEN_TO_ALL,
         ANSWER(200, "It does", JSON(REF("Health")))) "}"},
     {"/metrics", "{" OPERATION("get", "getMetrics", "Metrics for Prometheus", "",

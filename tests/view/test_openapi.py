@@ -56,9 +56,9 @@ def test_real_answers_fit_it(daemon, document):
     calls = [("put", "/v1/models/{name}", model), ("put", "/v1/models/{name}", model), ("get", "/v1/models/{name}"),
              ("get", "/v1/models"), ("get", "/v1/models", None, "?limit=1"), ("delete", "/v1/models/{name}"),
              ("post", "/v1/thumbnail", model), ("post", "/v1/session"), ("delete", "/v1/session"),
-             *(("get", path) for path in ["/", "/health", "/metrics", "/openapi.json"]),
+             *(("get", path) for path in ["/", "/health", "/metrics", "/embed.js", "/openapi.json"]),
              *(("get", f"/v1/{route}", None, "?model=cube") for route in ["render", "vertices", "camera", "parts"]),
-                 ("post", "/v1/parts", {"show": [0, "*"], "limit": 1}),
+             ("post", "/v1/parts", {"show": [0, "*"], "limit": 1}),
              ("get", "/v1/pick", None, "?pixels=[[0,0]]"), ("get", "/v1/batch", None, "?turntable=1"),
              *(("post", "/v1/render", {"format": form, "width": 16}) for form in ["png", "jpeg", "webp", "npy", "svg"]),
              *(("post", "/v1/vertices", {"model": "cube", "format": form}) for form in ["csv", "npy", "obj", "ply"]),
@@ -91,7 +91,8 @@ def test_each_kind_works_with_its_defaults_and_examples(daemon, document, family
 
 
 def words_in_code(page):
-    return set(re.findall(r"-[xyz]\b|[\w/.]+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text()))))
+    code = " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text()))
+    return set(re.findall(r"-[xyz]\b|[\w/.]+", code))
 
 
 def test_the_manual_names_every_route_key_and_choice(document):

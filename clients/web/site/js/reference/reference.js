@@ -30,7 +30,8 @@ function definitions(rows) {
 
 /** What a value may be. @param {JsonSchema} schema @returns {Child[]} */
 function shapeOf(schema) {
-  const { type, items, oneOf, minItems, maxItems, minimum, maximum, exclusiveMinimum, exclusiveMaximum } = schema;
+  const { type, items, minItems, maxItems, minimum, maximum, exclusiveMinimum, exclusiveMaximum } = schema;
+  const oneOf = schema.oneOf ?? schema.anyOf;
   if (oneOf)
     return oneOf.flatMap((/** @type {JsonSchema} */ form, /** @type {number} */ at) => [
       at > 0 && " or ",
