@@ -1,4 +1,4 @@
-/* Zip and gzip, unpacked within the limits. */
+/* Archives and gzip, unpacked within the limits. */
 #pragma once
 
 #include "core/formats/import.h"
@@ -20,7 +20,8 @@ typedef struct {
     ph_index by_path, by_folded_path;
 } ph_archive;
 
-bool ph_is_zip(ph_bytes bytes);
+/* A zip, 7z, RAR or tar, or whatever xz, bzip2 or zstd has packed. */
+bool ph_is_archive(ph_bytes bytes);
 /* Its memory is the import's arena's. */
 bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip);
 void ph_archive_close(ph_archive *zip);
@@ -37,6 +38,20 @@ void ph_archive_stream_close(ph_archive_stream *stream);
 
 /* Sets the entry's `content`. */
 bool ph_archive_read(ph_import *import, ph_archive *zip, ph_archive_entry *entry);
+
+/* For the readers of archives: fills the next of `entries` with one under this name, unless that is no file's. */
+bool ph_archive_add(ph_import *import, ph_archive *zip, const char *name, ph_archive_entry entry);
+
+bool ph_is_zip(ph_bytes bytes);
+bool ph_zip_open(ph_import *import, ph_archive *zip);
+/* Whether it is a zip with a file of this very name. */
+bool ph_zip_lists(ph_bytes bytes, const char *name);
+
+/* The kinds that libarchive reads. They can't be read out of order, so opening one sets every entry's `content`. */
+bool ph_is_serial_archive(ph_bytes bytes);
+bool ph_serial_archive_open(ph_import *import, ph_archive *zip);
+/* Loads the locale that their names need, while files can still be opened. */
+void ph_preload_archive_locale(void);
 
 bool ph_is_gzip(ph_bytes bytes);
 bool ph_gunzip(ph_import *import, ph_bytes packed, ph_buffer *out);

@@ -17,7 +17,8 @@ enum {
     FOR_ASSIMP = 8,
     FOR_DXF = 16,
     FOR_USD = 32,
-    FOR_ANYTHING = 63
+    FOR_ARCHIVES = 64,
+    FOR_ANYTHING = 127
 };
 /* Too slow to load on a guess; see ph_cad_was_wanted. */
 enum { FOR_CAD = 1 << 16 };
@@ -26,10 +27,15 @@ static const struct {
     const char *name;
     unsigned purpose;
 } libraries[] = {
-    {"webp", FOR_TEXTURES},         {"stdc++", FOR_COMPRESSED_GLTF},
-    {"draco", FOR_COMPRESSED_GLTF}, {"meshoptimizer", FOR_COMPRESSED_GLTF},
-    {"assimp", FOR_ASSIMP},         {"tiff", FOR_RARE_TEXTURES},
-    {"zstd", FOR_RARE_TEXTURES},    {"lz4", FOR_USD},
+    {"webp", FOR_TEXTURES},
+    {"stdc++", FOR_COMPRESSED_GLTF},
+    {"draco", FOR_COMPRESSED_GLTF},
+    {"meshoptimizer", FOR_COMPRESSED_GLTF},
+    {"assimp", FOR_ASSIMP},
+    {"tiff", FOR_RARE_TEXTURES},
+    {"zstd", FOR_RARE_TEXTURES},
+    {"archive", FOR_ARCHIVES},
+    {"lz4", FOR_USD},
 };
 
 /* It may be spelled with escapes. A long search would cost more than loading. */
@@ -56,7 +62,7 @@ static ph_bytes json_of_glb(ph_bytes glb) {
 
 /* Not packed, not in UTF-16 or UTF-32, and with no byte order mark. */
 static bool shows_its_format(ph_bytes file) {
-    return file.size >= 2 && file.data[0] && file.data[0] < 0x80 && file.data[1] && !ph_is_zip(file) &&
+    return file.size >= 2 && file.data[0] && file.data[0] < 0x80 && file.data[1] && !ph_is_archive(file) &&
            !ph_is_gzip(file);
 }
 
@@ -64,10 +70,13 @@ static bool shows_its_format(ph_bytes file) {
 static unsigned needs_of(ph_bytes file) {
     if (ph_is_exact_stl(file))
         return 0;
+    if (ph_zip_lists(file, "3D/3dmodel.model"))
+        return FOR_TEXTURES;
     const ph_model_format *format = shows_its_format(file) ? ph_format_of(file) : NULL;
     if (!format)
         return FOR_ANYTHING;
-    if (format->read == ph_read_text_stl || format->read == ph_read_off)
+    if (format->read == ph_read_text_stl || format->read == ph_read_off ||
+        ph_word_among(ph_bytes_of(format->name), "gcode xyz pcd las"))
         return 0;
     if (format->read == ph_read_dxf)
         return FOR_DXF;
@@ -94,9 +103,11 @@ bool ph_load_libraries(ph_bytes file, ph_error *error) {
         return ph_cad_load(error);
     if (needs & FOR_DXF)
         ph_preload_code_pages();
+    if (needs & FOR_ARCHIVES)
+        ph_preload_archive_locale();
     for (size_t i = 0; i < PH_COUNT(libraries); i++) {
-        /* A system may well lack assimp. Its reader says so, to the files that do need it. */
-        bool optional = libraries[i].purpose == FOR_ASSIMP;
+        /* A system may well lack these. Their readers say so, to the files that do need them. */
+        bool optional = libraries[i].purpose == FOR_ARCHIVES || libraries[i].purpose == FOR_ASSIMP;
         if (needs & libraries[i].purpose && !ph_library_load(libraries[i].name, error) && !optional)
             return false;
     }

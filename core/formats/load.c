@@ -39,7 +39,7 @@ static ph_archive_entry *choose_by_name(ph_import *import, const ph_archive *zip
     size_t best_rank = SIZE_MAX, models = 0;
     for (ph_archive_entry *entry = zip->entries; entry < zip->entries + zip->count; entry++) {
         size_t rank = ph_format_rank(entry->path);
-        models += rank != SIZE_MAX;
+        models += rank < PH_RANK_OF_TABLES;
         if (rank < best_rank || (best && rank == best_rank && entry->size > best->size)) {
             best = entry;
             best_rank = rank;
@@ -59,11 +59,11 @@ static bool choose_by_content(ph_import *import, ph_archive *zip, ph_archive_ent
         ph_bytes text = entry->content;
         if (!ph_decode_text(&text, import->arena, import->error))
             return false;
-        if (zip->count == 1 || ph_is_zip(text) || ph_is_gzip(text) || ph_format_of(text))
+        if (zip->count == 1 || ph_is_archive(text) || ph_is_gzip(text) || ph_format_of(text))
             *chosen = entry;
     }
     if (!zip->count)
-        return ph_damaged(import, "the zip is empty");
+        return ph_damaged(import, "the %s is empty", ph_is_zip(zip->bytes) ? "zip" : "archive");
     return *chosen || ph_fail(import->error, PH_UNKNOWN_FORMAT, NULL,
                               "none of the %zu files sent together, such as %.200s, is a model of a known format",
                               zip->count, zip->entries[0].path);
@@ -96,10 +96,11 @@ static bool read_zip(ph_import *import, ph_bytes bytes, int wrappers) {
 static bool read_content(ph_import *import, ph_bytes bytes, const char *name, int wrappers) {
     if (!bytes.size)
         return ph_damaged(import, "the file is empty");
-    if (ph_is_zip(bytes) || ph_is_gzip(bytes)) {
+    if (ph_is_archive(bytes) || ph_is_gzip(bytes)) {
         if (wrappers == MOST_WRAPPERS)
             return ph_damaged(import, "it is packed more than %d times over", MOST_WRAPPERS);
-        return ph_is_zip(bytes) ? read_zip(import, bytes, wrappers + 1) : read_gzip(import, bytes, name, wrappers + 1);
+        return ph_is_archive(bytes) ? read_zip(import, bytes, wrappers + 1)
+                                    : read_gzip(import, bytes, name, wrappers + 1);
     }
     if (!ph_is_exact_stl(bytes) && !ph_decode_text(&bytes, import->arena, import->error))
         return false;

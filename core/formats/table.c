@@ -2,6 +2,8 @@
 
 #include "core/formats/binary.h"
 #include "core/formats/cad/cad.h"
+#include "core/formats/clouds/clouds.h"
+#include "core/formats/gcode/gcode.h"
 #include "core/formats/path.h"
 #include "core/formats/reader.h"
 
@@ -46,6 +48,9 @@ static bool is_text_fbx(ph_bytes bytes) {
     return ph_text_skip_space(&text) && (*text.at == ';' || ph_bytes_open_with(ph_text_word(&text), "FBXHeader"));
 }
 
+#define GCODE_ENDINGS "gcode gco ngc nc"
+#define XYZ_ENDINGS "xyz xyzn xyzrgb pts csv"
+
 /* Tried in this order: signatures first, and guesses last. */
 static const ph_model_format formats[] = {
     {"glb", "glb", PH_UP_Y, ph_read_with_assimp, .opening = "glTF\1"},
@@ -73,10 +78,14 @@ static const ph_model_format formats[] = {
     {"ac", "ac", PH_UP_Y, ph_read_with_assimp, .opening = "AC3D"},
     {"ms3d", "ms3d", PH_UP_Y, ph_read_with_assimp, .opening = "MS3D000000"},
     {"md2", "md2", PH_UP_Y, ph_read_with_assimp, .opening = "IDP2"},
+    {"las", "las", PH_UP_Z, ph_read_las, .opening = "LASF"},
+    {"pcd", "pcd", PH_UP_Z, ph_read_pcd, .recognises = ph_is_pcd},
     {"ply", "ply", PH_UP_Y, ph_read_ply, .recognises = ph_is_ply},
     {"off", "off", PH_UP_Y, ph_read_off, .recognises = ph_is_off},
     {"stl", "stl", PH_UP_Z, ph_read_text_stl, .recognises = ph_is_text_stl},
     {"obj", "obj", PH_UP_Y, ph_read_obj, .recognises = ph_is_obj},
+    {"gcode", GCODE_ENDINGS, PH_UP_Z, ph_read_gcode, .recognises = ph_is_gcode},
+    {"xyz", XYZ_ENDINGS, PH_UP_Z, ph_read_xyz, .recognises = ph_is_xyz},
     {"stl", "stl", PH_UP_Z, ph_read_binary_stl, .recognises = ph_is_binary_stl},
 };
 
@@ -100,10 +109,13 @@ size_t ph_format_rank(const char *name) {
     for (size_t i = 0; i < PH_COUNT(ranks); i++)
         if (ph_word_among(ending, ranks[i]))
             return i;
+    /* These come beside a mesh, which may be in an archive of its own. */
+    if (ph_word_among(ending, GCODE_ENDINGS " " XYZ_ENDINGS " las pcd"))
+        return ph_word_is(ending, "csv") ? PH_RANK_OF_TABLES : PH_COUNT(ranks) + 2;
     for (size_t i = 0; i < PH_COUNT(formats); i++)
         if (ph_word_among(ending, formats[i].endings))
             return PH_COUNT(ranks);
-    return ph_word_among(ending, "zip gz kmz usdz zae") ? PH_COUNT(ranks) + 1 : SIZE_MAX;
+    return ph_word_among(ending, "zip gz 7z rar tar tgz xz bz2 zst kmz usdz zae") ? PH_COUNT(ranks) + 1 : SIZE_MAX;
 }
 
 /* Files that people take for models. */
@@ -117,8 +129,8 @@ static const struct {
     {"BLENDER", "a Blender project; export it as glTF"},
     {"#VRML", "a VRML 1 file; save it as VRML 97, which is also called VRML 2"},
     {"AC10", "a DWG file; save it as DXF"},
-    {"Rar!", "a RAR archive; send a zip"},
-    {"7z\xBC\xAF", "a 7z archive; send a zip"},
+    {"ASTM-E57", "an E57 scan; export it as LAS, PLY or PTS"},
+    {"GCDE", "binary G-code; have the slicer convert it to text"},
     {"\x89PNG", "a picture"},
     {"\xFF\xD8\xFF", "a picture"},
 };
@@ -175,5 +187,5 @@ bool ph_refuse_content(ph_bytes bytes, const char *name, ph_error *error) {
                        bytes.size);
     return ph_fail(error, PH_UNKNOWN_FORMAT, NULL,
                    "the content is of no known format; OBJ, STL, PLY, 3MF, glTF, FBX, DAE, 3DS, OFF and some others "
-                   "are read, also in a zip or gzipped");
+                   "are read, also in an archive or gzipped");
 }

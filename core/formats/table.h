@@ -17,6 +17,9 @@ typedef struct {
 /* NULL if it is of none. Text must have been through ph_decode_text. */
 const ph_model_format *ph_format_of(ph_bytes bytes);
 
+/* A CSV beside a model is seldom a point cloud, so it comes last. */
+#define PH_RANK_OF_TABLES (SIZE_MAX - 1)
+
 /* The formats that carry more come first. SIZE_MAX if the name's ending is no model's. */
 size_t ph_format_rank(const char *name);
 

@@ -56,7 +56,7 @@ static bool read_end(ph_bytes zip, size_t end, ph_bytes *directory) {
 }
 
 /* A comment or padding may follow the end record, and may hold what looks like one. */
-static bool find_directory(ph_import *import, ph_bytes zip, ph_bytes *directory) {
+static bool find_directory(ph_error *error, ph_bytes zip, ph_bytes *directory) {
     enum { FARTHEST = 1 << 17 };
     bool has_end = false;
     for (size_t back = END; back <= PH_MIN(zip.size, FARTHEST); back++) {
@@ -66,9 +66,9 @@ static bool find_directory(ph_import *import, ph_bytes zip, ph_bytes *directory)
             return true;
         has_end |= back == END;
     }
-    return has_end
-               ? ph_damaged(import, "the zip is damaged (its list of files is not where it says)")
-               : ph_damaged(import, "byte %zu: the zip ends without its list of files, so it is cut short", zip.size);
+    return has_end ? ph_fail(error, PH_DAMAGED, NULL, "the zip is damaged (its list of files is not where it says)")
+                   : ph_fail(error, PH_DAMAGED, NULL,
+                             "byte %zu: the zip ends without its list of files, so it is cut short", zip.size);
 }
 
 /* Empty if the record has none of that kind. */
@@ -138,28 +138,19 @@ static ph_bytes unicode_name(const uint8_t *record, ph_bytes name) {
     return is_current ? (ph_bytes){field.data + 5, field.size - 5} : name;
 }
 
-static bool is_file(const uint8_t *record, const char *name, const char *path) {
-    bool is_link = record[RECORD_SYSTEM] == UNIX_SYSTEM && S_ISLNK(ph_u16_at(record + RECORD_UNIX_MODE));
-    return !is_link && *path && *ph_path_name(name) && !strstr(path, "__MACOSX/") &&
-           strncmp(ph_path_name(path), "._", 2) != 0;
-}
-
 static bool add_entry(ph_import *import, ph_archive *zip, const uint8_t *record) {
+    if (record[RECORD_SYSTEM] == UNIX_SYSTEM && S_ISLNK(ph_u16_at(record + RECORD_UNIX_MODE)))
+        return true;
     ph_bytes written = {record + RECORD, ph_u16_at(record + RECORD_NAME_SIZE)}, best = unicode_name(record, written);
     entry_name name = spell(best, !is_utf8(best)), raw = spell(written, false);
-    ph_path path = {""}, raw_path = {""};
-    if (!ph_path_add(&path, name.text) || !is_file(record, name.text, path.text))
-        return true;
-    ph_archive_entry *entry = &zip->entries[zip->count++];
-    *entry = read_numbers(record);
-    if (!(entry->path = ph_arena_text(import->arena, ph_bytes_of(path.text))))
-        return ph_fail_memory(import->error);
-    ph_path folded = ph_path_fold(path.text);
+    size_t number = zip->count;
+    if (!ph_archive_add(import, zip, name.text, read_numbers(record)))
+        return false;
     /* If the name is in another code page than 437, the model has the same bytes for it. */
-    bool has_raw_path = strcmp(raw.text, name.text) != 0 && ph_path_add(&raw_path, raw.text);
-    return ph_import_remember(import, &zip->by_path, ph_bytes_of(path.text), entry) &&
-           ph_import_remember(import, &zip->by_folded_path, ph_bytes_of(folded.text), entry) &&
-           (!has_raw_path || ph_import_remember(import, &zip->by_path, ph_bytes_of(raw_path.text), entry));
+    ph_path raw_path = {""};
+    bool has_raw_path = number < zip->count && strcmp(raw.text, name.text) != 0 && ph_path_add(&raw_path, raw.text);
+    return !has_raw_path ||
+           ph_import_remember(import, &zip->by_path, ph_bytes_of(raw_path.text), &zip->entries[number]);
 }
 
 static size_t record_size(const uint8_t *record) {
@@ -168,10 +159,9 @@ static size_t record_size(const uint8_t *record) {
 }
 
 /* The end record's count is not used, since some writers let it wrap at 65536. */
-bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip) {
-    *zip = (ph_archive){.bytes = bytes};
-    ph_bytes directory;
-    if (!find_directory(import, bytes, &directory))
+bool ph_zip_open(ph_import *import, ph_archive *zip) {
+    ph_bytes bytes = zip->bytes, directory;
+    if (!find_directory(import->error, bytes, &directory))
         return false;
     size_t count = 0, size = 0;
     for (; has_record(directory, size, RECORD, "PK\1\2"); count++)
@@ -191,14 +181,14 @@ bool ph_archive_open(ph_import *import, ph_bytes bytes, ph_archive *zip) {
     return ph_import_unpack(import, bytes.size, total);
 }
 
-void ph_archive_close(ph_archive *zip) {
-    *zip = (ph_archive){0};
-}
-
-ph_archive_entry *ph_archive_find(const ph_archive *zip, const char *path) {
-    ph_archive_entry *entry = ph_index_find(&zip->by_path, ph_bytes_of(path));
-    if (entry)
-        return entry;
-    ph_path folded = ph_path_fold(path);
-    return ph_index_find(&zip->by_folded_path, ph_bytes_of(folded.text));
+bool ph_zip_lists(ph_bytes bytes, const char *name) {
+    ph_bytes directory;
+    if (!ph_is_zip(bytes) || !find_directory(&(ph_error){0}, bytes, &directory))
+        return false;
+    for (size_t at = 0; has_record(directory, at, RECORD + strlen(name), "PK\1\2");
+         at += record_size(directory.data + at))
+        if (ph_u16_at(directory.data + at + RECORD_NAME_SIZE) == strlen(name) &&
+            memcmp(directory.data + at + RECORD, name, strlen(name)) == 0)
+            return true;
+    return false;
 }

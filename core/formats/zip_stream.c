@@ -35,14 +35,14 @@ static bool find_data(ph_import *import, ph_bytes zip, const ph_archive_entry *e
 }
 
 ph_archive_stream *ph_archive_stream_open(ph_import *import, const ph_archive *zip, const ph_archive_entry *entry) {
-    ph_bytes packed;
+    ph_bytes packed = entry->content;
     bool is_known = entry->method == STORED || entry->method == DEFLATED || entry->method == BZIP2;
     if (entry->is_encrypted || !is_known) {
         (void)ph_damaged(import, entry->is_encrypted ? "it needs a password; zip it again without one"
                                                      : "its compression method is unknown; zip it again with deflate");
         return NULL;
     }
-    if (!find_data(import, zip->bytes, entry, &packed))
+    if (ph_is_zip(zip->bytes) && !find_data(import, zip->bytes, entry, &packed))
         return NULL;
     ph_archive_stream *stream = calloc(1, sizeof *stream);
     if (!stream || (entry->method == BZIP2 && BZ2_bzDecompressInit(&stream->bzip2, 0, 0) != BZ_OK)) {
@@ -109,7 +109,8 @@ static bool read_piece(ph_archive_stream *stream, uint8_t *out, size_t room, siz
     stream->left -= *size;
     stream->crc = crc32_gzip_refl(stream->crc, out, *size);
     ph_pass_pages(stream->import, &stream->passed, stream->at);
-    return !stream->has_ended || stream->crc == stream->entry->crc ||
+    bool was_checked = stream->entry->content.data;
+    return !stream->has_ended || was_checked || stream->crc == stream->entry->crc ||
            ph_fail(error, PH_DAMAGED, NULL, "the zip is damaged (CRC error)");
 }
 

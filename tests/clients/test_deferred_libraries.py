@@ -10,7 +10,7 @@ from support.daemon import PINHOLE
 from support.library_samples import SAMPLES
 from support.processes import soname
 
-SLOW = {"assimp", "crypto", "draco", "gif", "gnutls", "meshoptimizer", "microhttpd", "tiff", "webp"}
+SLOW = {"archive", "assimp", "crypto", "draco", "gif", "gnutls", "meshoptimizer", "microhttpd", "tiff", "webp"}
 
 
 def run(line, content, **variables):

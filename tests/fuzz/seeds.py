@@ -8,6 +8,7 @@ from typing import Dict, Union
 
 import numpy as np
 
+import scan_seeds
 import scene_seeds
 import texture_seeds
 from support import makers as m
@@ -149,6 +150,7 @@ def main(folder: Path) -> None:
                "archive": archive_seeds(), "request": request_seeds(),
                "folder": m.painted_square("map_Kd Maps\\A.PNG\nmap_d gone.png", a=tiny()),
                "assimp": {"dae": m.by_assimp(m.painted_square("Kd 1 0 0"), "dae", "collada")}}
+    targets.update(scan_seeds.targets())
     for target, seeds in {**targets, **scene_seeds.targets(bundle), **texture_seeds.targets(bundle)}.items():
         (folder / target).mkdir(parents=True, exist_ok=True)
         for name, content in seeds.items():

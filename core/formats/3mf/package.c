@@ -2,6 +2,7 @@
 #include "core/formats/3mf/package.h"
 
 #include "core/formats/files.h"
+#include "core/formats/gcode/gcode.h"
 #include "core/formats/reader.h"
 
 #include <string.h>
@@ -241,9 +242,23 @@ static bool build_all(ph_3mf *package, ph_3mf_object *build) {
     build->component_count = package->references.count - build->first_component;
     if (build->component_count)
         ph_warn(package->import->builder, "the build is empty, so every mesh is drawn");
-    else if (ph_archive_find(package->zip, "Metadata/plate_1.gcode"))
-        return ph_damaged(package->import, "this is a sliced plate, with G-code but no model; send the project");
     return true;
+}
+
+/* What Bambu Studio and OrcaSlicer send to a printer has G-code for each plate, and no mesh. */
+static bool read_sliced_plate(ph_3mf *package) {
+    ph_import *import = package->import;
+    ph_archive_entry *plate = NULL;
+    for (ph_archive_entry *entry = package->zip->entries; entry < package->zip->entries + package->zip->count;
+         entry++) {
+        if (strcasecmp(ph_path_ending(entry->path), "gcode") != 0)
+            continue;
+        if (plate)
+            ph_warn(import->builder, "of the sliced plates, only %.200s is drawn", plate->path);
+        plate = plate ? plate : entry;
+    }
+    return !plate || (ph_archive_read(import, package->zip, plate) &&
+                      (ph_read_gcode(import, plate->content) || ph_import_blame(import, plate->path)));
 }
 
 static bool read_package(package_reader *reader) {
@@ -263,6 +278,8 @@ static bool read_package(package_reader *reader) {
     ph_import_unit(import, reader->root->meters);
     ph_3mf_object *build = &reader->root->build;
     use top = {{.matrix = ph_mat4_identity(), .content = &top}, build, NULL, 1};
+    if (!package->stock.raw.triangle_count && !package->references.count)
+        return read_sliced_plate(package);
     return (build->component_count || build_all(package, build)) &&
            ph_tree_expand(import, &top.tree, &(ph_tree_visitor){measure_use, place_use, reader});
 }

@@ -1,0 +1,4 @@
+PACKAGES += libarchive-dev
+LIBRARIES += -larchive
+DEFERRED += archive
+TEST_PACKAGES += libarchive-tools
