@@ -15,6 +15,7 @@ typedef struct {
 void ph_call_write_help(ph_buffer *out) {
     ph_buffer_text(out, "  -o, --output OUT     where to write; - is standard output\n"
                         "  -r, --request FILE   a JSON request, which KEY=VALUE overrides; - is standard input\n"
+                        "  -u, --update         skip each output whose model, textures and keys are as they were\n"
                         "      --workers N      threads; by default, as many as there are CPUs to use\n"
                         "      --isa NAME       auto, scalar, avx2, avx512 or neon\n"
                         "      --max-side N     and the other limits, as in 'pinhole serve --help'\n"
@@ -103,7 +104,7 @@ static bool take_flag(const char *word, const char *letter, const char *name, bo
 static bool read_option(ph_call *call, char ***cursor, shared_options *shared, ph_error *error) {
     char *word = **cursor;
     if (take_flag(word, "-q", "--quiet", &call->quiet) || take_flag(word, "-h", "--help", &call->wants_help) ||
-        take_flag(word, "", "--keys", &call->wants_keys))
+        take_flag(word, "", "--keys", &call->wants_keys) || take_flag(word, "-u", "--update", &call->update))
         return true;
     if (is_option(word, 'o', "--output"))
         return take_value(cursor, &call->output, error);

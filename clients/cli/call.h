@@ -14,7 +14,7 @@ typedef struct {
     int workers;
     const ph_isa *isa;
     ph_limits limits;
-    bool quiet, wants_help, wants_keys;
+    bool quiet, update, wants_help, wants_keys;
 } ph_call;
 
 /* Release the call even if this fails. */

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -30,6 +31,12 @@ const char *ph_last_part(const char *path) {
 const char *ph_file_extension(const char *path) {
     const char *name = ph_last_part(path), *dot = strrchr(name, '.');
     return dot && dot != name ? dot + 1 : "";
+}
+
+ph_joined_path ph_path_beside(const char *file, const char *name) {
+    ph_joined_path path;
+    snprintf(path.text, sizeof path.text, "%.*s%s", (int)(ph_last_part(file) - file), file, name);
+    return path;
 }
 
 bool ph_fail_to_read(ph_error *error) {

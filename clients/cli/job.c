@@ -3,6 +3,7 @@
 #include "clients/cli/call_request.h"
 #include "clients/cli/child.h"
 #include "clients/cli/input.h"
+#include "clients/cli/origin.h"
 #include "core/formats/cad/library.h"
 #include "server/files.h"
 #include "server/import/protocol.h"
@@ -71,6 +72,7 @@ static bool open_output_and_fork(ph_file_job *job, ph_error *error) {
 ph_exit ph_file_job_start(ph_file_job *job) {
     ph_error error;
     size_t count = job->request ? ph_request_model_count(job->request) : 1;
+    clock_gettime(CLOCK_REALTIME, &job->started);
     job->files = calloc(count, sizeof *job->files);
     if (!job->files) {
         (void)ph_fail_memory(&error);
@@ -122,12 +124,30 @@ static bool judge_ending(const ph_file_job *job, int ending, ph_error *error) {
                                : ph_fail(error, PH_INTERNAL, NULL, "drawing ended with status %d", WEXITSTATUS(ending));
 }
 
+/* Only an answer that comes of one model's file has an origin. */
+static void record_origin(const ph_file_job *job) {
+    if (!job->request || !job->model_path || job->output.in_place || strcmp(job->model_path, "-") == 0)
+        return;
+    for (size_t i = 0; i < job->file_count; i++)
+        if (job->files[i].descriptor >= 0 && job->files[i].path != job->model_path)
+            return;
+    ph_origin origin = {.request = job->request, .model_path = job->model_path};
+    const char *name;
+    for (size_t at = 0, file; (name = ph_remarks_next(&job->outcome->dependencies, &at, job->file_count, &file));)
+        ph_buffer_append(&origin.names, name, strlen(name) + 1);
+    ph_origin_record(&origin, job->started, job->output.descriptor);
+    ph_buffer_release(&origin.names);
+}
+
 ph_exit ph_file_job_finish(ph_file_job *job, int ending) {
     ph_error error;
     if (!job->call->quiet)
         say_warnings(job);
     size_t reading = job->outcome->reading;
-    if (!ph_output_close(&job->output, judge_ending(job, ending, &error), &error))
+    bool succeeded = judge_ending(job, ending, &error);
+    if (succeeded && (job->is_one_of_many || job->call->update))
+        record_origin(job);
+    if (!ph_output_close(&job->output, succeeded, &error))
         return ph_report(reading < job->file_count ? job->files[reading].path : job->model_path, &error);
     if (!job->call->quiet)
         say_depth_scale(job);
@@ -158,7 +178,16 @@ static ph_exit await_child(ph_file_job *job) {
     return PH_SANITIZED && WIFEXITED(ending) && ending ? (ph_exit)WEXITSTATUS(ending) : status;
 }
 
+static bool is_current(const ph_file_job *job) {
+    ph_origin origin = {.request = job->request, .model_path = job->model_path};
+    bool is = job->request && job->model_path && ph_origin_check(&origin, job->output_path) == PH_PICTURE_CURRENT;
+    ph_buffer_release(&origin.names);
+    return is;
+}
+
 ph_exit ph_file_job_run(ph_file_job *job) {
+    if (job->call->update && is_current(job))
+        return PH_EXIT_DONE;
     ph_exit status = ph_file_job_start(job);
     if (status == PH_EXIT_DONE)
         status = await_child(job);

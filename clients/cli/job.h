@@ -15,12 +15,14 @@ typedef struct {
     const char *model_path;    /* of the default model; NULL if no FILE was given */
     const char *output_path;
     int workers;
+    bool is_one_of_many; /* then its origin is recorded even without --update, for a later run that has it */
     /* Set as it starts. */
     ph_model_file *files; /* in the order of the request's models */
     size_t file_count;
     ph_output_file output;
     bool to_terminal, with_plugin;
     ph_outcome *outcome;
+    struct timespec started;
     pid_t child;
 } ph_file_job;
 

@@ -5,6 +5,7 @@
 #include "clients/cli/file_list.h"
 #include "clients/cli/input.h"
 #include "clients/cli/job.h"
+#include "clients/cli/origin.h"
 #include "clients/cli/output.h"
 
 #include <stdio.h>
@@ -19,18 +20,19 @@ typedef struct {
     const ph_call *call;
     const ph_request *request;
     ph_file_list list;
-    ph_file_job *jobs; /* one a worker; with no child unless it is running */
-    size_t started, ended, failed;
+    ph_file_job *jobs;                          /* one a worker; with no child unless it is running */
+    size_t stale_count, started, ended, failed; /* the files that are to be drawn come first in the list */
+    bool went_by_dates;
 } crew;
 
 static void draw_progress(const crew *self) {
-    if (self->call->quiet || !self->list.count || !isatty(STDERR_FILENO))
+    if (self->call->quiet || !self->stale_count || !isatty(STDERR_FILENO))
         return;
     char bar[BAR_CELLS + 1] = "";
     memset(bar, '-', BAR_CELLS);
-    memset(bar, '#', BAR_CELLS * self->ended / self->list.count);
-    fprintf(stderr, "\r[%s] %zu/%zu%s", bar, self->ended, self->list.count,
-            self->ended == self->list.count ? "\n" : "");
+    memset(bar, '#', BAR_CELLS * self->ended / self->stale_count);
+    fprintf(stderr, "\r[%s] %zu/%zu%s", bar, self->ended, self->stale_count,
+            self->ended == self->stale_count ? "\n" : "");
 }
 
 static void count_ending(crew *self, bool succeeded) {
@@ -48,7 +50,8 @@ static void start_next(crew *self) {
                          .request = self->request,
                          .model_path = file->model_path,
                          .output_path = file->output_path,
-                         .workers = (int)PH_MAX(1, (size_t)self->call->workers / self->list.count)};
+                         .workers = (int)PH_MAX(1, (size_t)self->call->workers / self->stale_count),
+                         .is_one_of_many = true};
     ph_error error;
     ph_exit status =
         ph_make_folders(file->output_path, &error) ? ph_file_job_start(job) : ph_report(file->model_path, &error);
@@ -62,10 +65,7 @@ static void account_for_dependencies(crew *self, const ph_file_job *job) {
     const char *dependency;
     for (size_t at = 0, file;
          (dependency = ph_remarks_next(&job->outcome->dependencies, &at, job->file_count, &file));) {
-        const char *model = job->files[file].path;
-        char path[2 * PATH_MAX];
-        snprintf(path, sizeof path, "%.*s%s", (int)(ph_last_part(model) - model), model, dependency);
-        ph_other_files_account_for(&self->list.others, path);
+        ph_other_files_account_for(&self->list.others, ph_path_beside(job->files[file].path, dependency).text);
     }
 }
 
@@ -87,17 +87,42 @@ static void await_one(crew *self) {
 
 static ph_exit run_crew(crew *self) {
     draw_progress(self);
-    while (self->ended < self->list.count) {
-        if (self->started < self->list.count && self->started - self->ended < (size_t)self->call->workers)
+    while (self->ended < self->stale_count) {
+        if (self->started < self->stale_count && self->started - self->ended < (size_t)self->call->workers)
             start_next(self);
         else
             await_one(self);
     }
-    if (!self->call->quiet)
+    if (!self->call->quiet && !self->went_by_dates) /* else it isn't known which of them the models use */
         ph_other_files_name_the_rest(&self->list.others);
     if (self->failed)
-        fprintf(stderr, "pinhole: %zu of %zu models failed\n", self->failed, self->list.count);
+        fprintf(stderr, "pinhole: %zu of %zu models failed\n", self->failed, self->stale_count);
     return self->failed || self->list.failures ? PH_EXIT_FAILED : PH_EXIT_DONE;
+}
+
+static bool is_stale(crew *self, const ph_listed_file *file) {
+    ph_origin origin = {.request = self->request, .model_path = file->model_path};
+    ph_freshness freshness = ph_origin_check(&origin, file->output_path);
+    self->went_by_dates |= freshness == PH_PICTURE_NEWER;
+    const char *names = (const char *)origin.names.data;
+    for (size_t at = 0; freshness == PH_PICTURE_CURRENT && at < origin.names.size; at += strlen(names + at) + 1)
+        ph_other_files_account_for(&self->list.others, ph_path_beside(file->model_path, names + at).text);
+    ph_buffer_release(&origin.names);
+    return freshness == PH_PICTURE_STALE;
+}
+
+static void put_stale_first(crew *self) {
+    ph_listed_file *files = self->list.files;
+    for (size_t i = 0; i < self->list.count; i++) {
+        ph_listed_file file = files[i];
+        if (self->call->update && !is_stale(self, &file))
+            continue;
+        files[i] = files[self->stale_count];
+        files[self->stale_count++] = file;
+    }
+    if (self->went_by_dates && !self->call->quiet)
+        ph_say(self->call->output, "warning: its file system has no extended attributes, so --update goes by dates, "
+                                   "and misses changed keys and textures");
 }
 
 static bool gather_crew(crew *self, ph_error *error) {
@@ -106,6 +131,7 @@ static bool gather_crew(crew *self, ph_error *error) {
     /* An earlier run's pictures are no news. */
     for (size_t i = 0; i < self->list.count; i++)
         ph_other_files_account_for(&self->list.others, self->list.files[i].output_path);
+    put_stale_first(self);
     self->jobs = calloc((size_t)self->call->workers, sizeof *self->jobs);
     return self->jobs || ph_fail_memory(error);
 }
