@@ -298,6 +298,10 @@ void ph_worker_destroy(ph_worker *worker) {
     free(worker);
 }
 
+int ph_worker_threads(const ph_worker *worker) {
+    return worker->pool && !worker->own_helpers ? worker->pool->thread_count : worker->own_helpers + 1;
+}
+
 ph_arena *ph_worker_arena(ph_worker *worker) {
     return &worker->arena;
 }

@@ -31,6 +31,8 @@ int ph_pool_busy(ph_pool *pool);
  * with the first loop that has work for them, so they inherit any confinement that came before it. */
 ph_worker *ph_worker_create(int threads);
 void ph_worker_destroy(ph_worker *worker);
+/* How many threads its loops may run on, for a library that can only start its own. */
+int ph_worker_threads(const ph_worker *worker);
 
 /* What is taken from it lasts until the task, or the iteration, that took it ends. */
 ph_arena *ph_worker_arena(ph_worker *worker);

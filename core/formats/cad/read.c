@@ -144,7 +144,7 @@ static bool read_with_plugin(ph_import *import, ph_cad_format format, ph_bytes b
     if (!plugin)
         return false;
     cad_reader reader = {.import = import};
-    ph_cad_host host = {&reader, warn, fail, find_file, allows, 2};
+    ph_cad_host host = {&reader, warn, fail, find_file, allows, ph_worker_threads(import->source->worker)};
     ph_cad_scene *scene = plugin->read(format, (ph_cad_file){bytes.data, bytes.size}, &host);
     reader.scene = scene;
     bool ok = scene && !reader.has_failed && build_scene(&reader);
