@@ -74,6 +74,10 @@ static bool read_from_zip(ph_import *import, ph_container *container, int wrappe
         name_format(import, "3mf", PH_UP_Z);
         return ph_read_3mf(import);
     }
+    if (ph_is_usd_package(container)) {
+        name_format(import, "usdz", PH_UP_Y);
+        return ph_read_usd_package(import);
+    }
     ph_archive_entry *entry = choose_by_name(import, container->zip);
     if ((!entry && !choose_by_content(import, container->zip, &entry)) ||
         !ph_archive_read(import, container->zip, entry))

@@ -281,6 +281,13 @@ def test_what_is_left_out_is_named(load, draw, named):
     assert [named in warning for warning in load(saved(document))["warnings"]] == [True]
 
 
+def test_a_flat_drawing_is_seen_from_the_top(load, daemon):
+    for height, is_plan in [(0, True), (1, False)]:
+        name = load(saved(drawn(lambda s: s.add_3dface([(0, 0, 0), (2, 0, 0), (0, 1, height)])))).name
+        default, top = (daemon.render(model=name, width=32, **keys) for keys in ({}, {"camera": "top"}))
+        assert np.array_equal(default, top) == is_plan
+
+
 def test_names_are_read_in_the_drawings_code_page(load):
     document = drawn(lambda s: (s.add_point((0, 0)), s.add_blockref("Стена", (0, 0))), "R2000")
     document.encoding = "cp1251"
