@@ -4,6 +4,7 @@ import re
 from urllib.parse import urlencode
 
 import pytest
+from hypothesis import given, settings, strategies as st
 
 from support.viewing import refusal
 
@@ -131,3 +132,18 @@ def test_what_is_unambiguous_is_taken(daemon, loose, strict):
     ({".": 1}, "known"), ({"section": "1,0,0,0", "section.0": 1}, "list")])
 def test_what_is_not_is_refused(daemon, keys, words):
     assert words in refusal(daemon.post("render", **keys))["detail"]
+
+
+DOTTED = st.lists(st.sampled_from(["camera", "at", "type", "scene", "0", "1", "transform", "scale", "section", "zoom",
+                                   "lights", "direction", "hide", ""]), min_size=1, max_size=3).map(".".join)
+LOOSE = st.recursive(st.sampled_from([None, 1, True, "", "2", "top", "1,2,3", "(1,2,3)", "[1,2,3]", '{"at.0":1}']),
+                     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(DOTTED, inner, max_size=3),
+                     max_leaves=5)
+
+
+@settings(max_examples=150)
+@given(st.dictionaries(DOTTED, LOOSE, max_size=3), st.booleans())
+def test_any_mix_of_loose_spellings_is_answered_or_refused(daemon, keys, by_query):
+    query = {"width": 4, **{name: json.dumps(value) for name, value in keys.items()}}
+    reply = ask(daemon, "render", query) if by_query else daemon.post("render", width=4, **keys)
+    assert reply.status == 200 or refusal(reply)["detail"]
