@@ -6,7 +6,7 @@
 #include "core/base/pool.h"
 
 /* Raise it whenever the same file would be prepared into other bytes. */
-enum { PH_BLOCK_VERSION = 5 };
+enum { PH_BLOCK_VERSION = 6 };
 
 /* Its items have no padding, so that equal models are equal bytes. */
 #define PH_ARRAY(type)                                                                                                 \

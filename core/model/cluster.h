@@ -12,8 +12,14 @@ typedef struct {
     float centre[3];
     uint32_t material;
     float half_size[3];
-    uint16_t vertex_count, triangle_count;
+    uint8_t vertex_count, triangle_count;
+    uint8_t is_backed, unused; /* other triangles make its back, so it has none to draw */
 } ph_cluster;
+
+/* Whether one draw batch can hold both. */
+static inline bool ph_clusters_are_alike(const ph_cluster *a, const ph_cluster *b) {
+    return a->material == b->material && a->is_backed == b->is_backed;
+}
 
 typedef struct {
     float x, y, z; /* local coordinates; equal positions have equal bits in every cluster */

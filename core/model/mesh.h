@@ -35,7 +35,7 @@ typedef struct {
     ph_vec3 centre;
     double scale;
 
-    /* Every triangle is in one cluster. Those of one material are in a row. Arrays start on 64-byte boundaries. */
+    /* Every triangle is in one cluster. Those that are alike are in a row. Arrays start on 64-byte boundaries. */
     const ph_cluster *clusters;
     size_t first_cluster, cluster_count;    /* within its set */
     const uint32_t *cluster_triangles;      /* PH_CLUSTER_TRIANGLES a cluster */

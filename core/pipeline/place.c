@@ -98,13 +98,14 @@ static ph_draw_batch make_batch(const ph_style *style, const ph_placement *place
     const ph_mesh *mesh = placement->mesh;
     const ph_instance *instance = placement->instance;
     const ph_material *material = &mesh->appearance.materials[mesh->clusters[first].material];
+    bool lacks_back = mesh->clusters[first].is_backed || (material->one_sided && !style->has_cull);
     ph_draw_batch batch = {
         .first_id = (uint32_t)(placement->first_cluster + first) << PH_SLOT_BITS,
         .end_id = (uint32_t)(placement->first_cluster + end) << PH_SLOT_BITS,
         .placement = placement,
         .material = material,
         .base = material->neutral && !mesh->appearance.has_vertex_colors ? NEUTRAL : material->base,
-        .culled_sign = material->one_sided && !style->has_cull ? placement->back_sign : placement->culled_sign,
+        .culled_sign = lacks_back && !placement->culled_sign ? placement->back_sign : placement->culled_sign,
         .own_colors = !instance->has_color,
         .has_attributes =
             mesh->attributes && (has_maps(material) || (mesh->appearance.has_vertex_colors && !instance->has_color)),
@@ -118,12 +119,12 @@ static ph_draw_batch make_batch(const ph_style *style, const ph_placement *place
     return batch;
 }
 
-/* The end of the clusters in a row that have the material of `first`. */
-static size_t end_of_material(const ph_mesh *mesh, size_t first) {
+/* The end of the clusters in a row that are like `first`. */
+static size_t end_of_batch(const ph_mesh *mesh, size_t first) {
     size_t low = first + 1, high = mesh->cluster_count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (mesh->clusters[middle].material == mesh->clusters[first].material)
+        if (ph_clusters_are_alike(&mesh->clusters[middle], &mesh->clusters[first]))
             low = middle + 1;
         else
             high = middle;
@@ -139,7 +140,7 @@ static bool list_batches(ph_frame *frame, ph_arena *arena, ph_error *error) {
         clusters += mesh->cluster_count;
         if (clusters >= PH_LOOSE_ID >> PH_SLOT_BITS)
             return ph_fail(error, PH_TOO_LARGE, "/scene", "has more triangles than one frame can hold");
-        for (size_t first = 0; first < mesh->cluster_count; first = end_of_material(mesh, first))
+        for (size_t first = 0; first < mesh->cluster_count; first = end_of_batch(mesh, first))
             most++;
     }
     if (!(frame->batches = PH_NEW(arena, ph_draw_batch, most)))
@@ -147,7 +148,7 @@ static bool list_batches(ph_frame *frame, ph_arena *arena, ph_error *error) {
     for (size_t i = 0; i < frame->placement_count; i++) {
         const ph_placement *placement = &frame->placements[i];
         for (size_t first = 0, end; first < placement->mesh->cluster_count; first = end) {
-            end = end_of_material(placement->mesh, first);
+            end = end_of_batch(placement->mesh, first);
             frame->batches[frame->batch_count] = make_batch(frame->style, placement, first, end);
             frame->see_through |= frame->batches[frame->batch_count++].see_through;
         }

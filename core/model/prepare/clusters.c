@@ -152,7 +152,7 @@ static void number_in_mesh(const ph_chunk *first, const ph_chunk *end, uint32_t 
 }
 
 bool ph_number_clusters(ph_preparation *work) {
-    uint32_t *starts = PH_NEW_ZEROED(&work->arena, uint32_t, work->model->materials.count);
+    uint32_t *starts = PH_NEW_ZEROED(&work->arena, uint32_t, work->model->materials.count << work->has_backed);
     const ph_chunk *last = work->chunks + work->chunk_count;
     for (const ph_chunk *first = work->chunks, *end = first; starts && first < last; first = end) {
         while (end < last && end->mesh == first->mesh)

@@ -57,6 +57,10 @@ typedef struct {
     uint32_t *corner_vertices; /* the shaded vertex of each stored corner */
     ph_shaded_vertex *vertices;
     uint32_t *cluster_words;
+    bool *backed_corners; /* of each stored corner: a face that looks the other way lies on it */
+    /* If some triangle is backed at all its corners, the raw model's materials are doubled, and such a one's raised
+     * by 1. */
+    atomic_bool has_backed;
     atomic_size_t vertex_count, cluster_word_count;
     atomic_bool lacks_memory;
 } ph_preparation;
@@ -67,6 +71,7 @@ bool ph_measure_extents(ph_preparation *work);
 void ph_find_strays(const ph_preparation *work);
 bool ph_cut_into_chunks(ph_preparation *work);
 void ph_shade_vertices(ph_preparation *work, ph_chunk *chunk, ph_arena *arena);
+bool ph_set_backed_apart(ph_preparation *work);
 bool ph_number_soup(ph_preparation *work);
 void ph_find_clusters(ph_preparation *work, ph_chunk *chunk, ph_arena *arena);
 bool ph_number_clusters(ph_preparation *work);
@@ -89,6 +94,9 @@ enum { PH_TRIANGLE_BATCH = 64 };
 void ph_fetch_corners(const ph_raw_model *raw, const ph_mesh_record *mesh, const uint32_t *triangles, size_t count,
                       ph_local_lanes *corners);
 uint32_t ph_chunk_at(const ph_chunk_grid *grid, ph_local_lanes position);
+
+/* Of the corners that have fans. */
+void ph_find_backed_corners(ph_preparation *work, const ph_chunk *chunk, const ph_adjacency *adjacency);
 
 /* For a soup whose numbers are wanted: gives each corner at the chunk's own vertices, in raw->triangles, the first
  * corner that has the very same position in the file. */

@@ -140,9 +140,11 @@ static bool find_vertices(ph_preparation *work) {
     size_t corners = 3 * raw->triangle_count;
     bool ok = (work->corner_vertices = PH_SCRATCH(uint32_t, corners)) &&
               (work->vertices = PH_SCRATCH(ph_shaded_vertex, corners)) &&
+              (work->backed_corners = PH_SCRATCH(bool, corners)) &&
               (!raw->soup.is_numbered || (raw->triangles = ph_malloc_large(corners, sizeof *raw->triangles))) &&
               ph_cut_into_chunks(work) && for_each_chunk((chunk_loop){work, ph_shade_vertices}) &&
-              (!raw->soup.is_numbered || ph_number_soup(work));
+              ph_set_backed_apart(work) && (!raw->soup.is_numbered || ph_number_soup(work));
+    ph_scratch_free(work->backed_corners);
     if (raw->soup.is_mapped)
         ph_drop_file_pages((ph_bytes){raw->soup.corners, (raw->triangle_count - 1) * raw->soup.stride});
     return ok;

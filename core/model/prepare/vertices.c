@@ -87,6 +87,7 @@ static bool shade_vertices(ph_preparation *work, ph_chunk *chunk, ph_arena *aren
     if (!fanless || !order || !firsts || !found.normals || !found.corner_normals ||
         !ph_adjacency_find_fans(&adjacency, fanless))
         return false;
+    ph_find_backed_corners(work, chunk, &adjacency);
     add_shaded_vertices(work, chunk, &found, order, is_foreign, firsts);
     for (size_t face = 0, corner = 0, base = chunk->first_vertex; face < chunk->count; face++) {
         uint32_t *out = work->corner_vertices + 3 * (size_t)chunk->triangles[face];

@@ -95,8 +95,10 @@ void ph_write_clusters(ph_preparation *work, ph_chunk *chunk, ph_arena *arena) {
     const uint32_t *slots = chunk->slots;
     for (size_t i = 0, face = 0; i < chunk->cluster_count; i++) {
         const ph_cluster_plan *plan = &chunk->clusters[i];
-        ((ph_cluster *)mesh->clusters)[plan->number] = (ph_cluster){
-            .material = plan->material, .vertex_count = plan->vertex_count, .triangle_count = plan->face_count};
+        ((ph_cluster *)mesh->clusters)[plan->number] = (ph_cluster){.material = plan->material >> work->has_backed,
+                                                                    .is_backed = plan->material & work->has_backed,
+                                                                    .vertex_count = plan->vertex_count,
+                                                                    .triangle_count = plan->face_count};
         slots = write_vertices(work, mesh, plan, slots);
         const ph_vertex *vertices = mesh->cluster_vertices + (size_t)plan->number * PH_CLUSTER_VERTICES;
         for (size_t at = (size_t)plan->number * PH_CLUSTER_TRIANGLES, end = at + plan->face_count; at < end;

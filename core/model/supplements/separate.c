@@ -47,12 +47,13 @@ static void add_fragment(packer *p, const uint32_t *slots, size_t count) {
     for (size_t i = 0; i < count; i++)
         for (int k = 0; k < 3; k++)
             used |= (uint64_t)1 << ph_triangle_corner(p->from->cluster_triangles[slots[i]], k);
-    uint32_t material = p->from->clusters[slots[0] / PH_CLUSTER_TRIANGLES].material;
+    const ph_cluster *source = &p->from->clusters[slots[0] / PH_CLUSTER_TRIANGLES];
     int vertices = __builtin_popcountll(used);
-    if (!p->cluster_count || material != p->last.material || p->last.vertex_count + vertices > PH_CLUSTER_VERTICES ||
+    if (!p->cluster_count || !ph_clusters_are_alike(source, &p->last) ||
+        p->last.vertex_count + vertices > PH_CLUSTER_VERTICES ||
         p->last.triangle_count + count > PH_CLUSTER_TRIANGLES) {
         p->cluster_count++;
-        p->last = (ph_cluster){.material = material};
+        p->last = (ph_cluster){.material = source->material, .is_backed = source->is_backed};
     }
     if (p->to)
         copy_fragment(p, slots, count, used);
