@@ -66,8 +66,8 @@ static void search_node(search *s, int level, size_t node) {
 }
 
 /* A coordinate that was rounded from one of the bounds gets that bound's exact value back. */
-static double to_file(float local, double centre, double scale, double min, double max) {
-    double value = centre + scale * local, rounding = scale * (0x1p-24 * fabsf(local) + 0x1p-32);
+static double to_file(float local, double centre, double scale, double grain, double min, double max) {
+    double value = centre + scale * local, rounding = scale * 0x1p-24 * fabsf(local) + grain;
     return value >= max - rounding ? max : value <= min + rounding ? min : value;
 }
 
@@ -102,7 +102,8 @@ ph_vec3 ph_mesh_support(const ph_mesh *mesh, ph_vec3 direction, const ph_box *wi
     if (within && s.reach == -INFINITY)
         return ph_mesh_support(mesh, direction, NULL);
     const ph_box *bounds = &mesh->extent.box;
-    return (ph_vec3){to_file(s.best.x, mesh->centre.x, mesh->scale, bounds->min.x, bounds->max.x),
-                     to_file(s.best.y, mesh->centre.y, mesh->scale, bounds->min.y, bounds->max.y),
-                     to_file(s.best.z, mesh->centre.z, mesh->scale, bounds->min.z, bounds->max.z)};
+    double grain = mesh->cluster_count ? mesh->scale * 0x1p-32 : 0; /* to which triangles' corners are rounded */
+    return (ph_vec3){to_file(s.best.x, mesh->centre.x, mesh->scale, grain, bounds->min.x, bounds->max.x),
+                     to_file(s.best.y, mesh->centre.y, mesh->scale, grain, bounds->min.y, bounds->max.y),
+                     to_file(s.best.z, mesh->centre.z, mesh->scale, grain, bounds->min.z, bounds->max.z)};
 }

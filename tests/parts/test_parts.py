@@ -1,4 +1,4 @@
-"""Showing, hiding, exploding, colouring, picking and listing parts. The judge is a file that holds just what is left."""
+"""Hiding, exploding, colouring, picking and listing parts. The judge is a file that holds just what is left."""
 import json
 import subprocess
 
@@ -148,7 +148,8 @@ def test_a_cap_belongs_to_the_part_that_it_closes(daemon, model):
 
 
 def test_lines_and_points_are_in_parts_too(daemon):
-    daemon.upload("parts-loose.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv .5 .5 0\no a\nl 1 2\no b\nl 3 4\no c\np 5\n")
+    daemon.upload("parts-loose.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv .5 .5 0\n"
+                                     b"o a\nl 1 2\no b\nl 3 4\no c\np 5\n")
     keys = {"model": "parts-loose.obj", "output": "part", "format": "npy", "width": 64}
     assert set(daemon.render(**keys).flat) == {-1, 0, 1, 2}
     assert set(daemon.render(hide="b", **keys).flat) == {-1, 0, 2}

@@ -1,4 +1,4 @@
-"""What a picture leaves out unless it is told not to: the backs of doubled and one-sided faces, and a cloud's strays."""
+"""What a picture leaves out by default: the backs of doubled and one-sided faces, and a cloud's strays."""
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
