@@ -105,16 +105,19 @@ static void draw_point(const fragment_writer *s, const ph_loose_vertex *corner, 
         }
 }
 
-static void draw_run(ph_projector *projector, const ph_mesh *mesh, size_t leaf, void *context) {
+static bool draw_run(const ph_projector *projector, size_t leaf, const ph_box *box, void *context) {
+    (void)box;
+    fragment_writer *s = context;
     size_t count;
-    const ph_loose_vertex *loose = ph_leaf_vertices(mesh, leaf, &count);
-    if (!has_pixels(context))
-        return;
+    const ph_loose_vertex *loose = ph_leaf_vertices(s->placement->mesh, leaf, &count);
+    if (!has_pixels(s))
+        return false;
     for (size_t i = 0; i < count; i++) {
         ph_vec3 at;
         if (ph_project_point(projector, ph_float3_widen(ph_loose_position(&loose[i])), &at))
-            draw_point(context, &loose[i], at);
+            draw_point(s, &loose[i], at);
     }
+    return true;
 }
 
 /* Hard points take the pixels whose centres they cover, which is always at least the one that they fall in. */
@@ -142,7 +145,7 @@ static void draw_points(fragment_writer *s, double size) {
     s->normals_to_eye = ph_mat4_for_normals(projector.to_eye);
     s->radius = (float)size / 2;
     if (size > PH_LARGEST_SPRITE) {
-        ph_visit_leaves(&projector, mesh, mesh->cluster_count, ph_first_line_leaf(mesh), draw_run, s);
+        s->failed |= !ph_visit_points_from_front(&projector, mesh, draw_run, s);
         return;
     }
     ph_point_sprites sprites = ph_point_sprites_for(s->job->area, size);

@@ -93,25 +93,39 @@ static void draw_run(ph_point_sprites s, const ph_projector *projector, const ph
                         (int32_t)(loose + i - mesh->point_vertices));
 }
 
-/* From near to far, so that runs which could change nothing are passed over. */
-bool ph_draw_sprites(ph_point_sprites *sprites, ph_projector *projector, const ph_placement *placement) {
-    const ph_mesh *mesh = placement->mesh;
+bool ph_visit_points_from_front(ph_projector *projector, const ph_mesh *mesh, ph_run_visit *visit, void *context) {
     ph_buffer listed = {0};
     ph_visit_leaves(projector, mesh, mesh->cluster_count, ph_first_line_leaf(mesh), list_run, &listed);
     run *runs = (run *)listed.data;
     size_t count = listed.size / sizeof *runs;
-    if (count) {
+    bool ok = !listed.failed;
+    if (count)
         qsort(runs, count, sizeof *runs, nearest_first);
-        sprites->blocks = calloc(ph_rect_size(sprites->area) / PH_SPRITE_LANES, sizeof *sprites->blocks);
-    }
-    ph_ink ink = ph_default_ink(placement, true);
-    for (size_t i = 0; sprites->blocks && i < count && (i % 256 || !ph_deadline_passed(projector->frame->deadline));
-         i++) {
+    for (size_t i = 0; ok && i < count && (i % 256 || !ph_deadline_passed(projector->frame->deadline)); i++) {
         projector->crossed = runs[i].crossed;
-        if (!is_hidden(sprites, &runs[i].box))
-            draw_run(*sprites, projector, placement, ink, runs[i].leaf);
+        ok = visit(projector, runs[i].leaf, &runs[i].box, context);
     }
-    bool ok = !listed.failed && (!count || sprites->blocks);
     ph_buffer_release(&listed);
     return ok;
+}
+
+typedef struct {
+    ph_point_sprites *sprites;
+    const ph_placement *placement;
+    ph_ink ink;
+} sprite_job;
+
+static bool draw_unless_hidden(const ph_projector *projector, size_t leaf, const ph_box *box, void *context) {
+    const sprite_job *job = context;
+    ph_point_sprites *sprites = job->sprites;
+    if (!sprites->blocks)
+        sprites->blocks = calloc(ph_rect_size(sprites->area) / PH_SPRITE_LANES, sizeof *sprites->blocks);
+    if (sprites->blocks && !is_hidden(sprites, box))
+        draw_run(*sprites, projector, job->placement, job->ink, leaf);
+    return sprites->blocks;
+}
+
+bool ph_draw_sprites(ph_point_sprites *sprites, ph_projector *projector, const ph_placement *placement) {
+    return ph_visit_points_from_front(projector, placement->mesh, draw_unless_hidden,
+                                      &(sprite_job){sprites, placement, ph_default_ink(placement, true)});
 }

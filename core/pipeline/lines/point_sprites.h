@@ -45,6 +45,11 @@ static inline float ph_sprite_depth(int32_t rank) {
     return depth;
 }
 
+/* Visits the runs of points that the projector may see, from near to far, so that what is hidden costs little. A run's
+ * box is in the picture, and of infinite depth if it isn't known. False if memory runs out, here or in a visit. */
+typedef bool ph_run_visit(const ph_projector *projector, size_t leaf, const ph_box *box, void *context);
+bool ph_visit_points_from_front(ph_projector *projector, const ph_mesh *mesh, ph_run_visit *visit, void *context);
+
 /* Draws those of the placement's points that the projector sees; if there are any, into blocks that the caller frees.
  * False if memory runs out. */
 bool ph_draw_sprites(ph_point_sprites *sprites, ph_projector *projector, const ph_placement *placement);
