@@ -226,6 +226,7 @@ def test_a_finish_from_two_pictures_is_that_of_their_values(load):
     (prim("def", "N", variants("size", a="")), "variant set size"), (prim("def", "N", meta="clips = {}"), "clips"),
     (mesh('uniform token subdivisionScheme = "catmullClark"'), "subdivision"),
     (mesh("int[] primvars:skel:jointIndices = [0]"), "skeletons"), (mesh(BOUND), "material /M"),
+    (prim("def Cube", "N", "color3f[] primvars:displayColor = [(1, 0, 0), (0, 1, 0)]"), "display colours"),
     (mesh("rel material:binding:collection:a = </M>"), "collections"),
     (mesh(BOUND + UVS) + material(TEXTURED, texture(), READER), "a.png"),
     (mesh(BOUND) + material(TEXTURED, shader("T", "Noise")), "Noise"),

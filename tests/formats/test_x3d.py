@@ -239,10 +239,10 @@ def test_the_classic_syntax_as_people_write_it(load):
     model = load('#X3D V3.3 utf8\r\nPROFILE Full COMPONENT Shape:1 UNIT length mm 0.001 '
                  'UNIT angle deg 0.017453292519943295 '
                  'META "a" "} \\" {" # {\r\nDEF 1st part Transform{rotation 0,0,1,90 children[Shape{appearance NULL '
-                 'geometry Box{size 2,4.,.6E1}}ROUTE a.b TO c.d]}'
+                 'geometry Box{size 2,4.,.6E1}}ROUTE a.b TO c.d]}WorldInfo{title "a" info["b"]}'
                  'Script { eventIn SFBool a field SFNode b NULL url "javascript: f() { # }" }')
     assert model["bounds"]["max"] == pytest.approx([2, 1, 3])
-    assert (model["format"], model["unit"], model["warnings"]) == ("x3d", "millimeter", [])
+    assert (model["format"], model["unit"], model["warnings"]) == ("x3d", "millimeter", ["Script nodes are not run"])
 
 
 @pytest.mark.parametrize("node, named", [

@@ -67,6 +67,9 @@ static ph_material display_material(const ph_usd_prim *prim, ph_polymesh *mesh, 
             (ph_color){(float)colors.values.at[0], (float)colors.values.at[1], (float)colors.values.at[2], 1};
     else if (!material.neutral)
         mesh->layers[PH_COLORS] = colors;
+    if (!may_vary && colors.values.count > colors.width)
+        ph_warn(prim->stage->import->builder,
+                "of the display colours of a solid or a mesh with subsets, the first is drawn");
     double sum = 0;
     for (size_t i = 0; i < opacities.values.count; i++) {
         sum += opacities.values.at[i];
@@ -123,7 +126,11 @@ static void read_face_materials(ph_usd_prim *prim, ph_polymesh *mesh) {
     for (size_t i = 0; i < child_count; i++)
         if (is_material_subset(subsets[i]))
             subsets[subset_count++] = subsets[i];
-    mesh->material = material_for(prim, prim, mesh, !subset_count);
+    size_t covered = 0;
+    for (size_t i = 0; i < subset_count; i++)
+        covered += ph_usd_numbers(subsets[i], ".indices").count;
+    if (covered < count)
+        mesh->material = material_for(prim, prim, mesh, !subset_count);
     ph_numbers holes = ph_usd_numbers(prim, ".holeIndices");
     uint32_t *materials = subset_count || holes.count ? PH_STAGE_TAKE(prim->stage, uint32_t, count) : NULL;
     if (!materials)

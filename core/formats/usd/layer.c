@@ -38,7 +38,7 @@ ph_usd_key ph_usd_key_named(ph_import *import, ph_bytes name) {
     for (size_t key = 0; key < PH_COUNT(names); key++)
         if (ph_word_among(name, names[key]))
             return (ph_usd_key)key;
-    if (ph_word_among(name, "clips relocates layerrelocates spline"))
+    if (ph_word_among(name, "clips inactiveids relocates layerrelocates spline"))
         ph_warn(import->builder, "USD's \"%.*s\" field is not read", PH_QUOTE(name));
     return PH_USD_UNKNOWN;
 }

@@ -61,6 +61,10 @@ static bool is_hexadecimal(ph_bytes word, double *value) {
 static bool take_number(ph_text *text, double *value) {
     ph_text after = *text;
     ph_bytes word = take_word(&after);
+    /* A field such as "info" may follow a number, and would pass for an infinity. */
+    if (word.size && (word.data[0] | 0x20) >= 'a' && word.data[0] < 128 &&
+        !ph_word_among(word, "true false nan inf infinity"))
+        return false;
     ph_bytes rest = {after.at, (size_t)(after.end - after.at)};
     if (word.size && after.at[-1] == '.' && (ph_bytes_open_with(rest, "#QNAN") || ph_bytes_open_with(rest, "#IN")))
         for (after.at++; after.at < after.end && !ends_word(&after);)

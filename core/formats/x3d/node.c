@@ -11,6 +11,8 @@ ph_x3d_node *ph_x3d_new_node(ph_x3d_file *file, ph_bytes type) {
     ph_x3d_node *node = take_counted(file->scene->import, sizeof *node);
     if (node)
         *node = (ph_x3d_node){.type = type, .file = file};
+    if (ph_word_is(type, "script"))
+        ph_warn(file->scene->import->builder, "Script nodes are not run");
     return node;
 }
 
