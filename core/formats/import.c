@@ -32,6 +32,16 @@ void *ph_import_take(ph_import *import, size_t count, size_t item_size) {
     return taken;
 }
 
+void *ph_import_copy(ph_import *import, const void *items, size_t count, size_t item_size) {
+    void *copy = ph_import_take(import, count, item_size);
+    return copy ? memcpy(copy, items, count * item_size) : NULL;
+}
+
+bool ph_import_copy_text(ph_import *import, ph_bytes text, ph_bytes *copy) {
+    *copy = (ph_bytes){(const uint8_t *)ph_arena_text(import->arena, text), text.size};
+    return copy->data || ph_fail_memory(import->error);
+}
+
 bool ph_import_append(ph_import *import, void *array, size_t *count, size_t *room, const void *item, size_t item_size) {
     if (!ph_grow(array, room, *count + 1, item_size))
         return ph_fail_memory(import->error);

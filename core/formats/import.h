@@ -29,6 +29,10 @@ bool ph_import_unpack(ph_import *import, uint64_t packed, uint64_t unpacked);
 void *ph_import_take(ph_import *import, size_t count, size_t item_size);
 #define PH_TAKE(import, type, count) ((type *)ph_import_take(import, count, sizeof(type)))
 
+/* Likewise a copy of some items, or of some text with a zero byte after it. */
+void *ph_import_copy(ph_import *import, const void *items, size_t count, size_t item_size);
+bool ph_import_copy_text(ph_import *import, ph_bytes text, ph_bytes *copy);
+
 /* Adds an item to a malloc'd array. */
 bool ph_import_append(ph_import *import, void *array, size_t *count, size_t *room, const void *item, size_t item_size);
 #define PH_LIST(type)                                                                                                  \

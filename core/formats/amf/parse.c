@@ -35,11 +35,6 @@ static int place_among(const char *name, const char *names) {
     return -1;
 }
 
-static bool keep_text(amf_parser *parser, ph_bytes text, ph_bytes *kept) {
-    *kept = (ph_bytes){(const uint8_t *)ph_arena_text(parser->import->arena, text), text.size};
-    return kept->data || ph_fail_memory(parser->import->error);
-}
-
 static bool open_item(amf_parser *parser, ph_amf_kind kind, const char *target, ph_index *index, const char *id) {
     ph_amf_document *document = parser->document;
     ph_amf_item *item = PH_TAKE(parser->import, ph_amf_item, 1), *parent = parser->item;
@@ -52,7 +47,7 @@ static bool open_item(amf_parser *parser, ph_amf_kind kind, const char *target, 
                           .details = {document->details.count, document->details.count}};
     *(parent->last_child ? &parent->last_child->next : &parent->first_child) = item;
     parser->item = parent->last_child = item;
-    return keep_text(parser, ph_bytes_of(target), &item->target) &&
+    return ph_import_copy_text(parser->import, ph_bytes_of(target), &item->target) &&
            (!index || ph_import_remember(parser->import, index, ph_bytes_of(id), item));
 }
 
@@ -193,7 +188,8 @@ static bool close_metadata(amf_parser *parser) {
     ph_bytes text = text_at_hand(parser);
     parser->item->is_hidden |= (parser->metadata == ROLE_DATA && !ph_word_is(text, "modelpart")) ||
                                (parser->metadata == MODIFIER_DATA && ph_word_is(text, "1"));
-    return parser->metadata != NAME_DATA || parser->is_in_element || keep_text(parser, text, &parser->item->node.name);
+    return parser->metadata != NAME_DATA || parser->is_in_element ||
+           ph_import_copy_text(parser->import, text, &parser->item->node.name);
 }
 
 static bool close_value(amf_parser *parser, const char *name) {

@@ -139,19 +139,14 @@ static bool read_item(text_parser *parser, bool is_arc, ph_usd_edit edit) {
            PH_APPEND(parser->import, &parser->items, &item);
 }
 
-static void *keep(ph_import *import, const void *items, size_t count, size_t item_size) {
-    void *kept = ph_import_take(import, count, item_size);
-    return kept ? memcpy(kept, items, count * item_size) : NULL;
-}
-
 static bool keep_value(text_parser *parser, ph_usd_value *value) {
     value->numbers.count = parser->numbers.count;
     value->item_count = parser->items.count;
     parser->numbers.count = parser->items.count = 0;
-    return (!value->numbers.count ||
-            (value->numbers.at = keep(parser->import, parser->numbers.items, value->numbers.count, sizeof(double)))) &&
-           (!value->item_count ||
-            (value->items = keep(parser->import, parser->items.items, value->item_count, sizeof(ph_usd_item))));
+    return (!value->numbers.count || (value->numbers.at = ph_import_copy(parser->import, parser->numbers.items,
+                                                                         value->numbers.count, sizeof(double)))) &&
+           (!value->item_count || (value->items = ph_import_copy(parser->import, parser->items.items, value->item_count,
+                                                                 sizeof(ph_usd_item))));
 }
 
 /* Tuples and lists are flattened. Among metadata, a value may be a bare word, and an asset may have a timing. */
@@ -198,8 +193,9 @@ static bool read_samples(text_parser *parser, ph_usd_value *value) {
             return false;
     }
     size_t count = value->numbers.count = parser->times.count;
-    return !count || ((value->numbers.at = keep(parser->import, parser->times.items, count, sizeof(double))) &&
-                      (value->samples = keep(parser->import, parser->samples.items, count, sizeof *value)));
+    return !count ||
+           ((value->numbers.at = ph_import_copy(parser->import, parser->times.items, count, sizeof(double))) &&
+            (value->samples = ph_import_copy(parser->import, parser->samples.items, count, sizeof *value)));
 }
 
 static bool read_key(text_parser *parser, const char **key) {

@@ -93,11 +93,6 @@ static bool read_string(classic_parser *parser) {
     return PH_APPEND(parser->import, &parser->file->scene->strings, &string);
 }
 
-static void *keep(ph_import *import, const void *items, size_t count, size_t item_size) {
-    void *kept = ph_import_take(import, count, item_size);
-    return kept ? memcpy(kept, items, count * item_size) : NULL;
-}
-
 /* Reads numbers and strings for as long as there are any. */
 static bool read_literals(classic_parser *parser, ph_x3d_field *field) {
     ph_x3d_scene *scene = parser->file->scene;
@@ -114,10 +109,10 @@ static bool read_literals(classic_parser *parser, ph_x3d_field *field) {
     }
     field->numbers.count = scene->numbers.count;
     field->string_count = scene->strings.count;
-    return (!field->numbers.count ||
-            (field->numbers.at = keep(parser->import, scene->numbers.items, field->numbers.count, sizeof(double)))) &&
-           (!field->string_count ||
-            (field->strings = keep(parser->import, scene->strings.items, field->string_count, sizeof(char *))));
+    return (!field->numbers.count || (field->numbers.at = ph_import_copy(parser->import, scene->numbers.items,
+                                                                         field->numbers.count, sizeof(double)))) &&
+           (!field->string_count || (field->strings = ph_import_copy(parser->import, scene->strings.items,
+                                                                     field->string_count, sizeof(char *))));
 }
 
 bool ph_x3d_parse_attribute(ph_x3d_file *file, const char *text, ph_x3d_field *field) {
@@ -127,10 +122,10 @@ bool ph_x3d_parse_attribute(ph_x3d_file *file, const char *text, ph_x3d_field *f
     if (!peek(&parser.text))
         return true;
     /* A lone string has no quotes. */
-    const char *string = keep(parser.import, text, strlen(text) + 1, 1);
+    const char *string = ph_import_copy(parser.import, text, strlen(text) + 1, 1);
     field->numbers = (ph_numbers){0};
     field->string_count = 1;
-    return string && (field->strings = keep(parser.import, &string, 1, sizeof string));
+    return string && (field->strings = ph_import_copy(parser.import, &string, 1, sizeof string));
 }
 
 static bool expect(classic_parser *parser, uint8_t mark, const char *what) {

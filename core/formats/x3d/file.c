@@ -18,11 +18,9 @@ static bool unpack(ph_import *import, ph_bytes *bytes) {
     if (!ph_is_gzip(*bytes))
         return true;
     ph_buffer content = {0};
-    bool ok = ph_gunzip(import, *bytes, &content);
-    if (ok) {
-        *bytes = content.size ? (ph_bytes){content.data, content.size} : ph_bytes_of("");
-        ok = (bytes->data = (const uint8_t *)ph_arena_text(import->arena, *bytes)) || ph_fail_memory(import->error);
-    }
+    bool ok =
+        ph_gunzip(import, *bytes, &content) &&
+        ph_import_copy_text(import, content.size ? (ph_bytes){content.data, content.size} : ph_bytes_of(""), bytes);
     ph_buffer_release(&content);
     return ok;
 }

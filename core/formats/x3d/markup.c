@@ -21,14 +21,10 @@ typedef struct {
     bool has_failed; /* on a closing tag, which can't stop the parse */
 } markup_parser;
 
-static bool keep_text(ph_import *import, const char *text, ph_bytes *kept) {
-    *kept = ph_bytes_of(text);
-    return (kept->data = (const uint8_t *)ph_arena_text(import->arena, *kept)) || ph_fail_memory(import->error);
-}
-
 static ph_x3d_field *add_field(markup_parser *parser, ph_x3d_node *node, const char *name, const char *value) {
     ph_bytes kept;
-    ph_x3d_field *field = keep_text(parser->import, name, &kept) ? ph_x3d_new_field(node, kept) : NULL;
+    ph_x3d_field *field =
+        ph_import_copy_text(parser->import, ph_bytes_of(name), &kept) ? ph_x3d_new_field(node, kept) : NULL;
     return field && ph_x3d_parse_attribute(parser->file, value, field) ? field : NULL;
 }
 
@@ -81,13 +77,14 @@ static bool open_node(markup_parser *parser, open_element *own, const char *name
         return add_child(parser, own - 1, ph_x3d_use(file, ph_bytes_of(used)), container);
     bool is_instance = strcasecmp(name, "protoinstance") == 0;
     ph_bytes type;
-    if (!keep_text(parser->import, is_instance ? ph_xml_attribute(attributes, "name") : name, &type) ||
+    if (!ph_import_copy_text(parser->import, ph_bytes_of(is_instance ? ph_xml_attribute(attributes, "name") : name),
+                             &type) ||
         !(own->node = ph_x3d_new_node(file, type)))
         return false;
     own->node->prototype = is_instance ? ph_index_find(&file->prototypes, type) : NULL;
     for (const char **at = attributes; *at; at += 2) {
         if (strcasecmp(at[0], "def") == 0) {
-            if (!keep_text(parser->import, at[1], &own->node->name) ||
+            if (!ph_import_copy_text(parser->import, ph_bytes_of(at[1]), &own->node->name) ||
                 !ph_import_remember(parser->import, &file->names, own->node->name, own->node))
                 return false;
         } else if (!is_instance && !add_field(parser, own->node, at[0], at[1])) {
@@ -101,7 +98,7 @@ static bool open_declaration(markup_parser *parser, open_element *own, const cha
     ph_x3d_file *file = parser->file;
     ph_x3d_prototype *prototype = &own->prototype;
     ph_bytes name;
-    if (!keep_text(parser->import, ph_xml_attribute(attributes, "name"), &name) ||
+    if (!ph_import_copy_text(parser->import, ph_bytes_of(ph_xml_attribute(attributes, "name")), &name) ||
         !(prototype->body = ph_x3d_new_node(file, name)) || !(prototype->interface = ph_x3d_new_node(file, name)))
         return false;
     prototype->is_external = is_external;
@@ -121,7 +118,8 @@ static bool open_field(markup_parser *parser, open_element *own, const char **at
 static bool add_alias(markup_parser *parser, ph_x3d_node *node, const char **attributes) {
     ph_x3d_field *field = add_field(parser, node, ph_xml_attribute(attributes, "nodefield"), "");
     node->has_aliases = true;
-    return field && keep_text(parser->import, ph_xml_attribute(attributes, "protofield"), &field->alias);
+    return field &&
+           ph_import_copy_text(parser->import, ph_bytes_of(ph_xml_attribute(attributes, "protofield")), &field->alias);
 }
 
 static void read_unit(markup_parser *parser, const char **attributes) {
