@@ -15,6 +15,27 @@ static void write_warnings(const ph_model *model, ph_buffer *out) {
     ph_buffer_text(out, "]");
 }
 
+static void write_rig(const ph_model *model, ph_buffer *out) {
+    const ph_rig *rig = &model->rig;
+    ph_buffer_text(out, ",\"animations\":[");
+    for (size_t i = 0; i < rig->clips.count; i++) {
+        ph_buffer_text(out, i ? ",{\"name\":" : "{\"name\":");
+        ph_json_string(out, model->names.items + rig->clips.items[i].name);
+        ph_buffer_printf(out, ",\"duration\":%.7g}", (double)rig->clips.items[i].duration);
+    }
+    ph_buffer_text(out, "],\"variants\":[");
+    for (size_t i = 0; i < rig->variants.count; i++) {
+        ph_buffer_text(out, i ? "," : "");
+        ph_json_string(out, model->names.items + rig->variants.items[i]);
+    }
+    ph_buffer_text(out, "],\"cameras\":[");
+    for (size_t i = 0; i < rig->cameras.count; i++) {
+        ph_buffer_text(out, i ? "," : "");
+        ph_json_string(out, model->names.items + rig->cameras.items[i].name);
+    }
+    ph_buffer_text(out, "]");
+}
+
 void ph_describe_model(const ph_model *model, const char *name, ph_buffer *out) {
     ph_buffer_text(out, "{\"name\":");
     ph_json_string(out, name);
@@ -33,6 +54,7 @@ void ph_describe_model(const ph_model *model, const char *name, ph_buffer *out) 
     for (size_t i = 0; i < PH_SHA256_BYTES; i++)
         ph_buffer_printf(out, "%02x", model->sha256[i]);
     ph_buffer_text(out, "\"");
+    write_rig(model, out);
     write_warnings(model, out);
     ph_buffer_text(out, "}\n");
 }

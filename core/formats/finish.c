@@ -209,15 +209,8 @@ static void color_loose_corner(const ph_raw_model *raw, ph_loose_corner *corner)
             corner->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
         corner->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
     }
-    if (raw->normals.values && !raw->normals.corners) {
-        const float *given = raw->normals.values + 3 * (size_t)corner->vertex;
-        ph_vec3 normal = ph_vec3_scale(ph_vec3_unit((ph_vec3){given[0], given[1], given[2]}), 127);
-        if (isfinite(normal.x + normal.y + normal.z)) {
-            corner->normal[0] = (int8_t)lround(normal.x);
-            corner->normal[1] = (int8_t)lround(normal.y);
-            corner->normal[2] = (int8_t)lround(normal.z);
-        }
-    }
+    if (raw->normals.values && !raw->normals.corners)
+        ph_set_loose_normal(corner, raw->normals.values + 3 * (size_t)corner->vertex);
 }
 
 bool ph_build_finish(ph_builder *builder) {

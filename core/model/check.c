@@ -157,7 +157,7 @@ static bool segments_are_sound(const ph_model *model) {
 bool ph_model_is_sound(const ph_model *model, const ph_mapped_block *block) {
     return extent_is_sound(&model->extent) && model->extent.radius >= 0 &&
            extent_is_sound(&model->facts.items->framed) && nodes_are_sound(model) && parts_are_sound(model) &&
-           segments_are_sound(model) && ph_mesh_set_is_sound(&model->mesh_set, model, block);
+           segments_are_sound(model) && ph_rig_is_sound(model) && ph_mesh_set_is_sound(&model->mesh_set, model, block);
 }
 
 static bool ends_in_zero(const char *text, size_t size) {

@@ -1,5 +1,5 @@
-/* A model's life: made or mapped, shared, saved and released. Saved, it is its own arrays, then its mesh set's, then
- * one for each texture. */
+/* A model's life: made or mapped, shared, saved and released. Saved, it is its own arrays, then its mesh set's and its
+ * rig's, then one for each texture. */
 #include "core/model/assemble.h"
 #include "core/model/mipmaps.h"
 #include "core/model/supplements/supplements.h"
@@ -21,6 +21,13 @@ typedef struct {
     ph_mapped_block block; /* empty if the model was made here */
     ph_texture *textures;
     ph_supplements supplements;
+    bool is_repainted; /* it owns only its materials and its meshes */
+    struct {
+        pthread_mutex_t lock;
+        ph_model_state state;
+        ph_model *model;
+        atomic_size_t bytes;
+    } latest;
 } counted_model;
 
 ph_model *ph_model_create(void) {
@@ -28,6 +35,7 @@ ph_model *ph_model_create(void) {
     if (!counted)
         return NULL;
     atomic_init(&counted->references, 1);
+    pthread_mutex_init(&counted->latest.lock, NULL);
     ph_supplements_init(&counted->supplements);
     counted->model.supplements = &counted->supplements;
     return &counted->model;
@@ -95,8 +103,12 @@ void ph_model_set_hashes(ph_model *model, const ph_model_hashes *hashes) {
     ph_model_describe(model);
 }
 
-static size_t first_texture_array(void) {
+static size_t first_rig_array(void) {
     return layout.count + ph_mesh_set_layout.count;
+}
+
+static size_t first_texture_array(void) {
+    return first_rig_array() + ph_rig_layout.count;
 }
 
 bool ph_model_save(const ph_model *model, int descriptor) {
@@ -106,6 +118,7 @@ bool ph_model_save(const ph_model *model, int descriptor) {
         return false;
     ph_block_list(layout, model, arrays);
     ph_block_list(ph_mesh_set_layout, &model->mesh_set, arrays + layout.count);
+    ph_block_list(ph_rig_layout, &model->rig, arrays + first_rig_array());
     for (size_t i = 0; i < model->appearance.texture_count; i++) {
         const ph_texture *texture = &model->appearance.textures[i];
         arrays[first_texture_array() + i] = (ph_bytes){(const uint8_t *)texture->texels, texture_bytes(*texture)};
@@ -115,9 +128,16 @@ bool ph_model_save(const ph_model *model, int descriptor) {
     return saved;
 }
 
+static size_t own_array_bytes(const ph_model *model) {
+    return ((const counted_model *)model)->is_repainted
+               ? model->materials.count * sizeof(ph_material)
+               : ph_block_size(layout, model) + ph_block_size(ph_mesh_set_layout, &model->mesh_set) +
+                     ph_block_size(ph_rig_layout, &model->rig);
+}
+
 size_t ph_model_size(const ph_model *model) {
-    size_t size = sizeof(counted_model) + ph_block_size(layout, model) +
-                  ph_block_size(ph_mesh_set_layout, &model->mesh_set) + model->supplements->bytes;
+    size_t size = sizeof(counted_model) + own_array_bytes(model) + model->supplements->bytes +
+                  ((const counted_model *)model)->latest.bytes;
     for (size_t i = 0; i < model->appearance.texture_count; i++)
         size += texture_bytes(model->appearance.textures[i]);
     return size;
@@ -139,6 +159,7 @@ static bool read_block(counted_model *counted, ph_error *error) {
     const ph_mapped_block *block = &counted->block;
     if (block->count < first_texture_array() || !ph_block_assign(layout, model, block->arrays) ||
         !ph_block_assign(ph_mesh_set_layout, set, block->arrays + layout.count) ||
+        !ph_block_assign(ph_rig_layout, &model->rig, block->arrays + first_rig_array()) ||
         block->count != first_texture_array() + model->texture_sizes.count || !ph_model_adds_up(model))
         return ph_fail_block(error, "is damaged");
     if (!lay_out_textures(counted) || !(set->meshes = calloc(set->records.count, sizeof *set->meshes)))
@@ -198,6 +219,47 @@ const ph_mesh *ph_model_move_mesh(ph_model *model, ph_arena *arena) {
     return mesh;
 }
 
+ph_model *ph_model_repaint(const ph_model *model, ph_material *materials) {
+    ph_mesh *meshes = materials ? calloc(model->mesh_set.records.count, sizeof *meshes) : NULL;
+    counted_model *counted = meshes ? (counted_model *)ph_model_create() : NULL;
+    if (!counted) {
+        free(materials);
+        free(meshes);
+        return NULL;
+    }
+    ph_model *own = &counted->model;
+    *own = *model;
+    own->supplements = &counted->supplements;
+    own->appearance.materials = own->materials.items = materials;
+    own->mesh_set.meshes = meshes;
+    own->rig = (ph_rig){.lights = model->rig.lights, .cameras = model->rig.cameras};
+    ph_mesh_set_describe(&own->mesh_set, own->appearance, meshes);
+    counted->is_repainted = true;
+    return own;
+}
+
+ph_model *ph_model_recall(const ph_model *model, ph_model_state state) {
+    counted_model *counted = (counted_model *)model;
+    pthread_mutex_lock(&counted->latest.lock);
+    ph_model_state kept = counted->latest.state;
+    bool is_kept = counted->latest.model && kept.clip == state.clip && kept.variant == state.variant &&
+                   kept.seconds == state.seconds;
+    ph_model *result = is_kept ? ph_model_retain(counted->latest.model) : NULL;
+    pthread_mutex_unlock(&counted->latest.lock);
+    return result;
+}
+
+void ph_model_remember(const ph_model *model, ph_model_state state, ph_model *result) {
+    counted_model *counted = (counted_model *)model;
+    pthread_mutex_lock(&counted->latest.lock);
+    ph_model *before = counted->latest.model;
+    counted->latest.state = state;
+    counted->latest.model = ph_model_retain(result);
+    counted->latest.bytes = own_array_bytes(result);
+    pthread_mutex_unlock(&counted->latest.lock);
+    ph_model_release(before);
+}
+
 ph_model *ph_model_retain(ph_model *model) {
     atomic_fetch_add(&((counted_model *)model)->references, 1);
     return model;
@@ -207,10 +269,15 @@ void ph_model_release(ph_model *model) {
     counted_model *counted = (counted_model *)model;
     if (!model || atomic_fetch_sub(&counted->references, 1) > 1)
         return;
-    if (!counted->block.mapping.data) {
-        for (size_t i = 0; i < model->appearance.texture_count; i++)
+    ph_model_release(counted->latest.model);
+    pthread_mutex_destroy(&counted->latest.lock);
+    if (counted->is_repainted) {
+        free((void *)model->materials.items);
+    } else if (!counted->block.mapping.data) {
+        for (size_t i = 0; counted->textures && i < model->appearance.texture_count; i++)
             free((void *)counted->textures[i].texels);
         ph_block_release(layout, model);
+        ph_block_release(ph_rig_layout, &model->rig);
         ph_block_release(ph_mesh_set_layout, &model->mesh_set);
     }
     ph_supplements_release(&counted->supplements);

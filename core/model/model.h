@@ -27,8 +27,16 @@ static inline bool ph_part_is_empty(const ph_part *part) {
 /* A segment as the file numbers it, and where its geometry is stored, which is once for all instances. */
 typedef struct {
     ph_counts first, stored;
-    uint32_t part, unused;
+    uint32_t part, shared; /* as in ph_segment */
 } ph_stored_segment;
+
+/* The end of a segment's stored geometry. */
+static inline ph_counts ph_stored_end(const ph_stored_segment *segment) {
+    const ph_counts *from = &segment->first, *to = &segment[1].first, *stored = &segment->stored;
+    return (ph_counts){stored->vertices + to->vertices - from->vertices,
+                       stored->triangles + to->triangles - from->triangles, stored->lines + to->lines - from->lines,
+                       stored->points + to->points - from->points};
+}
 
 typedef struct {
     uint8_t sha256[PH_SHA256_BYTES]; /* of the file */
@@ -62,6 +70,7 @@ typedef struct {
     PH_ARRAY(uint32_t) triangles;
     PH_ARRAY(ph_loose_corner) lines, points;
     ph_mesh_set mesh_set;
+    ph_rig rig;
 
     /* What follows from that. The counts are the file's, with each instance on its own. */
     size_t vertex_count, triangle_count, line_count, point_count;

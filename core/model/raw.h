@@ -3,6 +3,7 @@
 
 #include "core/base/matrix.h"
 #include "core/model/material.h"
+#include "core/model/rig/rig.h"
 #include "core/model/up.h"
 
 #include <stdlib.h>
@@ -20,6 +21,15 @@ typedef struct {
     uint8_t color[4]; /* sRGB and alpha, the material's included; all zero if the file gives none */
     int8_t normal[4]; /* x, y, z times 127; zero if the file gives none */
 } ph_loose_corner;
+
+static inline void ph_set_loose_normal(ph_loose_corner *corner, const float given[3]) {
+    ph_vec3 normal = ph_vec3_scale(ph_vec3_unit((ph_vec3){given[0], given[1], given[2]}), 127);
+    if (isfinite(normal.x + normal.y + normal.z)) {
+        corner->normal[0] = (int8_t)lround(normal.x);
+        corner->normal[1] = (int8_t)lround(normal.y);
+        corner->normal[2] = (int8_t)lround(normal.z);
+    }
+}
 
 typedef struct {
     uint32_t width, height;
@@ -83,6 +93,7 @@ typedef struct {
     size_t node_count, part_count, segment_count;
     char *names; /* one after another, each ended by a zero byte */
     size_t name_bytes;
+    ph_rig rig;
 
     char format[16]; /* "obj", "stl", ... */
     char unit[16];   /* "millimeter", "meter", ...; empty if the file doesn't say */
@@ -113,5 +124,6 @@ static inline void ph_raw_model_release(ph_raw_model *raw) {
                       raw->segments,           raw->names,     raw->soup.allocation};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         free(arrays[i]);
+    ph_block_release(ph_rig_layout, &raw->rig);
     *raw = (ph_raw_model){0};
 }

@@ -42,11 +42,12 @@ static const member answer_schemas[] = {
     {"Health", OBJECT("'status','version','isa','workers'",
         "'status':" STRING ",'version':" STRING ",'isa':" STRING ",'workers':" INTEGER)},
     {"Model", OBJECT("'name','format','vertices','triangles','lines','points','bounds','up','unit','parts','sha256',"
-                     "'warnings'",
+                     "'animations','variants','cameras','warnings'",
         "'name':" STRING ",'format':" STRING ",'vertices':" INTEGER ",'triangles':" INTEGER ",'lines':" INTEGER
         ",'points':" INTEGER ",'bounds':" OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR)
         ",'up':{'enum':['x','y','z','-x','-y','-z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
-        ",'warnings':" LIST(STRING))},
+        ",'animations':" LIST(OBJECT("'name','duration'", "'name':" STRING ",'duration':" NUMBER))
+        ",'variants':" LIST(STRING) ",'cameras':" LIST(STRING) ",'warnings':" LIST(STRING))},
     {"Models", OBJECT("'models','next'",
         "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
     {"Vertices", OBJECT("'count','total'",

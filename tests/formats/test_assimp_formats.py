@@ -121,6 +121,20 @@ def test_holes_stay_open(load, seed):
     assert found.sum() == pytest.approx(areas[0] - sum(areas[1:]), rel=1e-5)
 
 
+@FBX_FORMS
+@pytest.mark.parametrize("depth, has_pivots", [(0, False), (1, False), (3, False), (1, True), (3, True)])
+def test_an_fbx_skin_follows_its_joints_wherever_its_mesh_is(load, form, depth, has_pivots):
+    model, moved = load(form(a.skinned_fbx(depth, has_pivots))), np.outer([0, 0, 10, 10], [1, 0, 0])
+    assert model.geometry()[0] == pytest.approx(m.SQUARE + [0, 0, depth] + moved)
+    assert (model["animations"], model["warnings"]) == ([{"name": "wave", "duration": 2}], [])
+
+
+def test_a_collada_skin_has_its_bind_shape_and_one_clip(load):
+    model = load(a.skinned_collada())
+    assert model.geometry()[0].tolist() == [[0, 0, 0], [1, 0, 0], [11, 2, 0], [10, 2, 0]]
+    assert model["animations"] == [{"name": "", "duration": 2}]
+
+
 def test_lightwave_textures_are_projected(load):
     model = load({"a.lwo": a.lightwave(projection=0), "a.png": m.picture()})
     assert model.quarters().tolist() == m.QUARTERS and "fitted to their surfaces" in model["warnings"][0]
@@ -147,9 +161,8 @@ def test_what_is_left_out_is_named(load, content, says):
 
 def test_files_that_viewers_misread(load, test_data):
     cases = json.loads((test_data / "misread/expected.json").read_text())
-    names = [name for name in cases if name.startswith(("dae_", "fbx_", "obj_tiff"))
-             and "skin" not in name and "bind" not in name]
-    assert len(names) >= 8
+    names = [name for name in cases if name.startswith(("dae_", "fbx_", "obj_tiff"))]
+    assert len(names) >= 10
     for name in names:
         model, case = load((test_data / "misread" / name).read_bytes()), cases[name]
         found = {"triangles": model["triangles"], "up": model["up"], **model["bounds"], "color": model.color()[:3]}

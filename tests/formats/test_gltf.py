@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support import makers as m
+from support import makers as m, rigged
 
 QUARTER_TURN = [0, 0, 0.5 ** 0.5, 0.5 ** 0.5]
 LINEAR = [0.0331, 0.1329, 0.3185]  # sRGB 51, 102, 153
@@ -186,3 +186,15 @@ def test_attributes_that_are_missing_or_not_followed_are_warnings(load):
     document.square({"WEIGHTS_4": document.accessor(np.ones((4, 4)))}, pbrMetallicRoughness=paint)
     missing, unused = load(document.glb())["warnings"]
     assert "TEXCOORD_1" in missing and "first 16 joints" in unused
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_skins_and_morphs_at_rest_follow_the_specification(load, seed):
+    rig = rigged.Rigged(seed, "LINEAR")
+    assert load(rig.document.glb()).geometry()[0] == pytest.approx(rig.vertices(), abs=1e-5)
+
+
+def test_clips_variants_and_cameras_are_described(load):
+    model = load(rigged.dressed_square().glb())
+    assert (model["animations"], model["variants"], model["cameras"]) == (
+        [{"name": "", "duration": 1}], ["Blue", "Quarters", "Bare"], ["wide", "flat"])

@@ -3,6 +3,7 @@
 #include "core/answer/answer.h"
 #include "core/formats/load.h"
 #include "core/image/zip.h"
+#include "core/model/assemble.h"
 
 #include <png.h>
 #include <string.h>
@@ -30,6 +31,23 @@ static uint64_t digest_of_model(const ph_model *model) {
         return 0;
     uint64_t digest = digest_of((ph_bytes){bytes, size});
     munmap((void *)bytes, size);
+    return digest;
+}
+
+/* Of its first variant, at rest and within its first clip. A rig that the daemon would refuse is the reader's fault. */
+static uint64_t digest_with_states(const ph_model *model, ph_worker *worker) {
+    const ph_rig *rig = &model->rig;
+    uint64_t digest = digest_of_model(model);
+    if (!ph_rig_is_sound(model))
+        abort();
+    for (size_t posed = !rig->variants.count; digest && posed <= (rig->clips.count > 0); posed++) {
+        ph_error error;
+        ph_model *other = ph_model_in_state(model, (ph_model_state){posed ? 0 : PH_NONE, 0, 0.7}, worker, &error);
+        const ph_mesh_set *set = other ? &other->mesh_set : &model->mesh_set;
+        digest += digest_of((ph_bytes){(const uint8_t *)set->boxes.items, set->boxes.count * sizeof(ph_local_box)});
+        digest = other || error.status != PH_NO_MEMORY ? digest : 0;
+        ph_model_release(other);
+    }
     return digest;
 }
 
@@ -103,7 +121,7 @@ trial_result trial_load(ph_bytes input, const char *name, int folder, bool is_sm
     if (model)
         result = (trial_result){.shapes = model->triangle_count + model->line_count + model->point_count,
                                 .warnings = model->warning_count,
-                                .digest = is_small ? digest_of_model(model) : 0};
+                                .digest = is_small ? digest_with_states(model, source.worker) : 0};
     if (model && is_small && !result.digest)
         result = (trial_result){.error.status = PH_NO_MEMORY};
     ph_model_release(model);

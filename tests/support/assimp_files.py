@@ -102,7 +102,8 @@ class Fbx:
 
     def add(self, kind: str, subclass: str, parent: Any, *link: str, name: str = "", **children: Any) -> np.int64:
         number = np.int64(len(self.objects) + 1)
-        self.objects.append(record(kind, number, f"{kind}::{name or number}", subclass, Version=100, **children))
+        label = f"{kind.replace('AnimationStack', 'AnimStack')}::{name or number}"
+        self.objects.append(record(kind, number, label, subclass, Version=100, **children))
         if parent is not None:
             self.link(number, parent, *link)
         return number
@@ -143,3 +144,55 @@ def lightwave(projection: int, polygon_kind: bytes = b"FACE", block: bytes = b"I
               (b"POLS", polygon_kind + struct.pack(">5H", 4, 3, 2, 1, 0)), (b"PTAG", b"SURF" + bytes(4)),
               (b"CLIP", b"\0\0\0\1" + chunk(b"STIL", b"a.png\0")), (b"SURF", b"paint\0\0\0" + chunk(b"BLOK", texture))]
     return chunk(b"FORM", b"LWO2" + b"".join(chunk(name, content, ">I") for name, content in chunks), ">I")
+
+
+def skinned_fbx(depth: int = 0, has_pivots: bool = False) -> Fbx:
+    """The square is under `depth` groups that each move it by 1 in z. Its top was bound to a joint at y = 1, which
+    now stands 10 further along x. The clip "wave" takes that joint on to 14 in two seconds, and shifts corner 0."""
+    scene, parent = Fbx(), 0
+    pivot = [("RotationPivot", "Vector3D", 1., 2., 3.)] * has_pivots
+    for _ in range(depth):
+        parent = scene.node(("Lcl Translation", "Lcl Translation", 0., 0., 1.), *pivot, parent=parent)
+    geometry = scene.mesh(scene.node(("Lcl Scaling", "Lcl Scaling", 1., 1., 2.), parent=parent, name="body"))
+    skin, world = scene.add("Deformer", "Skin", geometry), np.diag([1., 1, 2, 1])
+    world[2, 3] = depth
+    for corners, bound, now in ([0, 1], (0., 0., 0.), (0., 0., 0.)), ([2, 3], (0., 1., 0.), (10., 1., 0.)):
+        joint = scene.add("Model", "LimbNode", 0, rows=properties(("Lcl Translation", "Lcl Translation", *now)))
+        link = np.eye(4)
+        link[:3, 3] = bound
+        scene.link(joint, scene.add("Deformer", "Cluster", skin, Indexes=np.array(corners, "i"), Weights=np.ones(2),
+                                    Transform=(np.linalg.inv(link) @ world).T.copy(), TransformLink=link.T.copy()))
+    channel = scene.add("Deformer", "BlendShapeChannel", scene.add("Deformer", "BlendShape", geometry))
+    scene.add("Geometry", "Shape", channel, Indexes=np.array([0], "i"), Vertices=np.array([0., -4, 0]),
+              Normals=np.zeros(3))
+    layer = scene.add("AnimationLayer", "", scene.add("AnimationStack", "", None, name="wave"))
+    for target, name, part, values in [(joint, "Lcl Translation", "X", [10, 14]),
+                                       (channel, "DeformPercent", "DeformPercent", [0, 100])]:
+        node = scene.add("AnimationCurveNode", "", layer)
+        scene.link(node, target, name)
+        scene.add("AnimationCurve", "", node, "d|" + part, KeyTime=np.array([0, 2 * 46186158000], "l"),
+                  KeyValueFloat=np.array(values, "f"))
+    return scene
+
+
+def skinned_collada() -> str:
+    """The bind shape matrix doubles the square's height. Otherwise as skinned_fbx, with no morph."""
+    moved = np.array([np.eye(4)] * 5)
+    moved[:, :2, 3] = [[0, 0], [0, -1], [10, 1], [14, 1], [0, 0]]
+    sources = source("j", ["foot", "head"], "JOINT", "name") + source("b", moved[:2], "TRANSFORM", "float4x4")
+    joints = '<input semantic="JOINT" source="#j"'
+    skin = (f'<library_controllers><controller id="skin"><skin source="#shape"><bind_shape_matrix>'
+            f'{numbers(np.diag([1, 2, 1, 1]))}</bind_shape_matrix>{sources}{source("w", [1], "WEIGHT")}'
+            f'<joints>{joints}/><input semantic="INV_BIND_MATRIX" source="#b"/></joints><vertex_weights count="4">'
+            f'{joints} offset="0"/><input semantic="WEIGHT" source="#w" offset="1"/><vcount>1 1 1 1</vcount>'
+            '<v>0 0 0 0 1 0 1 0</v></vertex_weights></skin></controller></library_controllers>')
+    animations = "".join(
+        f'<animation id="{joint}-a">{source(joint + "-t", times, "TIME")}'
+        f'{source(joint + "-m", keys, "TRANSFORM", "float4x4")}<sampler id="{joint}-s">'
+        f'<input semantic="INPUT" source="#{joint}-t"/><input semantic="OUTPUT" source="#{joint}-m"/>'
+        f'</sampler><channel source="#{joint}-s" target="{joint}/m"/></animation>'
+        for joint, times, keys in [("foot", [0, 1], moved[::4]), ("head", [0, 2], moved[2:4])])
+    nodes = "".join(f'<node id="{joint}" sid="{joint}" type="JOINT"><matrix sid="m">{numbers(matrix)}</matrix></node>'
+                    for joint, matrix in [("foot", moved[0]), ("head", moved[2])])
+    nodes += f'<node id="body"><instance_controller url="#skin">{BOUND}</instance_controller></node>'
+    return collada(nodes=nodes, libraries=f"{skin}<library_animations>{animations}</library_animations>", up="Z_UP")

@@ -109,13 +109,13 @@ static void on_log(const char *message, char *context) {
                 type + strlen(key));
 }
 
-static const struct aiScene *import_file(const ph_assimp *assimp, file_system *system) {
+static const struct aiScene *import_file(const ph_assimp *assimp, file_system *system, bool with_animations) {
     /* Joints and animations find their nodes by the same text, and COLLADA's names need not differ as its ids do. */
     bool uses_ids = !ph_assimp_reads(assimp, "dae") || ph_bytes_mention(system->bytes, SIZE_MAX, "<controller") ||
                     ph_bytes_mention(system->bytes, SIZE_MAX, "<channel");
     struct aiPropertyStore *options = assimp->aiCreatePropertyStore();
     assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_NO_SKELETON_MESHES, 1);
-    assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_FBX_READ_ANIMATIONS, 0);
+    assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_FBX_READ_ANIMATIONS, with_animations);
     assimp->aiSetImportPropertyInteger(options, AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, !uses_ids);
     const struct aiScene *scene = assimp->aiImportFileExWithProperties(system->name, 0, &system->io, options);
     assimp->aiReleasePropertyStore(options);
@@ -128,7 +128,11 @@ static void parse(ph_assimp *assimp, file_system *system) {
     bool is_logged = ph_assimp_reads(assimp, "lwo") || ph_assimp_reads(assimp, "ifc");
     if (is_logged)
         assimp->aiAttachLogStream(&log);
-    assimp->scene = import_file(assimp, system);
+    assimp->scene = import_file(assimp, system, true);
+    if (!assimp->scene && ph_assimp_reads(assimp, "fbx") && (assimp->scene = import_file(assimp, system, false)))
+        ph_warn(builder, "the animations are left out, as they can't be read");
+    assimp->has_one_clip =
+        ph_assimp_reads(assimp, "dae") && !ph_bytes_mention(system->bytes, SIZE_MAX, "<animation_clip");
     if (is_logged)
         assimp->aiDetachLogStream(&log);
     if (assimp->scene && ph_assimp_has_projections(assimp->scene)) {

@@ -12,7 +12,7 @@
     each(aiImportFileExWithProperties) each(aiReleaseImport) each(aiGetErrorString) each(aiCreatePropertyStore)        \
         each(aiReleasePropertyStore) each(aiSetImportPropertyInteger) each(aiGetMaterialFloatArray)                    \
             each(aiGetMaterialString) each(aiGetMaterialTexture) each(aiApplyPostProcessing) each(aiAttachLogStream)   \
-                each(aiDetachLogStream)
+                each(aiDetachLogStream) each(aiDecomposeMatrix)
 
 typedef struct {
 #define PH_ASSIMP_POINTER(name) __typeof__(name) *(name);
@@ -20,7 +20,8 @@ typedef struct {
 #undef PH_ASSIMP_POINTER
     ph_import *import;
     const struct aiScene *scene;
-    bool has_holes; /* marked as mend.h says */
+    bool has_holes;    /* marked as mend.h says */
+    bool has_one_clip; /* COLLADA that defines no clips plays all of its animations at once */
 } ph_assimp;
 
 static inline bool ph_assimp_reads(const ph_assimp *assimp, const char *format) {
@@ -48,7 +49,6 @@ typedef struct {
     uint32_t number;     /* in the model */
     unsigned uv_sets[2]; /* assimp's numbers of those that its maps use */
     size_t uv_set_count;
-    const struct aiColor4D *colors; /* of the mesh that it is on, if they are drawn */
 } ph_assimp_material;
 
 /* What the mesh that it is for has. */

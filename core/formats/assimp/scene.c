@@ -2,6 +2,7 @@
  */
 #include "core/formats/assimp/library.h"
 #include "core/formats/assimp/mend.h"
+#include "core/formats/assimp/rig.h"
 #include "core/formats/holes.h"
 #include "core/formats/phong.h"
 #include "core/formats/reader.h"
@@ -12,6 +13,7 @@
 
 typedef struct {
     ph_assimp assimp;
+    ph_assimp_rig rig;
     ph_import *import;
     ph_assimp_material *materials; /* PH_ASSIMP_USES for each of assimp's */
     PH_LIST(ph_corner) corners;
@@ -56,10 +58,19 @@ static ph_tree_node tree_of(const scene_reader *reader, struct aiNode *node) {
                           .is_part = node->mNumMeshes && !(reader->hides && is_hidden(node))};
 }
 
+static bool can_change(const scene_reader *reader, const struct aiNode *node) {
+    bool can = ph_node_moves(ph_assimp_node(&reader->rig, node));
+    for (unsigned i = 0; i < node->mNumMeshes; i++) {
+        const struct aiMesh *mesh = reader->assimp.scene->mMeshes[node->mMeshes[i]];
+        can |= mesh->mNumBones || mesh->mNumAnimMeshes;
+    }
+    return can;
+}
+
 /* Nodes with the same list of meshes look the same. The first of them stands for all. */
 static bool set_key(scene_reader *reader, ph_tree_node *tree, const struct aiNode *node) {
     ph_bytes meshes = {(const uint8_t *)node->mMeshes, node->mNumMeshes * sizeof *node->mMeshes};
-    if (!meshes.size || (tree->key.mesh = ph_index_find(&reader->mesh_lists, meshes)))
+    if ((tree->key.mesh = ph_index_find(&reader->mesh_lists, meshes)))
         return true;
     tree->key.mesh = tree;
     return ph_import_remember(reader->import, &reader->mesh_lists, meshes, tree);
@@ -79,7 +90,7 @@ static bool measure_node(void *context, ph_tree_node *tree) {
             tree->has_polygons |= mesh->mFaces[k].mNumIndices > 3;
         }
     }
-    if (!set_key(reader, tree, node))
+    if (tree->is_part && !can_change(reader, node) && !set_key(reader, tree, node))
         return false;
     ph_tree_node *children = PH_TAKE(reader->import, ph_tree_node, node->mNumChildren);
     if (!children || !(tree->children = PH_TAKE(reader->import, ph_tree_node *, node->mNumChildren)))
@@ -89,10 +100,6 @@ static bool measure_node(void *context, ph_tree_node *tree) {
         tree->children[tree->child_count++] = &children[i];
     }
     return true;
-}
-
-static ph_vec3 vec3_of(struct aiVector3D v) {
-    return (ph_vec3){v.x, v.y, v.z};
 }
 
 static bool add_uvs(ph_builder *builder, const struct aiMesh *mesh, const ph_assimp_material *material, size_t set) {
@@ -107,29 +114,26 @@ static bool add_uvs(ph_builder *builder, const struct aiMesh *mesh, const ph_ass
     return out;
 }
 
-static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, ph_assimp_material material,
-                         const ph_mat4 *world) {
-    const struct aiColor4D *layer = material.colors;
+static bool add_vertices(ph_builder *builder, const struct aiMesh *mesh, const struct aiColor4D *layer,
+                         ph_bound_vertices *vertices) {
     size_t count = mesh->mNumVertices;
     ph_vec3 *positions = ph_build_vertices(builder, count);
     float *normals = NULL, *colors = NULL;
     if (!positions || (mesh->mNormals && !(normals = ph_build_vertex_values(builder, PH_NORMALS, count))) ||
         (layer && !(colors = ph_build_vertex_values(builder, PH_COLORS, count))))
         return false;
-    ph_mat4 for_normals = ph_mat4_for_normals(*world);
     for (size_t i = 0; i < count; i++) {
-        positions[i] = ph_mat4_affine_point(world, vec3_of(mesh->mVertices[i]));
+        positions[i] = ph_assimp_vec3(mesh->mVertices[i]);
         if (normals)
-            ph_place_direction(&for_normals, vec3_of(mesh->mNormals[i]), normals + 3 * i);
+            memcpy(normals + 3 * i, (const float[]){mesh->mNormals[i].x, mesh->mNormals[i].y, mesh->mNormals[i].z},
+                   3 * sizeof *normals);
         if (colors) {
             colors[4 * i] = ph_srgb_to_linear(layer[i].r);
             colors[4 * i + 1] = ph_srgb_to_linear(layer[i].g);
             colors[4 * i + 2] = ph_srgb_to_linear(layer[i].b);
         }
     }
-    for (size_t set = 0; set < material.uv_set_count; set++)
-        if (!add_uvs(builder, mesh, &material, set))
-            return false;
+    *vertices = (ph_bound_vertices){positions, {[PH_POSED_NORMAL] = normals}};
     return true;
 }
 
@@ -202,7 +206,8 @@ static size_t find_painted_layer(const struct aiScene *scene, const struct aiNod
     return SIZE_MAX;
 }
 
-static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, size_t layer, const ph_mat4 *world) {
+static bool place_mesh(scene_reader *reader, const struct aiNode *node, const struct aiMesh *mesh, size_t layer,
+                       const ph_mat4 *world) {
     ph_builder *builder = reader->import->builder;
     const struct aiColor4D *colors = layer == SIZE_MAX ? NULL : mesh->mColors[layer];
     ph_assimp_material material = {.number = PH_NO_MATERIAL};
@@ -212,10 +217,14 @@ static bool place_mesh(scene_reader *reader, const struct aiMesh *mesh, size_t l
         if (!known->number && !ph_assimp_read_material(&reader->assimp, mesh->mMaterialIndex, use, known))
             return false;
         material = *known;
-        material.colors = colors;
     }
     uint32_t first = (uint32_t)builder->raw.vertex_count;
-    bool ok = add_vertices(builder, mesh, material, world), is_mirrored = ph_mat4_mirrors(world);
+    ph_bound_vertices vertices;
+    bool is_mirrored = false;
+    bool ok = add_vertices(builder, mesh, colors, &vertices) &&
+              ph_assimp_place(&reader->rig, node, mesh, world, &vertices, &is_mirrored);
+    for (size_t set = 0; ok && set < material.uv_set_count; set++)
+        ok = add_uvs(builder, mesh, &material, set);
     for (unsigned i = 0; ok && i < mesh->mNumFaces; i++)
         ok = add_face(reader, &mesh->mFaces[i], first, material.number, is_mirrored);
     return ok;
@@ -226,7 +235,7 @@ static bool place_node(void *context, const ph_tree_node *tree, const ph_mat4 *w
     const struct aiNode *node = tree->content;
     size_t layer = find_painted_layer(reader->assimp.scene, node);
     for (unsigned i = 0; i < node->mNumMeshes; i++)
-        if (!place_mesh(reader, reader->assimp.scene->mMeshes[node->mMeshes[i]], layer, world))
+        if (!place_mesh(reader, node, reader->assimp.scene->mMeshes[node->mMeshes[i]], layer, world))
             return false;
     return true;
 }
@@ -264,13 +273,15 @@ static bool read_scene(scene_reader *reader) {
     restore_axes(reader, &root.matrix);
     return (reader->materials =
                 PH_TAKE(reader->import, ph_assimp_material, PH_ASSIMP_USES * (size_t)scene->mNumMaterials)) &&
+           ph_assimp_read_clips(&reader->rig, &root.matrix) &&
            ph_tree_expand(reader->import, &root, &(ph_tree_visitor){measure_node, place_node, reader});
 }
 
 bool ph_read_with_assimp(ph_import *import, ph_bytes bytes) {
-    scene_reader reader = {.import = import};
+    scene_reader reader = {.rig = {&reader.assimp, .rigger.import = import}, .import = import};
     bool ok = ph_assimp_open(import, bytes, &reader.assimp) && read_scene(&reader);
     ph_assimp_close(&reader.assimp);
+    ph_rig_finish(&reader.rig.rigger);
     free(reader.corners.items);
     return ok;
 }

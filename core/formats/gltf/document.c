@@ -38,8 +38,8 @@ bool ph_gltf_number(ph_gltf *gltf, const ph_gltf_table *table, const cJSON *refe
     return true;
 }
 
-static bool index_table(ph_gltf *gltf, const char *name, ph_gltf_table *table) {
-    const cJSON *array = ph_member(gltf->root, name), *item;
+bool ph_gltf_index(ph_gltf *gltf, const cJSON *owner, const char *name, ph_gltf_table *table) {
+    const cJSON *array = ph_member(owner, name), *item;
     size_t count = (size_t)cJSON_GetArraySize(array);
     *table =
         (ph_gltf_table){name, PH_TAKE(gltf->import, const cJSON *, count), PH_TAKE(gltf->import, void *, count), 0};
@@ -49,6 +49,10 @@ static bool index_table(ph_gltf *gltf, const char *name, ph_gltf_table *table) {
         table->items[table->count++] = item;
     }
     return true;
+}
+
+static bool index_table(ph_gltf *gltf, const char *name, ph_gltf_table *table) {
+    return ph_gltf_index(gltf, gltf->root, name, table);
 }
 
 static bool index_tables(ph_gltf *gltf) {

@@ -48,6 +48,9 @@ size_t ph_member_size(const cJSON *object, const char *name, size_t fallback);
 /* Overwrites as many of the `values` as the member's array has. */
 void ph_member_numbers(const cJSON *object, const char *name, double *values, size_t count);
 
+/* Makes a table of the array of that name. */
+bool ph_gltf_index(ph_gltf *gltf, const cJSON *owner, const char *name, ph_gltf_table *table);
+
 /* The place in `table` that `reference` names. */
 bool ph_gltf_number(ph_gltf *gltf, const ph_gltf_table *table, const cJSON *reference, size_t *number);
 

@@ -5,23 +5,18 @@
 enum { RANGE = 4096 };
 
 typedef struct {
-    double weight;
-    ph_accessor positions, channels[PH_CHANNEL_COUNT];
-} morph_target;
-
-typedef struct {
     const ph_gltf_primitive *primitive;
-    const ph_gltf_pose *pose;
-    morph_target *targets; /* those with some weight */
-    size_t target_count;
-    bool is_skinned, is_mirrored;
+    bool is_mirrored;
     /* Where it is in the mesh. */
     uint32_t first_vertex, *triangles;
     ph_vec3 *positions;
     float *channels[PH_CHANNEL_COUNT];
 } instance;
 
-static void copy_vertices(const instance *own, size_t first, size_t end) {
+static void copy_vertices(void *context, size_t range, ph_worker *worker) {
+    const instance *own = context;
+    size_t first = range * RANGE, end = PH_MIN(first + RANGE, own->primitive->vertex_count);
+    (void)worker;
     const ph_gltf_primitive *primitive = own->primitive;
     const ph_accessor positions = primitive->positions;
     bool is_plain = positions.type == PH_F32 && positions.width >= 3;
@@ -37,100 +32,65 @@ static void copy_vertices(const instance *own, size_t first, size_t end) {
                              ph_channel_width(channel));
 }
 
-static void add_morph(const instance *own, const morph_target *target, size_t first, size_t end) {
-    const ph_gltf_primitive *primitive = own->primitive;
-    for (size_t i = first; target->positions.count && i < end; i++) {
-        ph_vec3 shift = ph_accessor_vec3(&target->positions, ph_gltf_element(primitive, i));
-        own->positions[i] = ph_vec3_add(own->positions[i], ph_vec3_scale(shift, target->weight));
-    }
-    for (int channel = 0; channel < PH_CHANNEL_COUNT; channel++) {
-        const ph_accessor *shifts = &target->channels[channel];
-        size_t width = ph_channel_width(channel);
-        for (size_t i = first; shifts->count && i < end; i++)
-            for (size_t k = 0; k < width; k++)
-                own->channels[channel][i * width + k] +=
-                    (float)(target->weight * ph_accessor_at(shifts, ph_gltf_element(primitive, i), k));
-    }
+typedef struct {
+    const ph_gltf_primitive *primitive;
+    ph_accessor shifts;
+    size_t width;
+} morph_source;
+
+static void read_shift(const void *context, size_t vertex, float by[4]) {
+    const morph_source *source = context;
+    for (size_t i = 0; i < source->width; i++)
+        by[i] = (float)ph_accessor_at(&source->shifts, ph_gltf_element(source->primitive, vertex), i);
 }
 
-static bool read_target(ph_gltf *gltf, const instance *own, const cJSON *json, morph_target *target) {
-    static const char *const names[PH_CHANNEL_COUNT] = {
-        [PH_NORMALS] = "NORMAL", [PH_TANGENTS] = "TANGENT", [PH_COLORS] = "COLOR_0"};
-    bool ok = ph_gltf_accessor(gltf, ph_member(json, "POSITION"), &target->positions);
-    for (int channel = 0; ok && channel < PH_CHANNEL_COUNT; channel++)
-        if (names[channel] && own->channels[channel])
-            ok = ph_gltf_accessor(gltf, ph_member(json, names[channel]), &target->channels[channel]);
-    return ok;
-}
-
-static bool read_targets(ph_gltf *gltf, instance *own) {
-    const cJSON *targets = ph_member(own->primitive->json, "targets"), *weights = own->pose->morph_weights;
-    if (!targets || !weights)
-        return true;
-    own->targets = PH_NEW(ph_worker_arena(gltf->import->source->worker), morph_target, cJSON_GetArraySize(weights));
-    if (!own->targets)
-        return ph_fail_memory(gltf->import->error);
-    for (const cJSON *json = targets->child, *weight = weights->child; json && weight;
-         json = json->next, weight = weight->next) {
-        morph_target target = {.weight = weight->valuedouble};
-        if (target.weight == 0)
-            continue;
-        if (read_target(gltf, own, json, &target))
-            own->targets[own->target_count++] = target;
-        else if (!ph_import_forgive(gltf->import, "a morph target"))
+static bool read_target(ph_gltf *gltf, const ph_gltf_primitive *primitive, const cJSON *json, size_t weight,
+                        ph_rigger *rigger, ph_binding *binding) {
+    static const char *const names[PH_POSED_COUNT] = {"POSITION", "NORMAL", "TANGENT", "COLOR_0"};
+    const ph_accessor *channels = primitive->channels;
+    const bool has[PH_POSED_COUNT] = {true, channels[PH_NORMALS].count, channels[PH_TANGENTS].count,
+                                      channels[PH_COLORS].count};
+    if (ph_member(json, "TEXCOORD_0") && channels[PH_UVS].count)
+        ph_warn(gltf->import->builder, "morphs of texture coordinates are left out");
+    for (int what = 0; what < PH_POSED_COUNT; what++) {
+        morph_source source = {primitive, .width = ph_posed_width(what)};
+        if (has[what] && !(ph_gltf_accessor(gltf, ph_member(json, names[what]), &source.shifts) &&
+                           (!source.shifts.count || ph_rig_morph(rigger, binding, weight, what, read_shift, &source))))
             return false;
     }
     return true;
 }
 
-/* The weights are made to add up to 1. A vertex with none moves with its node. */
-static ph_mat4 blend_joints(const ph_gltf_primitive *primitive, const ph_gltf_pose *pose, size_t element) {
-    ph_mat4 sum = {0};
-    double total = 0;
-    for (size_t i = 0; i < 4 * (size_t)PH_SKIN_SETS; i++) {
-        double weight = ph_accessor_at(&primitive->weights[i / 4], element, i % 4);
-        double joint = weight > 0 ? ph_accessor_at(&primitive->joints[i / 4], element, i % 4) : -1;
-        if (!(joint >= 0 && joint < (double)pose->joint_count))
-            continue;
-        total += weight;
-        for (int k = 0; k < 16; k++)
-            sum.m[k / 4][k % 4] += weight * pose->joints[(size_t)joint].m[k / 4][k % 4];
+static bool read_morphs(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_placement *placement,
+                        ph_binding *binding) {
+    const cJSON *targets = ph_member(primitive->json, "targets");
+    const ph_file_node *node = placement->node;
+    size_t number = 0;
+    for (const cJSON *json = targets ? targets->child : NULL; json && number < node->weights.count;
+         json = json->next, number++)
+        if (ph_rig_uses_weight(placement->rigger, node, number) &&
+            !read_target(gltf, primitive, json, node->weights.first + number, placement->rigger, binding) &&
+            !ph_import_forgive(gltf->import, "a morph target"))
+            return false;
+    return true;
+}
+
+static bool read_influences(const ph_gltf_primitive *primitive, const ph_gltf_placement *placement,
+                            ph_binding *binding) {
+    if (!placement->joints.count || !primitive->weights[0].count)
+        return true;
+    binding->joints = placement->joints;
+    for (uint32_t set = 0; set < PH_SKIN_SETS; set++)
+        binding->influence_count = primitive->weights[set].count ? 4 * (set + 1) : binding->influence_count;
+    ph_influence *out = PH_RIG_ADD(placement->rigger, influences, primitive->vertex_count * binding->influence_count);
+    for (size_t i = 0; out && i < primitive->vertex_count * binding->influence_count; i++) {
+        size_t element = ph_gltf_element(primitive, i / binding->influence_count), place = i % binding->influence_count;
+        double joint = ph_accessor_at(&primitive->joints[place / 4], element, place % 4);
+        if (joint >= 0 && joint < binding->joints.count)
+            out[i] = (ph_influence){(uint32_t)joint,
+                                    (float)ph_accessor_at(&primitive->weights[place / 4], element, place % 4)};
     }
-    for (int k = 0; total > 0 && k < 16; k++)
-        sum.m[k / 4][k % 4] /= total;
-    return total > 0 ? sum : pose->matrix;
-}
-
-static void turn(const ph_mat4 *matrix, float *direction) {
-    ph_place_direction(matrix, (ph_vec3){direction[0], direction[1], direction[2]}, direction);
-}
-
-static void move(const instance *own, size_t first, size_t end) {
-    ph_mat4 matrix = own->pose->matrix, for_normals = ph_mat4_for_normals(matrix);
-    for (size_t i = first; i < end; i++) {
-        if (own->is_skinned) {
-            matrix = blend_joints(own->primitive, own->pose, ph_gltf_element(own->primitive, i));
-            for_normals = ph_mat4_for_normals(matrix);
-        }
-        own->positions[i] = ph_mat4_affine_point(&matrix, own->positions[i]);
-        if (own->channels[PH_NORMALS])
-            turn(&for_normals, own->channels[PH_NORMALS] + 3 * i);
-        if (own->channels[PH_TANGENTS]) {
-            float *tangent = own->channels[PH_TANGENTS] + 4 * i;
-            turn(&matrix, tangent);
-            tangent[3] = (tangent[3] < 0) != own->is_mirrored ? -1 : 1;
-        }
-    }
-}
-
-static void write_vertices(void *context, size_t range, ph_worker *worker) {
-    const instance *own = context;
-    size_t first = range * RANGE, end = PH_MIN(first + RANGE, own->primitive->vertex_count);
-    (void)worker;
-    copy_vertices(own, first, end);
-    for (size_t i = 0; i < own->target_count; i++)
-        add_morph(own, &own->targets[i], first, end);
-    move(own, first, end);
+    return out;
 }
 
 static uint32_t corner_at(const ph_gltf_primitive *primitive, uint32_t first, size_t place) {
@@ -168,7 +128,7 @@ static bool add_loose_geometry(ph_builder *builder, const ph_gltf_primitive *pri
     return ok;
 }
 
-static bool add_vertices(ph_gltf *gltf, instance *own) {
+static bool add_vertices(ph_gltf *gltf, instance *own, const ph_gltf_placement *placement) {
     ph_builder *builder = gltf->import->builder;
     size_t count = own->primitive->vertex_count;
     if (!(own->positions = ph_build_vertices(builder, count)))
@@ -177,24 +137,21 @@ static bool add_vertices(ph_gltf *gltf, instance *own) {
         if (own->primitive->channels[channel].count &&
             !(own->channels[channel] = ph_build_vertex_values(builder, channel, count)))
             return false;
-    ph_worker *worker = gltf->import->source->worker;
-    ph_arena checkpoint = *ph_worker_arena(worker);
-    bool ok = read_targets(gltf, own);
-    if (ok)
-        ph_parallel_for(worker, (count + RANGE - 1) / RANGE, write_vertices, own);
-    ph_arena_rewind(ph_worker_arena(worker), checkpoint);
+    ph_parallel_for(gltf->import->source->worker, (count + RANGE - 1) / RANGE, copy_vertices, own);
+    ph_binding binding = ph_rig_begin(placement->rigger, count);
+    ph_bound_vertices vertices = {
+        own->positions, {NULL, own->channels[PH_NORMALS], own->channels[PH_TANGENTS], own->channels[PH_COLORS]}};
+    bool ok = read_influences(own->primitive, placement, &binding) &&
+              read_morphs(gltf, own->primitive, placement, &binding) &&
+              ph_rig_place(placement->rigger, &binding, placement->node, &placement->matrix, &vertices);
+    own->is_mirrored = binding.is_mirrored;
     return ok;
 }
 
-bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_pose *pose) {
+bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_placement *placement) {
     ph_builder *builder = gltf->import->builder;
-    instance own = {.primitive = primitive,
-                    .pose = pose,
-                    .is_skinned = pose->joint_count && primitive->weights[0].count,
-                    .first_vertex = (uint32_t)builder->raw.vertex_count};
-    ph_mat4 matrix = own.is_skinned ? blend_joints(primitive, pose, ph_gltf_element(primitive, 0)) : pose->matrix;
-    own.is_mirrored = ph_mat4_mirrors(&matrix);
-    if (!add_vertices(gltf, &own))
+    instance own = {.primitive = primitive, .first_vertex = (uint32_t)builder->raw.vertex_count};
+    if (!add_vertices(gltf, &own, placement))
         return false;
     if (primitive->mode < PH_TRIANGLES)
         return add_loose_geometry(builder, primitive, own.first_vertex);

@@ -6,6 +6,7 @@
 
 typedef struct {
     ph_gltf *gltf;
+    ph_rigger *rigger;
     ph_gltf_primitive *primitive;
     const cJSON *attributes, *draco_attributes;
     ph_draco draco;
@@ -54,7 +55,8 @@ static bool read_attributes(primitive_reader *reader) {
               read_optional(reader, "NORMAL", SIZE_MAX, &channels[PH_NORMALS]) &&
               read_optional(reader, "COLOR", 0, &channels[PH_COLORS]) &&
               ph_gltf_read_material(reader->gltf, ph_member(own->json, "material"), channels[PH_COLORS].count,
-                                    &own->material);
+                                    &own->material) &&
+              ph_gltf_read_variants(reader->gltf, reader->rigger, own->json, channels[PH_COLORS].count, &own->material);
     /* Writers forget to mark whole-number colours and weights as fractions, which is all that they can be. */
     channels[PH_COLORS].is_normalized = true;
     if (ok && own->material.has_normal_map && channels[PH_NORMALS].count)
@@ -233,12 +235,13 @@ static bool settle(ph_import *import, ph_gltf_primitive *primitive) {
     return primitive->vertex_count <= PH_MAX(primitive->index_count, FEW) || pick_vertices(import, primitive);
 }
 
-bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive *primitive) {
+bool ph_gltf_read_primitive(ph_gltf *gltf, ph_rigger *rigger, const cJSON *json, ph_gltf_primitive *primitive) {
     size_t mode = ph_member_size(json, "mode", PH_TRIANGLES);
     if (mode > PH_FAN)
         return ph_damaged(gltf->import, "a primitive's mode is unknown");
     *primitive = (ph_gltf_primitive){.json = json, .mode = (ph_gltf_mode)mode};
-    primitive_reader reader = {.gltf = gltf, .primitive = primitive, .attributes = ph_member(json, "attributes")};
+    primitive_reader reader = {
+        .gltf = gltf, .rigger = rigger, .primitive = primitive, .attributes = ph_member(json, "attributes")};
     const cJSON *draco = ph_gltf_extension(json, "KHR_draco_mesh_compression");
     bool ok = (draco ? read_draco(&reader, draco) : read_indices(&reader)) && read_attributes(&reader);
     ph_draco_release(&reader.draco);

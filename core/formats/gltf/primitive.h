@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/formats/gltf/document.h"
+#include "core/formats/rigger.h"
 
 enum { PH_SKIN_SETS = 4 };
 
@@ -22,13 +23,22 @@ static inline size_t ph_gltf_element(const ph_gltf_primitive *primitive, size_t 
     return primitive->picks ? primitive->picks[vertex] : vertex;
 }
 
-bool ph_gltf_read_primitive(ph_gltf *gltf, const cJSON *json, ph_gltf_primitive *primitive);
+bool ph_gltf_read_primitive(ph_gltf *gltf, ph_rigger *rigger, const cJSON *json, ph_gltf_primitive *primitive);
+
+static inline const cJSON *ph_gltf_mappings(const cJSON *primitive) {
+    return ph_member(ph_gltf_extension(primitive, "KHR_materials_variants"), "mappings");
+}
+
+bool ph_gltf_read_variant_names(ph_gltf *gltf, ph_rigger *rigger);
+/* `material` is the primitive's usual one, and comes to ask for the attributes that any of its others need. */
+bool ph_gltf_read_variants(ph_gltf *gltf, ph_rigger *rigger, const cJSON *primitive, bool has_vertex_colors,
+                           ph_gltf_material *material);
 
 typedef struct {
     ph_mat4 matrix;
-    const ph_mat4 *joints; /* to the world, in place of `matrix`, for a primitive with weights */
-    size_t joint_count;
-    const cJSON *morph_weights;
-} ph_gltf_pose;
+    ph_rigger *rigger;
+    ph_file_node *node;
+    ph_stretch joints; /* in the rig; they take the place of `matrix`, for a primitive with weights */
+} ph_gltf_placement;
 
-bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_pose *pose);
+bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, const ph_gltf_placement *placement);

@@ -42,6 +42,7 @@ static void number_segments(ph_preparation *work, const ph_mat4 *worlds, ph_part
         ph_part *part = &parts[given->part];
         segments[i].stored = start;
         segments[i].part = given->part;
+        segments[i].shared = given->shared;
         segments[i + 1].first = advanced(segments[i].first, start, end);
         part->triangle_count += (uint32_t)(end.triangles - start.triangles);
         if (given->shared == PH_NONE)

@@ -43,6 +43,7 @@ typedef struct {
 typedef struct {
     ph_raw_model *raw;
     ph_model *model;
+    const ph_appearance *lender; /* of the textures, if the raw model has none of its own */
     ph_worker *worker;
     ph_arena arena;
     ph_mesh_record *records;
@@ -77,14 +78,6 @@ void ph_find_clusters(ph_preparation *work, ph_chunk *chunk, ph_arena *arena);
 bool ph_number_clusters(ph_preparation *work);
 void ph_write_clusters(ph_preparation *work, ph_chunk *chunk, ph_arena *arena);
 bool ph_write_loose(const ph_preparation *work, size_t mesh);
-
-/* The end of a segment's stored geometry. */
-static inline ph_counts ph_stored_end(const ph_stored_segment *segment) {
-    const ph_counts *from = &segment->first, *to = &segment[1].first, *stored = &segment->stored;
-    return (ph_counts){stored->vertices + to->vertices - from->vertices,
-                       stored->triangles + to->triangles - from->triangles, stored->lines + to->lines - from->lines,
-                       stored->points + to->points - from->points};
-}
 
 /* Local coordinates in the first three lanes. */
 typedef float ph_local_lanes __attribute__((vector_size(16)));

@@ -111,11 +111,18 @@ static void choose_options(ph_preparation *work) {
         (ph_mesh_options){raw->texture_count || raw->colors.values, needs_extra_attributes(raw), part == PH_NONE};
 }
 
-static bool take_appearance(ph_model *model, ph_raw_model *raw, ph_worker *worker) {
-    if (!ph_make_mipmaps(raw, worker))
+static bool take_appearance(ph_preparation *work) {
+    ph_model *model = work->model;
+    ph_raw_model *raw = work->raw;
+    if (!ph_make_mipmaps(raw, work->worker))
         return false;
     TAKE_OVER(materials, raw->materials, raw->material_count);
-    return ph_model_take_textures(model, raw);
+    if (!work->lender)
+        return ph_model_take_textures(model, raw);
+    model->appearance = *work->lender;
+    model->appearance.materials = model->materials.items;
+    work->options.attributes |= work->lender->texture_count || work->lender->has_vertex_colors;
+    return true;
 }
 
 typedef struct {
@@ -185,6 +192,22 @@ static void take_numbering(ph_model *model, ph_raw_model *raw) {
     TAKE_OVER(points, raw->points, raw->point_count);
 }
 
+#define TAKE_ATTRIBUTE(member, attribute, width)                                                                       \
+    TAKE_OVER(rig.member, (attribute).values, (attribute).values ? (width)*raw->vertex_count : 0)
+
+static void take_rig(ph_model *model, ph_raw_model *raw) {
+    model->rig = raw->rig;
+    raw->rig = (ph_rig){0};
+    if (!model->rig.clips.count)
+        return;
+    TAKE_ATTRIBUTE(normals, raw->normals, 3);
+    TAKE_ATTRIBUTE(tangents, raw->tangents, 4);
+    TAKE_ATTRIBUTE(colors, raw->colors, 4);
+    TAKE_ATTRIBUTE(uvs, raw->uvs[0], 2);
+    TAKE_ATTRIBUTE(second_uvs, raw->uvs[1], 2);
+    TAKE_OVER(rig.triangle_materials, raw->triangle_materials, raw->triangle_materials ? raw->triangle_count : 0);
+}
+
 static bool prepare(ph_preparation *work, ph_error *error) {
     if (!work->model || !note_facts(work->model, work->raw) || !ph_plan_parts(work) || !ph_measure_extents(work))
         return ph_fail_memory(error);
@@ -192,16 +215,20 @@ static bool prepare(ph_preparation *work, ph_error *error) {
     if (!frame_meshes(work, error))
         return false;
     choose_options(work);
-    if (!take_appearance(work->model, work->raw, work->worker) || !find_vertices(work) || !find_clusters(work) ||
-        !write_meshes(work))
+    if (!take_appearance(work) || !find_vertices(work) || !find_clusters(work) || !write_meshes(work))
         return ph_fail_memory(error);
     take_numbering(work->model, work->raw);
+    take_rig(work->model, work->raw);
     ph_model_describe(work->model);
     return true;
 }
 
 ph_model *ph_model_prepare(ph_raw_model *raw, ph_worker *worker, ph_error *error) {
-    ph_preparation work = {.raw = raw, .model = ph_model_create(), .worker = worker};
+    return ph_model_prepare_beside(raw, NULL, worker, error);
+}
+
+ph_model *ph_model_prepare_beside(ph_raw_model *raw, const ph_appearance *lender, ph_worker *worker, ph_error *error) {
+    ph_preparation work = {.raw = raw, .lender = lender, .model = ph_model_create(), .worker = worker};
     if (!check_counts(raw, error) || !check_textures(raw, error) || !prepare(&work, error)) {
         ph_model_release(work.model);
         work.model = NULL;
