@@ -82,8 +82,8 @@ typedef struct {
     float min[3], max[3];
 } ph_local_box;
 
-/* A triangle is three of its cluster's vertices, a byte each from the lowest, with the file's winding. It starts at
- * its least position, so that a face given twice has the very same depths both times. */
+/* A triangle is three of its cluster's vertices, a byte each from the lowest, with the file's winding. Its positions
+ * alone decide which it starts at, so that a face given twice has the very same depths both times. */
 static inline uint32_t ph_triangle_corner(uint32_t triangle, int corner) {
     return triangle >> (8 * corner) & 0xFF;
 }

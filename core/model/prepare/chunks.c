@@ -1,14 +1,11 @@
 /* Cuts each mesh into chunks: runs of a grid's cells, in Morton order, that hold about as many triangles each. */
 #include "core/model/morton.h"
-#include "core/model/prepare/preparation.h"
-
-#include <string.h>
+#include "core/model/prepare/corners.h"
 
 /* A chunk's arrays about fill a second-level cache. Smaller ones would leave more clusters half empty at their borders.
  */
 enum { CHUNK_TRIANGLES = 18 << 10, SAMPLE_STEP = 61, MOST_AXIS_BITS = 7, LEAST_PIECE = 16 << 10, MOST_PIECES = 256 };
 
-typedef double double_lanes __attribute__((vector_size(32)));
 typedef int32_t int_lanes __attribute__((vector_size(16)));
 
 struct ph_chunk_grid {
@@ -17,28 +14,6 @@ struct ph_chunk_grid {
     uint32_t *chunks; /* of each cell */
     size_t chunk_count;
 };
-
-/* ph_to_local, on all three coordinates at once. */
-void ph_fetch_corners(const ph_raw_model *raw, const ph_mesh_record *mesh, const uint32_t *triangles, size_t count,
-                      ph_local_lanes *corners) {
-    const double_lanes centre = {mesh->centre.x, mesh->centre.y, mesh->centre.z};
-    const double inverse = 1 / mesh->scale;
-    const ph_soup soup = raw->soup;
-    for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; k < 3; k++) {
-            double_lanes position;
-            if (soup.corners) {
-                ph_float3 given;
-                memcpy(&given, soup.corners + triangles[i] * soup.stride + k * sizeof given, sizeof given);
-                position = (double_lanes){given.x, given.y, given.z};
-            } else {
-                const ph_vec3 *given = &raw->positions[raw->triangles[3 * (size_t)triangles[i] + k]];
-                position = (double_lanes){given->x, given->y, given->z};
-            }
-            *corners++ = __builtin_convertvector((position - centre) * inverse + PH_LOCAL_ROUNDER - PH_LOCAL_ROUNDER,
-                                                 ph_local_lanes);
-        }
-}
 
 static inline uint32_t cell_at(const ph_chunk_grid *grid, ph_local_lanes position) {
     ph_local_lanes cell = (position - grid->corner) * grid->cells_per_unit;
@@ -55,13 +30,15 @@ uint32_t ph_chunk_at(const ph_chunk_grid *grid, ph_local_lanes position) {
 /* One mesh, being cut. */
 typedef struct {
     ph_preparation *work;
-    const ph_mesh_record *mesh;
+    ph_localizer to_local;
     uint32_t *triangles; /* NULL if they are all those from `first` on */
     size_t first, count;
     ph_chunk_grid *grid;
     size_t piece_length, piece_count;
     uint32_t *places; /* for each piece and chunk: where its own triangles go, and where its others do */
     uint32_t *lists;
+    size_t first_vertex, vertex_count; /* unless it is a soup: those that it may use */
+    uint32_t *vertex_chunks;
 } cutting;
 
 static uint32_t triangle_at(const cutting *c, size_t i) {
@@ -83,14 +60,18 @@ static void span_sample(ph_chunk_grid *grid, const ph_local_lanes *sample, size_
 
 static bool make_grid(cutting *c) {
     ph_arena *arena = &c->work->arena;
+    const ph_raw_model *raw = c->work->raw;
     int bits = c->count < 1 << 21 ? 5 : c->count < 1 << 24 ? 6 : MOST_AXIS_BITS;
     size_t sample_count = c->count / SAMPLE_STEP, cell_count = (size_t)1 << 3 * bits;
     ph_chunk_grid *grid = c->grid = PH_NEW_ZEROED(arena, ph_chunk_grid, 1);
-    ph_local_lanes *sample = PH_NEW(arena, ph_local_lanes, sample_count + 2);
+    ph_local_lanes *sample = PH_NEW(arena, ph_local_lanes, sample_count);
     if (!grid || !sample || !(grid->chunks = PH_NEW_ZEROED(arena, uint32_t, cell_count)))
         return false;
-    for (size_t i = 0; i < sample_count; i++)
-        ph_fetch_corners(c->work->raw, c->mesh, &(uint32_t){triangle_at(c, i * SAMPLE_STEP)}, 1, sample + i);
+    for (size_t i = 0; i < sample_count; i++) {
+        size_t triangle = triangle_at(c, i * SAMPLE_STEP);
+        sample[i] = raw->soup.corners ? ph_localize_floats(&c->to_local, ph_soup_corner(&raw->soup, triangle, 0))
+                                      : ph_localize_vertex(&c->to_local, &raw->positions[raw->triangles[3 * triangle]]);
+    }
     span_sample(grid, sample, sample_count, bits);
     for (size_t i = 0; i < sample_count; i++)
         grid->chunks[cell_at(grid, sample[i])]++;
@@ -104,47 +85,70 @@ static bool make_grid(cutting *c) {
     return true;
 }
 
+static void place_vertices(void *context, size_t index, ph_worker *worker) {
+    const cutting c = *(const cutting *)context;
+    const ph_vec3 *positions = c.work->raw->positions + c.first_vertex;
+    for (size_t i = index * LEAST_PIECE; i < PH_MIN((index + 1) * LEAST_PIECE, c.vertex_count); i++)
+        c.vertex_chunks[i] = ph_chunk_at(c.grid, ph_localize_vertex(&c.to_local, &positions[i]));
+    (void)worker;
+}
+
 /* Without lists it counts. */
-static inline void enter(uint32_t *places, uint32_t *lists, uint32_t triangle, const uint32_t chunks[3]) {
-    uint32_t owner = PH_MIN(PH_MIN(chunks[0], chunks[1]), chunks[2]), place = places[2 * owner]++;
+static inline void enter(uint32_t *places, uint32_t *lists, uint32_t triangle, size_t column) {
+    uint32_t place = places[column]++;
     if (lists)
         lists[place] = triangle;
-    for (int k = 0; k < 3 && (chunks[0] != chunks[1] || chunks[0] != chunks[2]); k++) {
-        if (chunks[k] == owner || (k > 0 && chunks[k] == chunks[0]) || (k > 1 && chunks[k] == chunks[1]))
-            continue;
-        place = places[2 * chunks[k] + 1]++;
-        if (lists)
-            lists[place] = triangle;
+}
+
+/* A soup's corners have their chunks kept where their shaded vertices will be. */
+static void place_corners(const cutting *c, size_t first, size_t end) {
+    const ph_soup soup = c->work->raw->soup;
+    const ph_localizer to_local = c->to_local;
+    const ph_chunk_grid grid = *c->grid;
+    uint32_t *out = c->work->corner_vertices + 3 * first;
+    for (size_t triangle = first; triangle < end; triangle++) {
+        __builtin_prefetch(ph_soup_corner(&soup, triangle + 32, 0));
+        for (size_t k = 0; k < 3; k++)
+            *out++ = ph_chunk_at(&grid, ph_localize_floats(&to_local, ph_soup_corner(&soup, triangle, k)));
     }
 }
 
-/* Each corner's chunk is kept where its shaded vertex will be. */
+static inline __attribute__((always_inline)) void sort_piece(const cutting *c, size_t index, bool is_soup,
+                                                             uint32_t *lists) {
+    const cutting own = *c;
+    const uint32_t *given = is_soup ? c->work->corner_vertices : c->work->raw->triangles;
+    uint32_t *places = c->places + 2 * c->grid->chunk_count * index;
+    size_t at = index * own.piece_length, end = PH_MIN(at + own.piece_length, own.count);
+    if (is_soup && !lists)
+        place_corners(c, at, end);
+    for (; at < end; at++) {
+        uint32_t triangle = triangle_at(&own, at), chunks[3];
+        for (size_t k = 0; k < 3; k++)
+            chunks[k] = is_soup ? given[3 * (size_t)triangle + k]
+                                : own.vertex_chunks[given[3 * (size_t)triangle + k] - own.first_vertex];
+        uint32_t owner = PH_MIN(PH_MIN(chunks[0], chunks[1]), chunks[2]);
+        enter(places, lists, triangle, 2 * (size_t)owner);
+        for (int k = 0; k < 3 && (chunks[0] ^ chunks[1]) | (chunks[0] ^ chunks[2]); k++)
+            if (chunks[k] != owner && (k < 1 || chunks[k] != chunks[0]) && (k < 2 || chunks[k] != chunks[1]))
+                enter(places, lists, triangle, 2 * (size_t)chunks[k] + 1);
+    }
+}
+
 static void count_piece(void *context, size_t index, ph_worker *worker) {
     const cutting *c = context;
-    uint32_t *places = c->places + 2 * c->grid->chunk_count * index, triangles[PH_TRIANGLE_BATCH];
-    ph_local_lanes corners[3 * PH_TRIANGLE_BATCH];
-    for (size_t at = index * c->piece_length, end = PH_MIN(at + c->piece_length, c->count), count; at < end;
-         at += count) {
-        count = PH_MIN(end - at, PH_TRIANGLE_BATCH);
-        for (size_t i = 0; i < count; i++)
-            triangles[i] = triangle_at(c, at + i);
-        ph_fetch_corners(c->work->raw, c->mesh, triangles, count, corners);
-        for (size_t i = 0; i < count; i++) {
-            uint32_t chunks[3];
-            for (size_t k = 0; k < 3; k++)
-                c->work->corner_vertices[3 * (size_t)triangles[i] + k] = chunks[k] =
-                    ph_chunk_at(c->grid, corners[3 * i + k]);
-            enter(places, NULL, triangles[i], chunks);
-        }
-    }
+    if (c->vertex_chunks)
+        sort_piece(c, index, false, NULL);
+    else
+        sort_piece(c, index, true, NULL);
     (void)worker;
 }
 
 static void list_piece(void *context, size_t index, ph_worker *worker) {
     const cutting *c = context;
-    uint32_t *places = c->places + 2 * c->grid->chunk_count * index;
-    for (size_t at = index * c->piece_length, end = PH_MIN(at + c->piece_length, c->count); at < end; at++)
-        enter(places, c->lists, triangle_at(c, at), c->work->corner_vertices + 3 * (size_t)triangle_at(c, at));
+    if (c->vertex_chunks && c->lists)
+        sort_piece(c, index, false, c->lists);
+    else if (c->lists)
+        sort_piece(c, index, true, c->lists);
     (void)worker;
 }
 
@@ -165,6 +169,9 @@ static bool cut_by_grid(cutting *c, uint32_t mesh) {
     if (!make_grid(c) ||
         !(c->places = PH_NEW_ZEROED(&work->arena, uint32_t, 2 * c->grid->chunk_count * c->piece_count)))
         return false;
+    if (c->vertex_count && !(c->vertex_chunks = PH_NEW(&work->arena, uint32_t, c->vertex_count)))
+        return false;
+    ph_parallel_for(work->worker, (c->vertex_count + LEAST_PIECE - 1) / LEAST_PIECE, place_vertices, c);
     ph_parallel_for(work->worker, c->piece_count, count_piece, c);
     ph_chunk *chunks = work->chunks + work->chunk_count;
     size_t total = 0;
@@ -186,11 +193,15 @@ static bool cut_mesh(ph_preparation *work, uint32_t mesh) {
     const uint32_t *first = work->members + work->member_starts[mesh],
                    *end = work->members + work->member_starts[mesh + 1];
     const ph_stored_segment *segments = work->model->segments.items;
-    cutting c = {work, &work->records[mesh], .first = first < end ? segments[*first].stored.triangles : 0};
+    cutting c = {work, ph_localizer_for(&work->records[mesh]),
+                 .first = first < end ? segments[*first].stored.triangles : 0};
     for (const uint32_t *member = first; member < end; member++)
         c.count += ph_stored_end(&segments[*member]).triangles - segments[*member].stored.triangles;
     if (!c.count)
         return true;
+    c.first_vertex = mesh == PH_MERGED_MESH ? 0 : segments[*first].stored.vertices;
+    c.vertex_count =
+        mesh == PH_MERGED_MESH ? work->raw->vertex_count : ph_stored_end(&segments[*first]).vertices - c.first_vertex;
     bool is_small = c.count <= CHUNK_TRIANGLES;
     if (is_small || ph_stored_end(&segments[end[-1]]).triangles - c.first != c.count) {
         uint32_t *out = c.triangles = PH_NEW(&work->arena, uint32_t, c.count);

@@ -105,6 +105,7 @@ static double farthest_in_soup(const ph_soup *soup, const piece *own, ph_vec3 ce
     for (size_t triangle = own->first / 3; triangle < (own->end + 2) / 3; triangle++)
         for (size_t k = 0; k < 3; k++) {
             ph_float3 corner;
+            __builtin_prefetch(soup->corners + (triangle + 32) * soup->stride);
             memcpy(&corner, soup->corners + triangle * soup->stride + k * sizeof corner, sizeof corner);
             double square = square_to(ph_float3_widen(corner), centre);
             squares[k] = PH_MAX(squares[k], square);

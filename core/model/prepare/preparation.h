@@ -81,20 +81,11 @@ bool ph_write_loose(const ph_preparation *work, size_t mesh);
 
 /* Local coordinates in the first three lanes. */
 typedef float ph_local_lanes __attribute__((vector_size(16)));
-enum { PH_TRIANGLE_BATCH = 64 };
 
-/* The corners of up to PH_TRIANGLE_BATCH stored triangles of a mesh. */
-void ph_fetch_corners(const ph_raw_model *raw, const ph_mesh_record *mesh, const uint32_t *triangles, size_t count,
-                      ph_local_lanes *corners);
 uint32_t ph_chunk_at(const ph_chunk_grid *grid, ph_local_lanes position);
 
 /* Of the corners that have fans. */
 void ph_find_backed_corners(ph_preparation *work, const ph_chunk *chunk, const ph_adjacency *adjacency);
-
-/* For a soup whose numbers are wanted: gives each corner at the chunk's own vertices, in raw->triangles, the first
- * corner that has the very same position in the file. */
-bool ph_find_first_corners(const ph_raw_model *raw, const ph_chunk *chunk, const ph_adjacency *adjacency,
-                           const bool *is_foreign);
 
 /* The `width` floats that the file gives a stored corner, or NULL. */
 static inline const float *ph_corner_value(const ph_raw_model *raw, const ph_attribute *attribute, size_t width,

@@ -2,57 +2,40 @@
  * here they are parted again, since a file's vertices are the same only if they are equal. */
 #include "core/base/pages.h"
 #include "core/base/weld.h"
-#include "core/model/prepare/preparation.h"
+#include "core/model/prepare/corners.h"
 
 enum { WORD_CORNERS = 64, PIECE_WORDS = 1024, PIECE_CORNERS = WORD_CORNERS * PIECE_WORDS };
 
 static ph_float3 corner_at(const ph_soup *soup, size_t triangle, size_t k) {
     ph_float3 position;
-    memcpy(&position, soup->corners + triangle * soup->stride + k * sizeof position, sizeof position);
+    memcpy(&position, ph_soup_corner(soup, triangle, k), sizeof position);
     return position;
 }
 
-/* Gives each corner a number that it shares with just those at its own position. Returns how many there may be, or 0.
- */
-static size_t tell_apart(const ph_soup *soup, const ph_chunk *chunk, const ph_adjacency *adjacency, uint32_t *numbers) {
-    ph_float3 *known = PH_NEW(adjacency->arena, ph_float3, adjacency->vertex_count);
-    ph_weld others = {adjacency->arena, .words = 3};
-    if (!known)
-        return 0;
-    for (size_t face = 0, corner = 0, seen = 0; face < chunk->count; face++)
-        for (size_t k = 0; k < 3; k++, corner++) {
-            ph_float3 p = corner_at(soup, chunk->triangles[face], k);
-            uint32_t vertex = numbers[corner] = adjacency->vertices[corner];
-            ph_float3 first = vertex == seen ? p : known[vertex];
-            known[vertex] = first;
-            seen += vertex == seen;
-            if ((p.x == first.x) & (p.y == first.y) & (p.z == first.z))
-                continue;
-            p = ph_float3_add(p, (ph_float3){0}); /* makes −0 into 0 */
-            if (!ph_weld_reserve(&others, 1))
-                return 0;
-            numbers[corner] = (uint32_t)adjacency->vertex_count + ph_weld_number(&others, &p, 3);
-        }
-    return adjacency->vertex_count + others.count;
-}
-
 bool ph_find_first_corners(const ph_raw_model *raw, const ph_chunk *chunk, const ph_adjacency *adjacency,
-                           const bool *is_foreign) {
-    if (!chunk->count)
-        return true;
-    uint32_t *numbers = PH_NEW(adjacency->arena, uint32_t, 3 * chunk->count);
-    size_t count = numbers ? tell_apart(&raw->soup, chunk, adjacency, numbers) : 0;
-    uint32_t *firsts = count ? PH_NEW(adjacency->arena, uint32_t, count) : NULL;
-    if (!firsts)
+                           const ph_corner_sources *sources, const bool *is_foreign) {
+    ph_weld exact = {adjacency->arena, .words = 3};
+    uint32_t *numbers = PH_NEW(exact.arena, uint32_t, sources->count),
+             *firsts = PH_NEW(exact.arena, uint32_t, sources->count);
+    if (!numbers || !firsts || !ph_weld_reserve(&exact, sources->count * 3 / 2))
         return false;
-    memset(firsts, 0xFF, count * sizeof *firsts);
+    for (size_t i = 0; i < sources->count; i++) {
+        ph_float3 position;
+        memcpy(&position, sources->keys + 3 * i, sizeof position);
+        position = ph_float3_add(position, (ph_float3){0}); /* makes −0 into 0 */
+        numbers[i] = ph_weld_number(&exact, &position, 3);
+        firsts[i] = PH_NONE;
+    }
     for (size_t face = 0; face < chunk->count; face++)
-        for (uint32_t k = 0; k < 3; k++)
-            firsts[numbers[3 * face + k]] = PH_MIN(firsts[numbers[3 * face + k]], 3 * chunk->triangles[face] + k);
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t *first = &firsts[numbers[sources->of_corners[3 * face + k]]];
+            *first = PH_MIN(*first, 3 * chunk->triangles[face] + k);
+        }
     for (size_t face = 0; face < chunk->count; face++)
         for (size_t k = 0; k < 3; k++)
             if (!is_foreign[adjacency->vertices[3 * face + k]])
-                raw->triangles[3 * (size_t)chunk->triangles[face] + k] = firsts[numbers[3 * face + k]];
+                raw->triangles[3 * (size_t)chunk->triangles[face] + k] =
+                    firsts[numbers[sources->of_corners[3 * face + k]]];
     return true;
 }
 

@@ -1,41 +1,7 @@
 /* Welds a chunk's corners, and finds the normals at its own vertices. */
-#include "core/base/weld.h"
 #include "core/model/morton.h"
+#include "core/model/prepare/corners.h"
 #include "core/model/prepare/normals.h"
-
-static void prefetch_triangles(const ph_raw_model *raw, const uint32_t *triangles, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        __builtin_prefetch(raw->soup.corners ? (const void *)(raw->soup.corners + triangles[i] * raw->soup.stride + 18)
-                                             : (const void *)(raw->triangles + 3 * (size_t)triangles[i]));
-}
-
-static bool weld_corners(const ph_preparation *work, const ph_chunk *chunk, ph_adjacency *adjacency) {
-    ph_weld weld = {adjacency->arena, .words = 3};
-    uint32_t *out = adjacency->vertices = PH_NEW(adjacency->arena, uint32_t, 3 * chunk->count);
-    /* A closed surface has half as many vertices as triangles. */
-    if (!out || !ph_weld_reserve(&weld, chunk->count * 2 / 3))
-        return false;
-    for (size_t at = 0, count; at < chunk->count; at += count) {
-        count = PH_MIN(chunk->count - at, PH_TRIANGLE_BATCH);
-        ph_local_lanes corners[3 * PH_TRIANGLE_BATCH];
-        uint32_t slots[3 * PH_TRIANGLE_BATCH];
-        if (!ph_weld_reserve(&weld, 3 * count))
-            return false;
-        ph_fetch_corners(work->raw, &work->records[chunk->mesh], chunk->triangles + at, count, corners);
-        prefetch_triangles(work->raw, chunk->triangles + at + count,
-                           PH_MIN(chunk->count - at - count, PH_TRIANGLE_BATCH));
-        for (size_t i = 0; i < 3 * count; i++)
-            slots[i] = (uint32_t)ph_weld_slot(&weld, &corners[i], 3);
-        ph_weld held = weld; /* in registers */
-        for (size_t i = 0; i < 3 * count; i++)
-            *out++ = ph_weld_number_at(&held, &corners[i], 3, slots[i]);
-        weld = held;
-    }
-    ph_float3 *positions = PH_NEW(adjacency->arena, ph_float3, weld.count);
-    adjacency->positions = positions ? memcpy(positions, weld.keys, weld.count * sizeof *positions) : NULL;
-    adjacency->vertex_count = weld.count;
-    return positions;
-}
 
 static bool *find_foreign(const ph_chunk *chunk, const ph_adjacency *adjacency) {
     bool *is_foreign = PH_NEW_ZEROED(adjacency->arena, bool, adjacency->vertex_count);
@@ -76,7 +42,8 @@ static void add_shaded_vertices(ph_preparation *work, ph_chunk *chunk, ph_normal
 static bool shade_vertices(ph_preparation *work, ph_chunk *chunk, ph_arena *arena) {
     const ph_mesh_record *mesh = &work->records[chunk->mesh];
     ph_adjacency adjacency = {arena, chunk->count, .radius = (float)(mesh->extent.radius / mesh->scale)};
-    if (!weld_corners(work, chunk, &adjacency) || !ph_adjacency_measure(&adjacency))
+    ph_corner_sources sources;
+    if (!ph_weld_corners(work, chunk, &adjacency, &sources) || !ph_adjacency_measure(&adjacency))
         return false;
     const bool *is_foreign = find_foreign(chunk, &adjacency);
     const bool *fanless = is_foreign ? find_fanless(work->raw, &adjacency, is_foreign) : NULL;
@@ -97,7 +64,7 @@ static bool shade_vertices(ph_preparation *work, ph_chunk *chunk, ph_arena *aren
                 out[k] = (uint32_t)base + (fanless[vertex] ? firsts[vertex] : found.corner_normals[corner]);
         }
     }
-    return !work->raw->soup.is_numbered || ph_find_first_corners(work->raw, chunk, &adjacency, is_foreign);
+    return !work->raw->soup.is_numbered || ph_find_first_corners(work->raw, chunk, &adjacency, &sources, is_foreign);
 }
 
 void ph_shade_vertices(ph_preparation *work, ph_chunk *chunk, ph_arena *arena) {

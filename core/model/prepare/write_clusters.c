@@ -1,16 +1,19 @@
 /* Packs clusters into the layout that the pipeline reads. */
 #include "core/model/prepare/preparation.h"
 
+#include <string.h>
+
 /* The lower fields are read as part of the upper ones, so each is rounded with those below it already in place. */
+static uint32_t round_field(int16_t value, uint32_t below, int shift) {
+    int32_t most = (1 << (31 - shift)) - 1,
+            field = (value * 256 - (int32_t)(below >> 8) + (1 << (shift - 9))) >> (shift - 8);
+    return (uint32_t)PH_CLAMP(field, -most - 1, most) << shift;
+}
+
 static uint32_t pack_normal(ph_fine_normal normal) {
-    const int32_t parts[3] = {normal.z, normal.y, normal.x}, shifts[3] = {22, 11, 0}, steps[3] = {22, 21, 21};
-    uint32_t packed = 0;
-    for (int i = 0; i < 3; i++) {
-        int64_t wanted = (int64_t)parts[i] * 65536 - (uint32_t)(packed << shifts[i]), most = (1 << (31 - steps[i])) - 1;
-        int64_t field = (wanted + (1 << (steps[i] - 1))) >> steps[i];
-        packed |= (uint32_t)PH_CLAMP(field, -most - 1, most) << steps[i] >> shifts[i];
-    }
-    return packed;
+    uint32_t packed = round_field(normal.z, 0, 22) >> 22;
+    packed |= round_field(normal.y, packed << 11, 21) >> 11;
+    return packed | round_field(normal.x, packed, 21);
 }
 
 /* What isn't a number becomes `low`. */
@@ -65,16 +68,17 @@ static const uint32_t *write_vertices(const ph_preparation *work, const ph_mesh 
     return slots;
 }
 
-static bool comes_before(const ph_vertex *a, const ph_vertex *b) {
-    return (a->x < b->x) | ((a->x == b->x) & ((a->y < b->y) | ((a->y == b->y) & (a->z < b->z))));
+/* Any order of positions will do, if it is the same in every cluster. The lowest five bits are left free. */
+static uint64_t order_of(const ph_vertex *vertex) {
+    uint32_t bits[3];
+    memcpy(bits, vertex, sizeof bits);
+    return ((bits[0] | (uint64_t)bits[1] << 32) * 0x9E3779B97F4A7C15U + bits[2] * 0xD6E8FEB86659FD93U) & ~(uint64_t)31;
 }
 
-static uint32_t start_at_least(uint32_t triangle, const ph_vertex *vertices) {
-    int least = comes_before(&vertices[ph_triangle_corner(triangle, 1)], &vertices[ph_triangle_corner(triangle, 0)]);
-    bool last =
-        comes_before(&vertices[ph_triangle_corner(triangle, 2)], &vertices[ph_triangle_corner(triangle, least)]);
-    int shift = 8 * (last ? 2 : least);
-    return (triangle >> shift | triangle << (24 - shift)) & 0xFFFFFF;
+static uint32_t start_at_least(uint32_t triangle, const uint64_t *orders) {
+    uint64_t first = orders[ph_triangle_corner(triangle, 0)], second = orders[ph_triangle_corner(triangle, 1)] | 8;
+    uint64_t third = orders[ph_triangle_corner(triangle, 2)] | 16, least = PH_MIN(PH_MIN(first, second), third);
+    return (uint32_t)((triangle | (uint64_t)triangle << 24) >> (least & 31)) & 0xFFFFFF;
 }
 
 /* From the first of its instance; in the merged mesh, from the model's first. */
@@ -101,9 +105,12 @@ void ph_write_clusters(ph_preparation *work, ph_chunk *chunk, ph_arena *arena) {
                                                                     .triangle_count = plan->face_count};
         slots = write_vertices(work, mesh, plan, slots);
         const ph_vertex *vertices = mesh->cluster_vertices + (size_t)plan->number * PH_CLUSTER_VERTICES;
+        uint64_t orders[PH_CLUSTER_VERTICES];
+        for (size_t slot = 0; slot < PH_CLUSTER_VERTICES; slot++)
+            orders[slot] = order_of(&vertices[slot]);
         for (size_t at = (size_t)plan->number * PH_CLUSTER_TRIANGLES, end = at + plan->face_count; at < end;
              at++, face++) {
-            ((uint32_t *)mesh->cluster_triangles)[at] = start_at_least(chunk->corner_slots[face], vertices);
+            ((uint32_t *)mesh->cluster_triangles)[at] = start_at_least(chunk->corner_slots[face], orders);
             ((uint32_t *)mesh->triangle_numbers)[at] = number_of(work, chunk->mesh, chunk->triangles[face]);
         }
         ph_mesh_close_cluster(mesh, plan->number);
