@@ -1,4 +1,4 @@
-"""Which triangle owns a sample: no holes, nothing drawn twice, and the nearest or else the first."""
+"""Which triangle owns a sample: no holes, nothing drawn twice, and the nearest, a front face, or the first."""
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -43,8 +43,9 @@ def test_top_left_rule(daemon, seed, size):
     step = random.choice([1, 2, size // 2])  # coarse steps give many level and upright edges
     triangles = places + random.integers(-size, size + 1, (30, 3, 2)) // step * step
     wanted = np.full((HEIGHT, WIDTH), -1)
-    for number, corners in reversed(list(enumerate(triangles))):
-        wanted[top_left_coverage(corners)] = number
+    faces_away = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) < 0
+    for number in reversed(np.argsort(faces_away, kind="stable")):
+        wanted[top_left_coverage(triangles[number])] = number
     daemon.upload("rules-lattice.obj", soup(np.dstack([triangles / 2, np.zeros((30, 3))])).obj())
     assert np.array_equal(numbers(daemon, model="rules-lattice.obj", **pixel_view()), wanted)
 
