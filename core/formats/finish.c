@@ -196,7 +196,24 @@ static bool drop_unplaced(ph_builder *builder) {
                             "the model has nothing to draw: its coordinates are not finite, from vertex %u on", first);
 }
 
-static void color_loose_corner(const ph_raw_model *raw, ph_loose_corner *corner) {
+/* A cloud's colours were bytes, so few values come again and again. Zero is right from the start. */
+typedef struct {
+    float linear[1024];
+    uint8_t bytes[1024];
+} srgb_cache;
+
+static uint8_t srgb_byte(srgb_cache *cache, float linear) {
+    uint32_t bits;
+    memcpy(&bits, &linear, sizeof bits);
+    size_t slot = bits * 2654435761U >> 22;
+    if (cache->linear[slot] != linear) {
+        cache->linear[slot] = linear;
+        cache->bytes[slot] = (uint8_t)lround(255 * ph_linear_to_srgb(linear));
+    }
+    return cache->bytes[slot];
+}
+
+static void color_loose_corner(const ph_raw_model *raw, srgb_cache *cache, ph_loose_corner *corner) {
     uint32_t number;
     memcpy(&number, corner->color, sizeof number);
     memset(corner->color, 0, sizeof corner->color);
@@ -206,7 +223,7 @@ static void color_loose_corner(const ph_raw_model *raw, ph_loose_corner *corner)
         for (int i = 0; i < 4 && raw->colors.values && !raw->colors.corners; i++)
             color[i] *= raw->colors.values[4 * (size_t)corner->vertex + i];
         for (int i = 0; i < 3; i++)
-            corner->color[i] = (uint8_t)lround(255 * ph_linear_to_srgb(color[i]));
+            corner->color[i] = srgb_byte(cache, color[i]);
         corner->color[3] = material->alpha_mode == PH_ALPHA_OPAQUE ? 255 : (uint8_t)lroundf(fmaxf(255 * color[3], 1));
     }
     if (raw->normals.values && !raw->normals.corners)
@@ -227,9 +244,10 @@ bool ph_build_finish(ph_builder *builder) {
         return false;
     for (size_t i = 0; i < raw->material_count; i++)
         settle_material(&raw->materials[i]);
+    srgb_cache cache = {0};
     for (size_t i = 0; i < 2 * raw->line_count; i++)
-        color_loose_corner(raw, &raw->lines[i]);
+        color_loose_corner(raw, &cache, &raw->lines[i]);
     for (size_t i = 0; i < raw->point_count; i++)
-        color_loose_corner(raw, &raw->points[i]);
+        color_loose_corner(raw, &cache, &raw->points[i]);
     return !builder->lost_warning || ph_fail_memory(builder->error);
 }

@@ -34,6 +34,20 @@ static void gather(const loose_list *list, size_t mesh, ph_float3 *centres) {
     }
 }
 
+/* Their order in space is unlike the file's, so each is three cache misses in a chain. Asking ahead overlaps them. */
+static inline __attribute__((always_inline)) void fetch_ahead(const loose_list *list, const uint32_t *order,
+                                                              size_t left) {
+    enum { AHEAD = 12 };
+    const ph_raw_model *raw = list->work->raw;
+    if (left <= 3 * AHEAD)
+        return;
+    __builtin_prefetch(&list->stored[order[3 * AHEAD]]);
+    __builtin_prefetch(&list->corners[(size_t)list->stored[order[2 * AHEAD]] * list->shape]);
+    size_t vertex = list->corners[(size_t)list->stored[order[AHEAD]] * list->shape].vertex;
+    __builtin_prefetch(&raw->positions[vertex].x);
+    __builtin_prefetch(&raw->positions[vertex].z);
+}
+
 static bool write_sorted(loose_list list, size_t mesh, size_t count, const ph_loose_vertex *out, ph_arena *arena) {
     ph_float3 *centres = PH_NEW(arena, ph_float3, count);
     list.stored = PH_NEW(arena, uint32_t, count);
@@ -43,6 +57,7 @@ static bool write_sorted(loose_list list, size_t mesh, size_t count, const ph_lo
     const uint32_t *order = ph_morton_order(centres, count, arena);
     for (size_t i = 0; order && i < count; i++)
         for (size_t k = 0; k < list.shape; k++) {
+            fetch_ahead(&list, order + i, count - i);
             const ph_loose_corner *corner = &list.corners[(size_t)list.stored[order[i]] * list.shape + k];
             ph_loose_vertex *vertex = (ph_loose_vertex *)out++;
             ph_float3 place = place_of(&list, corner);
