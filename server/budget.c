@@ -50,6 +50,18 @@ bool ph_budget_claim(ph_budget *budget, ph_claim *claim, size_t bytes) {
     return granted;
 }
 
+size_t ph_budget_stretch(ph_budget *budget, ph_claim *claim, size_t bytes) {
+    pthread_mutex_lock(&budget->lock);
+    size_t others = budget->used - claim->held;
+    if (bytes > claim->held && bytes <= budget->total && others + bytes <= budget->total + overdraft(budget)) {
+        budget->used = others + bytes;
+        claim->held = bytes;
+    }
+    size_t held = claim->held;
+    pthread_mutex_unlock(&budget->lock);
+    return held;
+}
+
 void ph_budget_lower(ph_budget *budget, ph_claim *claim, size_t bytes) {
     if (bytes >= claim->held)
         return;

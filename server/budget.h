@@ -26,6 +26,9 @@ void ph_budget_init(ph_budget *budget, size_t total);
 
 /* Raises the claim to `bytes` if there is room now. If not, and the claim has a `wake`, it joins the line. */
 bool ph_budget_claim(ph_budget *budget, ph_claim *claim, size_t bytes);
+/* For work that has begun, and so can't wait: it passes the line and may overdraw, but never holds more than the total.
+ * It gives what the claim then holds. Several threads may stretch one claim at once. */
+size_t ph_budget_stretch(ph_budget *budget, ph_claim *claim, size_t bytes);
 /* Lowers the claim to `bytes`, if it is above. */
 void ph_budget_lower(ph_budget *budget, ph_claim *claim, size_t bytes);
 /* Wakes the claims whose deadlines have passed, and tells whether any still waits. */

@@ -38,4 +38,4 @@ test-threads: $(BUILD)/threads/test_pool
 
 $(BUILD)/threads/test_pool: tests/unit/test_pool.c $(wildcard core/base/*) | test-packages
 	@mkdir -p $(@D)
-	$(CC) $(C_FLAGS) -fsanitize=thread -o $@ $< $(addprefix core/base/,pool.c arena.c pages.c error.c) $(LIBRARIES) -lcmocka
+	$(CC) $(C_FLAGS) -fsanitize=thread -o $@ $< $(addprefix core/base/,pool.c allowance.c arena.c pages.c error.c) $(LIBRARIES) -lcmocka

@@ -1,7 +1,7 @@
 # The load tester. Only this program needs libcurl, so `make run` never installs it.
 
 LOAD_OBJECTS := $(call objects,$(call sources,clients/load))
-LOAD_BASE := $(call objects,core/base/buffer.c core/base/error.c core/base/json_text.c)
+LOAD_BASE := $(call objects,core/base/allowance.c core/base/buffer.c core/base/error.c core/base/json_text.c)
 LOAD_PACKAGES := libcurl4-openssl-dev
 PROGRAMS += $(BUILD)/pinhole-load
 LINT_PACKAGES += $(LOAD_PACKAGES)

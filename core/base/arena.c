@@ -1,5 +1,6 @@
 #include "core/base/arena.h"
 
+#include "core/base/allowance.h"
 #include "core/base/pages.h"
 
 #include <stdlib.h>
@@ -75,6 +76,9 @@ void *ph_arena_take(ph_arena *arena, size_t count, size_t item_size) {
     if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 4)
         return NULL;
     size_t padded = (size + RED_ZONE + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!ph_allowance_take(padded))
+        return NULL;
+    arena->counted += ph_allowance_current() ? padded : 0;
     if ((!arena->current || arena->current->size - arena->used < padded) && !advance(arena, padded))
         return NULL;
     void *taken = arena->current->bytes + arena->used;
@@ -89,6 +93,8 @@ void *ph_arena_take_zeroed(ph_arena *arena, size_t count, size_t item_size) {
 }
 
 void ph_arena_rewind(ph_arena *arena, ph_arena checkpoint) {
+    ph_allowance_give_back(arena->counted - checkpoint.counted);
+    arena->counted = checkpoint.counted;
     arena->current = checkpoint.current;
     arena->used = checkpoint.used;
 }

@@ -8,8 +8,9 @@ typedef struct ph_arena_block ph_arena_block;
 /* Zero is empty. One thread uses an arena at a time. */
 typedef struct {
     ph_arena_block *blocks, *current;
-    size_t used; /* of the current block */
-    bool roomy;  /* it will need megabytes, so it starts with them */
+    size_t used;    /* of the current block */
+    size_t counted; /* of all that is taken, the bytes that an allowance has counted */
+    bool roomy;     /* it will need megabytes, so it starts with them */
 } ph_arena;
 
 /* Aligned to 64 bytes and not cleared; NULL if memory runs out or the size overflows. */

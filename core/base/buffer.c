@@ -1,5 +1,7 @@
 #include "core/base/buffer.h"
 
+#include "core/base/allowance.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +11,9 @@ bool ph_grow(void *array, size_t *capacity, size_t count, size_t item_size) {
     if (count <= *capacity)
         return true;
     size_t wanted = PH_MAX(PH_MAX(count, 16), *capacity + *capacity / 2);
+    size_t added;
+    if (__builtin_mul_overflow(wanted - *capacity, item_size, &added) || !ph_allowance_take(added))
+        return false;
     void *items;
     memcpy(&items, array, sizeof items);
     items = reallocarray(items, wanted, item_size);
@@ -59,6 +64,7 @@ void ph_buffer_printf(ph_buffer *buffer, const char *format, ...) {
 }
 
 void ph_buffer_release(ph_buffer *buffer) {
+    ph_allowance_give_back(buffer->capacity);
     free(buffer->data);
     *buffer = (ph_buffer){0};
 }

@@ -1,5 +1,6 @@
 #include "core/base/pool.h"
 
+#include "core/base/allowance.h"
 #include "core/base/deadline.h"
 
 #include <math.h>
@@ -25,6 +26,7 @@ typedef struct parallel_loop {
     atomic_size_t next_index;
     int helpers;
     ph_lane lane;
+    ph_allowance *allowance;
     struct parallel_loop *next;
 } parallel_loop;
 
@@ -71,10 +73,12 @@ static ph_task *take_task(ph_pool *pool, ph_lane lane) {
 static void run_task(ph_worker *worker, ph_task *task, ph_lane lane) {
     ph_lane outer_lane = worker->lane;
     ph_arena checkpoint = worker->arena;
+    ph_allowance *outer_allowance = ph_allowance_swap(NULL);
     worker->lane = lane;
     task->run(task, worker);
     worker->lane = outer_lane;
     ph_arena_rewind(&worker->arena, checkpoint);
+    ph_allowance_swap(outer_allowance);
 }
 
 void ph_worker_pause(ph_worker *worker) {
@@ -133,7 +137,12 @@ static void start_own_helpers(ph_worker *worker) {
 }
 
 void ph_parallel_for(ph_worker *worker, size_t count, ph_parallel_body *body, void *context) {
-    parallel_loop work = {.body = body, .context = context, .count = count, .next_index = 1, .lane = worker->lane};
+    parallel_loop work = {.body = body,
+                          .context = context,
+                          .count = count,
+                          .next_index = 1,
+                          .lane = worker->lane,
+                          .allowance = ph_allowance_current()};
     if (count > 1 && worker->own_helpers && !worker->pool)
         start_own_helpers(worker);
     ph_pool *pool = worker->pool;
@@ -156,10 +165,12 @@ static bool help(ph_worker *worker) {
         return false;
     work->helpers++;
     worker->lane = work->lane;
+    ph_allowance_swap(work->allowance);
     pthread_mutex_unlock(&pool->lock);
     while (run_iteration(worker, work, work->next_index++) && !pool->waiting[PH_LANE_QUICK] &&
            !pool->waiting[PH_LANE_LONG])
         continue;
+    ph_allowance_swap(NULL);
     pthread_mutex_lock(&pool->lock);
     if (--work->helpers == 0)
         pthread_cond_broadcast(&pool->helper_left);

@@ -1,5 +1,6 @@
 #include "core/base/scratch.h"
 
+#include "core/base/allowance.h"
 #include "core/base/pages.h"
 
 #include <stdlib.h>
@@ -14,24 +15,32 @@ enum { CACHE_LINE = 64 };
 #define LEAST_MAPPED ((size_t)PH_HUGE_PAGE / 4)
 #endif
 
-/* Just before each array. */
+/* Just before each array, where calloc's alignment may leave only 16 bytes. */
 typedef struct {
     void *start;
-    size_t mapped; /* bytes; 0 if it is from calloc */
+    size_t size; /* of the array */
 } origin;
+
+/* Arrays that are walked side by side shouldn't all start in one cache set. */
+static size_t lead_for(size_t size) {
+    return size < LEAST_MAPPED ? CACHE_LINE : CACHE_LINE * (1 + size % 61);
+}
+
+/* 0 for an array that comes from calloc. */
+static size_t mapping_for(size_t size) {
+    return size < LEAST_MAPPED ? 0 : (lead_for(size) + size + PH_HUGE_PAGE - 1) / PH_HUGE_PAGE * PH_HUGE_PAGE;
+}
 
 void *ph_scratch(size_t count, size_t item_size) {
     size_t size;
-    if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 2)
+    if (__builtin_mul_overflow(count, item_size, &size) || size > SIZE_MAX / 2 || !ph_allowance_take(size))
         return NULL;
-    /* Arrays that are walked side by side shouldn't all start in one cache set. */
-    size_t lead = size < LEAST_MAPPED ? CACHE_LINE : CACHE_LINE * (1 + size % 61);
-    size_t mapped = size < LEAST_MAPPED ? 0 : (lead + size + PH_HUGE_PAGE - 1) / PH_HUGE_PAGE * PH_HUGE_PAGE;
+    size_t lead = lead_for(size), mapped = mapping_for(size);
     uint8_t *start = mapped ? ph_map_zeroes(mapped) : calloc(1, lead + size);
     if (!start)
         return NULL;
     uint8_t *array = start + lead - (uintptr_t)start % CACHE_LINE;
-    ((origin *)array)[-1] = (origin){start, mapped};
+    ((origin *)array)[-1] = (origin){start, size};
     return array;
 }
 
@@ -39,8 +48,9 @@ void ph_scratch_free(void *array) {
     if (!array)
         return;
     origin from = ((origin *)array)[-1];
-    if (from.mapped)
-        munmap(from.start, from.mapped);
+    ph_allowance_give_back(from.size);
+    if (mapping_for(from.size))
+        munmap(from.start, mapping_for(from.size));
     else
         free(from.start);
 }

@@ -7,7 +7,7 @@ TEST_PACKAGES += openexr
 HOST_CC ?= gcc
 BAKED := $(BUILD)/core/environment/baked
 BAKE_SOURCES := $(wildcard core/environment/bake/*.c) core/environment/prefilter.c \
-	$(addprefix core/base/,pool.c arena.c pages.c error.c)
+	$(addprefix core/base/,pool.c allowance.c arena.c pages.c error.c)
 CORE_OBJECTS := $(filter-out $(BUILD)/core/environment/bake/%,$(CORE_OBJECTS)) $(BAKED).o
 
 $(BAKED).bin: $(BAKE_SOURCES) $(wildcard core/environment/*.h core/environment/bake/*.h) | packages

@@ -1,5 +1,6 @@
 #include "server/http/job.h"
 
+#include "server/http/frame_memory.h"
 #include "server/http/parse.h"
 
 #include <stdlib.h>
@@ -44,11 +45,49 @@ static bool is_in_time(ph_exchange *exchange) {
     return ph_deadline_check(&exchange->deadline, &exchange->error);
 }
 
+static bool could_ever_fit(ph_exchange *exchange, size_t bytes) {
+    size_t total = exchange->service->frames.total;
+    return bytes <= total || ph_fail(&exchange->error, PH_TOO_LARGE, NULL,
+                                     "this answer takes about %.4g MiB or more to make, "
+                                     "past the %.4g MiB of --frame-memory; ask for less, or raise it",
+                                     (double)bytes / 0x1p20, (double)total / 0x1p20);
+}
+
+static ph_exchange_step plan_answer;
+
+/* If it is others that hold the memory, an answer of which nothing is sent yet starts again, and waits for more. */
+static void outgrow_claim(ph_exchange *exchange, size_t needed) {
+    ph_job *job = &exchange->job;
+    ph_budget *budget = &exchange->service->frames;
+    ph_buffer_release(&exchange->reply.body);
+    if (!could_ever_fit(exchange, needed)) {
+        finish(exchange);
+    } else if (exchange->reply.streamed) {
+        ph_error_set(&exchange->error, PH_BUSY, NULL,
+                     "other answers hold too much of --frame-memory; try again shortly");
+        finish(exchange);
+    } else {
+        exchange->error = (ph_error){0};
+        job->least_memory = PH_MIN(2 * needed, budget->total);
+        ph_answer_release(job->answer);
+        job->answer = NULL;
+        ph_budget_lower(budget, &job->memory, 0);
+        queue_step(exchange, PH_LANE_LONG, plan_answer);
+    }
+}
+
 static void make_piece(ph_exchange *exchange, ph_worker *worker) {
     ph_job *job = &exchange->job;
     ph_reply *reply = &exchange->reply;
     const ph_runner runner = {worker, exchange->service->isa, &exchange->deadline};
+    ph_frame_memory memory;
+    ph_frame_memory_enter(&memory, &exchange->service->frames, &job->memory, exchange->service->options->workers);
     bool made = is_in_time(exchange) && ph_answer_next(job->answer, &runner, &reply->body, &exchange->error);
+    size_t refused = ph_frame_memory_leave(&memory);
+    if (refused) {
+        outgrow_claim(exchange, refused);
+        return;
+    }
     const ph_answer_facts *facts = ph_answer_about(job->answer);
     job->seconds[PH_TIME_RENDER] = facts->render_seconds;
     job->seconds[PH_TIME_ENCODE] = facts->encode_seconds;
@@ -73,16 +112,9 @@ static void on_memory(void *context) {
 static void claim_memory(ph_exchange *exchange, ph_worker *worker) {
     ph_job *job = &exchange->job;
     job->memory = (ph_claim){.deadline = &exchange->deadline, .wake = on_memory, .context = exchange};
-    if (ph_budget_claim(&exchange->service->frames, &job->memory, ph_answer_about(job->answer)->memory_bytes))
+    size_t bytes = PH_MAX(ph_answer_about(job->answer)->memory_bytes, job->least_memory);
+    if (ph_budget_claim(&exchange->service->frames, &job->memory, bytes))
         make_piece(exchange, worker);
-}
-
-static bool could_ever_fit(ph_exchange *exchange, size_t bytes) {
-    size_t total = exchange->service->frames.total;
-    return bytes <= total || ph_fail(&exchange->error, PH_TOO_LARGE, NULL,
-                                     "this answer takes about %.4g MiB to make, "
-                                     "more than the %.4g MiB of --frame-memory; ask for less, or raise it",
-                                     (double)bytes / 0x1p20, (double)total / 0x1p20);
 }
 
 static void make_supplements(ph_exchange *exchange, ph_worker *worker) {

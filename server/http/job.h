@@ -18,6 +18,7 @@ typedef struct {
     ph_model_waiter waiter;
     ph_answer *answer; /* NULL again once its last piece is made */
     ph_claim memory;
+    size_t least_memory; /* what an earlier try showed that it needs, beyond its estimate */
     ph_lane lane;
     double waiting_since;
     double seconds[PH_TIME_COUNT];

@@ -20,5 +20,5 @@ $(BUILD)/tests/bench/peer.o: private C_FLAGS += -O3 -march=native
 $(BUILD)/tests/bench/peer: private BENCH_LIBRARIES := -lOSMesa -lpng -lm
 $(BUILD)/tests/bench/assimp_read: private BENCH_LIBRARIES := -lassimp
 
-$(BENCH_TOOLS): %: %.o $(BUILD)/core/base/buffer.o
+$(BENCH_TOOLS): %: %.o $(call objects,core/base/allowance.c core/base/buffer.c)
 	@$(LINK) $^ $(BENCH_LIBRARIES)

@@ -133,12 +133,11 @@ static void hide_behind_cluster(ph_projector *projector, const ph_mesh *mesh, si
 
 bool ph_find_hidden(const ph_line_work *work, const ph_stroke_list *list, ph_cover *cover) {
     const ph_frame *frame = work->frame;
-    ph_arena *arena = ph_worker_arena(work->worker);
     hider h = {.work = work, .strokes = ph_stroke_list_strokes(list), .cover = cover, .blur = ph_rounding_blur(frame)};
-    if (!ph_bin_strokes(&h.bins, h.strokes, ph_stroke_list_count(list), frame->rect, 4 * h.blur, arena))
+    if (!ph_bin_strokes(&h.bins, h.strokes, ph_stroke_list_count(list), 4 * h.blur, work))
         return false;
     ph_pen pen = {.area = frame->rect, .reach = 1};
-    for (size_t i = 0; i < frame->placement_count; i++) {
+    for (size_t i = 0; i < frame->placement_count && !h.late; i++) {
         const ph_mesh *mesh = frame->placements[i].mesh;
         ph_projector projector = ph_projector_for(frame, &pen, &frame->placements[i]);
         h.culled_side = ph_culled_side(&frame->placements[i]);

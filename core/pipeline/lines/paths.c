@@ -68,12 +68,14 @@ static size_t follow(network *n, uint32_t entered, ph_path_point *points, size_t
     }
 }
 
-static bool connect_ends(network *n, size_t count, ph_arena *arena) {
-    ph_weld table = {arena, .words = 2};
+static bool connect_ends(const ph_line_work *work, network *n, size_t count) {
+    ph_weld table = {ph_worker_arena(work->worker), .words = 2};
     if (!ph_weld_reserve(&table, 2 * count))
         return false;
     memset(n->first_at_node, 0xFF, 2 * count * sizeof *n->first_at_node);
     for (uint32_t end = 0; end < 2 * count; end++) {
+        if (!ph_line_work_goes_on(work, end))
+            return false;
         ph_path_point point = ph_path_point_at(point_at(n, end));
         uint32_t node = n->nodes[end] = ph_weld_pair(&table, (uint32_t)point.x, (uint32_t)point.y);
         n->next_at_node[end] = n->first_at_node[node];
@@ -93,20 +95,23 @@ static bool is_loose(const network *n, uint32_t end) {
     return odd;
 }
 
-bool ph_join_paths(const ph_stroke_list *list, ph_arena *arena, ph_path_sink *sink, void *context) {
+bool ph_join_paths(const ph_line_work *work, const ph_stroke_list *list, ph_path_sink *sink, void *context) {
     size_t count = ph_stroke_list_count(list);
-    ph_arena checkpoint = *arena;
+    ph_arena *arena = ph_worker_arena(work->worker), checkpoint = *arena;
     network n = {ph_stroke_list_strokes(list), PH_NEW(arena, uint32_t, 2 * count), PH_NEW(arena, uint32_t, 2 * count),
                  PH_NEW(arena, uint32_t, 2 * count), PH_NEW(arena, bool, count)};
     ph_path_point *points = PH_NEW(arena, ph_path_point, count + 1);
-    if (!n.nodes || !n.next_at_node || !n.first_at_node || !n.used || !points || !connect_ends(&n, count, arena))
+    if (!n.nodes || !n.next_at_node || !n.first_at_node || !n.used || !points || !connect_ends(work, &n, count))
         return false;
     for (int loops = 0; loops < 2; loops++)
-        for (uint32_t end = 0; end < 2 * count; end++)
+        for (uint32_t end = 0; end < 2 * count; end++) {
+            if (!ph_line_work_goes_on(work, end))
+                return false;
             if (!n.used[end / 2] && (loops || is_loose(&n, end))) {
                 points[0] = ph_path_point_at(point_at(&n, end));
                 sink(context, points, follow(&n, end, points, 1), ink_of(&n, end));
             }
+        }
     ph_arena_rewind(arena, checkpoint);
     return true;
 }

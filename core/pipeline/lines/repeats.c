@@ -57,14 +57,13 @@ bool ph_drop_repeats(const ph_line_work *work, ph_stroke_list *list, const ph_st
         return true;
     repeat_finder f = {.strokes = ph_stroke_list_strokes(list), .tolerance = tolerance};
     ph_stroke_bins bins;
-    if (!ph_cover_create(&f.cover, count, arena) ||
-        !ph_bin_strokes(&bins, f.strokes, count, work->frame->rect, tolerance, arena))
+    if (!ph_cover_create(&f.cover, count, arena) || !ph_bin_strokes(&bins, f.strokes, count, tolerance, work))
         return false;
     if (above)
         cover_under(work, &f, &bins, above, true);
     cover_under(work, &f, &bins, list, false);
     ph_stroke_list kept = {.buffer.failed = f.cover.stretches.failed};
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count && ph_line_work_goes_on(work, i); i++)
         ph_cover_split(&f.cover, i, &f.strokes[i], &kept, NULL);
     ph_buffer_release(&f.cover.stretches);
     ph_buffer_release(&list->buffer);

@@ -55,8 +55,11 @@ static double cell_side(const ph_stroke *strokes, size_t count, ph_rect area, do
 }
 
 /* Without entries it counts; with them, it fills each cell from its end. */
-static void enter(const ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, double margin) {
+static bool enter(const ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, double margin,
+                  const ph_line_work *work) {
     for (size_t i = 0; i < count; i++) {
+        if (!ph_line_work_goes_on(work, i))
+            return false;
         outline o = outline_of(bins, strokes[i].ends, 2, margin);
         for (int row = o.first_row; row <= o.last_row; row++) {
             size_t cell, end;
@@ -67,10 +70,13 @@ static void enter(const ph_stroke_bins *bins, const ph_stroke *strokes, size_t c
                     bins->starts[cell]++;
         }
     }
+    return true;
 }
 
-bool ph_bin_strokes(ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, ph_rect area, double margin,
-                    ph_arena *arena) {
+bool ph_bin_strokes(ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, double margin,
+                    const ph_line_work *work) {
+    ph_arena *arena = ph_worker_arena(work->worker);
+    ph_rect area = work->frame->rect;
     double side = cell_side(strokes, count, area, margin);
     *bins = (ph_stroke_bins){.x0 = area.x0,
                              .y0 = area.y0,
@@ -79,15 +85,12 @@ bool ph_bin_strokes(ph_stroke_bins *bins, const ph_stroke *strokes, size_t count
                              .rows = (int)((area.y1 - area.y0) / side) + 1};
     size_t cells = (size_t)bins->columns * bins->rows;
     if (!(bins->starts = PH_NEW_ZEROED(arena, size_t, cells + 1)) ||
-        !(bins->met = PH_NEW_ZEROED(arena, uint64_t, count)))
+        !(bins->met = PH_NEW_ZEROED(arena, uint64_t, count)) || !enter(bins, strokes, count, margin, work))
         return false;
-    enter(bins, strokes, count, margin);
     for (size_t cell = 0; cell < cells; cell++)
         bins->starts[cell + 1] += bins->starts[cell];
-    if (!(bins->entries = PH_NEW(arena, uint32_t, bins->starts[cells])))
-        return false;
-    enter(bins, strokes, count, margin);
-    return true;
+    bins->entries = PH_NEW(arena, uint32_t, bins->starts[cells]);
+    return bins->entries && enter(bins, strokes, count, margin, work);
 }
 
 void ph_search_bins(ph_stroke_bins *bins, const ph_vec3 *corners, int count, ph_stroke_visit *visit, void *context) {

@@ -1,7 +1,7 @@
 /* A grid over the picture that finds the strokes near a shape. */
 #pragma once
 
-#include "core/pipeline/lines/projector.h"
+#include "core/pipeline/lines/stroke_list.h"
 
 typedef struct {
     double x0, y0, cells_per_pixel;
@@ -12,9 +12,9 @@ typedef struct {
     uint64_t searches;
 } ph_stroke_bins;
 
-/* A search also finds strokes that pass within `margin` of its shape. False if the arena runs out. */
-bool ph_bin_strokes(ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, ph_rect area, double margin,
-                    ph_arena *arena);
+/* A search also finds strokes that pass within `margin` of its shape. False if the arena or the time runs out. */
+bool ph_bin_strokes(ph_stroke_bins *bins, const ph_stroke *strokes, size_t count, double margin,
+                    const ph_line_work *work);
 
 /* Visits, once each, all the strokes that may touch a segment or a triangle. */
 typedef void ph_stroke_visit(void *context, uint32_t number);

@@ -27,7 +27,8 @@ static inline double ph_stroke_length(const ph_stroke *stroke) {
     return sqrt(span.x * span.x + span.y * span.y);
 }
 
-/* Where the steps work. Each returns false if memory ran out, and stops short if the deadline passes. */
+/* Where the steps work. Each returns false if memory ran out, and stops short, maybe with false, if the deadline
+ * passes. */
 typedef struct {
     const ph_frame *frame;
     ph_worker *worker;
@@ -37,6 +38,11 @@ typedef struct {
 static inline bool ph_line_work_pause(const ph_line_work *work) {
     ph_worker_pause(work->worker);
     return !ph_deadline_passed(work->frame->deadline);
+}
+
+/* For a loop over strokes, of which there may be many millions: it pauses now and then. */
+static inline bool ph_line_work_goes_on(const ph_line_work *work, size_t step) {
+    return step % 16384 != 16383 || ph_line_work_pause(work);
 }
 
 /* The stretches of some strokes that something covers. */
@@ -63,7 +69,7 @@ typedef struct {
     int32_t x, y;
 } ph_path_point;
 typedef void ph_path_sink(void *context, const ph_path_point *points, size_t count, ph_ink ink);
-bool ph_join_paths(const ph_stroke_list *list, ph_arena *arena, ph_path_sink *sink, void *context);
+bool ph_join_paths(const ph_line_work *work, const ph_stroke_list *list, ph_path_sink *sink, void *context);
 
 static inline ph_path_point ph_path_point_at(ph_vec3 point) {
     return (ph_path_point){(int32_t)lrint(point.x * 100), (int32_t)lrint(point.y * 100)};

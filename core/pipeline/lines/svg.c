@@ -76,14 +76,14 @@ static void gather_all(page *p) {
 /* What is seen of a run. What isn't goes to `hidden`, if that is given. */
 static ph_stroke_list split_run(const page *p, size_t run, ph_stroke_list *hidden) {
     ph_stroke_list seen = {0};
-    for (size_t i = p->starts[run]; i < p->starts[run + 1]; i++)
+    for (size_t i = p->starts[run]; i < p->starts[run + 1] && ph_line_work_goes_on(p->work, i); i++)
         ph_cover_split(&p->cover, (uint32_t)i, &ph_stroke_list_strokes(&p->all)[i], &seen, hidden);
     return seen;
 }
 
 /* Releases the list. */
 static bool write_group(const page *p, ph_svg_group group, ph_stroke_list list) {
-    bool ok = !list.buffer.failed && ph_svg_write_paths(p->out, &group, &list, ph_worker_arena(p->work->worker));
+    bool ok = !list.buffer.failed && ph_line_work_pause(p->work) && ph_svg_write_paths(p->out, &group, &list, p->work);
     ph_buffer_release(&list.buffer);
     return ok;
 }
@@ -136,7 +136,7 @@ static bool draw_page(page *p) {
     const ph_svg_style *style = p->style;
     double width = p->work->frame->style->line_width;
     gather_all(p);
-    if (p->all.buffer.failed ||
+    if (p->all.buffer.failed || !ph_line_work_pause(p->work) ||
         !ph_cover_create(&p->cover, ph_stroke_list_count(&p->all), ph_worker_arena(p->work->worker)))
         return false;
     if ((style->hides || style->hidden_edges) && ph_stroke_list_count(&p->all) &&

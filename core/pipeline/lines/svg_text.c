@@ -57,7 +57,8 @@ static void write_path(void *context, const ph_path_point *points, size_t count,
     ph_buffer_text(w->out, "\"/>\n");
 }
 
-bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_stroke_list *list, ph_arena *arena) {
+bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_stroke_list *list,
+                        const ph_line_work *work) {
     if (!ph_stroke_list_count(list))
         return true;
     ph_buffer_printf(out, "<g class=\"%s\" fill=\"none\"", group->name);
@@ -71,7 +72,7 @@ bool ph_svg_write_paths(ph_buffer *out, const ph_svg_group *group, const ph_stro
         ph_buffer_text(out, " stroke-linecap=\"round\"");
     }
     ph_buffer_text(out, " stroke-linejoin=\"round\">\n");
-    bool joined = ph_join_paths(list, arena, write_path, &(path_writer){out, group});
+    bool joined = ph_join_paths(work, list, write_path, &(path_writer){out, group});
     ph_buffer_text(out, "</g>\n");
     return joined;
 }
