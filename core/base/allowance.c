@@ -19,7 +19,8 @@ bool ph_allowance_take(size_t bytes) {
     if (!allowance)
         return true;
     if (!allowance->exceeded) {
-        int64_t used = allowance->used += (int64_t)PH_MIN(bytes, (size_t)1 << 50);
+        int64_t added = (int64_t)PH_MIN(bytes, (size_t)1 << 50);
+        int64_t used = atomic_fetch_add(&allowance->used, added) + added;
         if (used <= allowance->limit || (allowance->raise && allowance->raise(allowance, (size_t)used)))
             return true;
     }
