@@ -5,7 +5,7 @@ FUZZ_PACKAGES := clang libclang-rt-dev
 FUZZ_TARGETS ?= obj stl ply off gltf 3mf dxf x3d amf usd texture rig xyz pcd las gcode archive serial request
 FUZZ_SECONDS ?= 120
 TRIALS := $(BUILD)/tests/fuzz
-TRIAL_TESTS := $(TRIALS)/test_allocations $(TRIALS)/test_damage
+TRIAL_TESTS := $(TRIALS)/test_allocations $(TRIALS)/test_damage $(TRIALS)/test_rigs
 WRAPPED := malloc calloc realloc reallocarray aligned_alloc strdup ph_arena_take ph_arena_take_zeroed
 WITHOUT_ASSIMP := -Wl,--wrap=ph_read_with_assimp
 
