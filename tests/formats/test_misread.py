@@ -8,8 +8,6 @@ from support.daemon import Daemon
 
 KINDS = [("misread", ""), ("formats", "dxf"), ("formats", "vrml"), ("formats", "usd")]
 
-# assimp's skins are not applied.
-UNREAD = {"dae_bind_shape_matrix.dae", "fbx_skin_posed_with_rigid_child.fbx"}
 # VTK left out the quarter turn of the sign on the chest. The foremost point is a toe, at (76.3 − 20) × 0.005.
 CORRECTED = {"vrml/bot2.wrl": {"max": [0.6642, 2.253, 0.2815]}}
 
@@ -38,8 +36,7 @@ def faults(daemon, name, expected):
 @pytest.mark.parametrize("folder, kind", KINDS)
 def test_each_file_gives_its_expected_values(test_data, folder, kind):
     cases = json.loads((test_data / folder / "expected.json").read_text())
-    cases = {name: {**case, **CORRECTED.get(name, {})} for name, case in cases.items()
-             if name.startswith(kind) and name not in UNREAD}
+    cases = {name: {**case, **CORRECTED.get(name, {})} for name, case in cases.items() if name.startswith(kind)}
     assert cases
     with Daemon(test_data / folder) as daemon:
         assert {name: found for name, case in cases.items() if (found := faults(daemon, name, case))} == {}
