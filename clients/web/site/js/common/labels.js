@@ -13,6 +13,8 @@ const KEYS = {
   "camera.vrp": "Position",
   "camera.vpn": "Plane normal",
   "camera.vup": "Up direction",
+  "camera.R": "Rotation R",
+  "camera.t": "Translation t",
   "projection.fovy": "Field of view",
   "projection.fov": "Field of view",
   "projection.aspect": "Aspect ratio",

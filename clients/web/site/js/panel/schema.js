@@ -123,7 +123,7 @@ export class Schema {
   /** @param {string} name @param {string} word */
   takesWord(name, word) {
     return formsOf(this.requestOf("render").properties[name]).some(
-      (form) => form.const === word || form.enum?.includes(word),
+      (form) => form.pattern && new RegExp(form.pattern).test(word),
     );
   }
 

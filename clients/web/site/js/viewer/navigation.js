@@ -51,7 +51,9 @@ export class Navigation {
     const pose = state.schema.isNamedView(type)
       ? { "camera.type": undefined, ...fromJson({ camera: { azimuth, elevation } }) }
       : { ...state.without("camera"), ...fromJson({ camera: cameraAs("orbit", camera, up) }) };
-    state.update({ ...pose, ...this.keptProjection() }, true);
+    // A file's camera brings its own projection, which would else leave with it.
+    const own = { ...camera.request.projection, near: undefined, far: undefined, aspect: undefined };
+    state.update({ ...pose, ...(type === "file" ? fromJson({ projection: own }) : this.keptProjection()) }, true);
   }
 
   /** The keys that keep an orbit's eye and target where they are now. @param {Camera} camera */

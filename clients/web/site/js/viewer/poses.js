@@ -1,6 +1,6 @@
 // Says a resolved camera again in the keys of another type, so that changing the type leaves the picture as it is.
 import { rounded } from "../common/format.js";
-import { DEGREE, add, cross, dot, scaled, turned } from "../common/geometry.js";
+import { DEGREE, add, cross, dot, scaled, transposed, turned } from "../common/geometry.js";
 import { upright, uprightTurn } from "../common/up.js";
 
 /** @typedef {import("./state.js").Camera} Camera */
@@ -58,6 +58,8 @@ export function cameraAs(type, camera, up) {
       };
     case "matrix":
       return { matrix: camera.view };
+    case "pose":
+      return { matrix: [...transposed([camera.axes.u, camera.axes.v, camera.axes.n, camera.eye]), [0, 0, 0, 1]] };
     case "opencv":
       return { rotation: flipped.map((row) => row.slice(0, 3)), translation: flipped.map((row) => row[3]) };
     default:
