@@ -36,11 +36,12 @@ static bool triangles_are_sound(const ph_mesh *mesh, size_t index, uint32_t numb
     const uint32_t *numbers = mesh->triangle_numbers + index * PH_CLUSTER_TRIANGLES;
     const int vertex_count = mesh->clusters[index].vertex_count, triangle_count = mesh->clusters[index].triangle_count;
     int faults = 0;
-    for (int k = 0; k < PH_CLUSTER_TRIANGLES; k++)
-        faults |= ((int)ph_triangle_corner(triangles[k], 0) >= vertex_count) |
-                  ((int)ph_triangle_corner(triangles[k], 1) >= vertex_count) |
-                  ((int)(triangles[k] >> 16) >= vertex_count) | ((k >= triangle_count) & (triangles[k] != 0)) |
-                  (numbers[k] >= number_count);
+    for (int k = 0; k < PH_CLUSTER_TRIANGLES; k++) {
+        int first = (int)ph_triangle_corner(triangles[k], 0), second = (int)ph_triangle_corner(triangles[k], 1);
+        int third = (int)(triangles[k] >> 16);
+        faults |= (first >= vertex_count) | (second >= vertex_count) | (third >= vertex_count) |
+                  ((k >= triangle_count) & (triangles[k] != 0)) | (numbers[k] >= number_count);
+    }
     return !faults;
 }
 

@@ -50,7 +50,8 @@ bool ph_set_backed_apart(ph_preparation *work) {
     const bool *corners = work->backed_corners;
     while (first < raw->triangle_count && !(corners[3 * first] && corners[3 * first + 1] && corners[3 * first + 2]))
         first++;
-    if (!(work->has_backed = first < raw->triangle_count))
+    work->has_backed = first < raw->triangle_count;
+    if (first == raw->triangle_count)
         return true;
     if (!raw->triangle_materials && !(raw->triangle_materials = calloc(raw->triangle_count, sizeof(uint32_t))))
         return false;

@@ -62,7 +62,7 @@ static bool make_grid(cutting *c) {
     ph_arena *arena = &c->work->arena;
     const ph_raw_model *raw = c->work->raw;
     int bits = c->count < 1 << 21 ? 5 : c->count < 1 << 24 ? 6 : MOST_AXIS_BITS;
-    size_t sample_count = c->count / SAMPLE_STEP, cell_count = (size_t)1 << 3 * bits;
+    size_t sample_count = PH_MAX(c->count / SAMPLE_STEP, 1), cell_count = (size_t)1 << 3 * bits;
     ph_chunk_grid *grid = c->grid = PH_NEW_ZEROED(arena, ph_chunk_grid, 1);
     ph_local_lanes *sample = PH_NEW(arena, ph_local_lanes, sample_count);
     if (!grid || !sample || !(grid->chunks = PH_NEW_ZEROED(arena, uint32_t, cell_count)))
