@@ -12,7 +12,7 @@ extern const char *const ph_timed_stage_names[PH_TIME_COUNT];
 /* As nginx has it: the client left before its answer was ready. */
 enum { PH_CODE_CLIENT_LEFT = 499 };
 
-enum { PH_MOST_ROUTES = 20, PH_BUCKETS = 18, PH_HTTP_CODES = 600 };
+enum { PH_MOST_ROUTES = 28, PH_BUCKETS = 18, PH_HTTP_CODES = 600 };
 
 typedef struct {
     atomic_uint_fast64_t counts[PH_BUCKETS], nanoseconds;

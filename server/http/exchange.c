@@ -102,9 +102,9 @@ bool ph_exchange_write_body(ph_exchange *exchange) {
     return ph_upload_write(exchange->upload, bytes, &exchange->error);
 }
 
-ph_model *ph_exchange_import_body(ph_exchange *exchange) {
+ph_resource ph_exchange_import_body(ph_exchange *exchange) {
     if (!ph_exchange_write_body(exchange))
-        return NULL;
+        return (ph_resource){0};
     return ph_upload_finish(exchange->upload, &exchange->deadline, &exchange->error);
 }
 

@@ -98,8 +98,8 @@ void ph_exchange_resume(ph_exchange *exchange);
 
 /* On one of the store's threads: moves what has come of an upload to its file. */
 bool ph_exchange_write_body(ph_exchange *exchange);
-/* Likewise: writes the rest of the body, and imports it. NULL with the error set on failure. */
-ph_model *ph_exchange_import_body(ph_exchange *exchange);
+/* Likewise: writes the rest of the body, and imports it. None, with the error set on failure. */
+ph_resource ph_exchange_import_body(ph_exchange *exchange);
 
 /* Gives the client --idle-timeout from now. */
 void ph_exchange_restart_clock(ph_exchange *exchange);

@@ -153,9 +153,9 @@ static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
 }
 
 static bool take_awaited_model(ph_job *job) {
-    if (job->waiter.model)
-        job->models[job->models_found++] = job->waiter.model;
-    return job->waiter.model;
+    if (job->waiter.found.model)
+        job->models[job->models_found++] = job->waiter.found.model;
+    return job->waiter.found.model;
 }
 
 static void find_models(ph_exchange *exchange, ph_worker *worker) {
@@ -164,8 +164,8 @@ static void find_models(ph_exchange *exchange, ph_worker *worker) {
     while (job->models_found < ph_request_model_count(job->request)) {
         const char *name = ph_request_model_name(job->request, job->models_found);
         if (!name && job->sent_model)
-            job->waiter.model = ph_model_retain(job->sent_model);
-        else if (!ph_store_find(&exchange->service->store, name, &job->waiter))
+            job->waiter.found.model = ph_model_retain(job->sent_model);
+        else if (!ph_store_find(&exchange->service->store, PH_RESOURCE_MODEL, name, &job->waiter))
             return;
         if (!take_awaited_model(job)) {
             finish(exchange);
@@ -177,7 +177,7 @@ static void find_models(ph_exchange *exchange, ph_worker *worker) {
 
 static void after_load(ph_exchange *exchange, ph_worker *worker) {
     end_wait(&exchange->job, PH_TIME_LOAD);
-    if (exchange->error.status == PH_OK && (!exchange->job.waiter.model || take_awaited_model(&exchange->job)))
+    if (exchange->error.status == PH_OK && (!exchange->job.waiter.found.model || take_awaited_model(&exchange->job)))
         find_models(exchange, worker);
     else
         finish(exchange);
@@ -189,7 +189,7 @@ static void on_model(void *exchange) {
 
 static void import_sent_model(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    exchange->job.sent_model = ph_exchange_import_body(exchange);
+    exchange->job.sent_model = ph_exchange_import_body(exchange).model;
     on_model(exchange);
 }
 
@@ -235,8 +235,8 @@ void ph_job_start(ph_exchange *exchange) {
     ph_job *job = &exchange->job;
     job->begun = true;
     job->lane = !exchange->upload && exchange->body.size > QUICK_BODY_BYTES ? PH_LANE_LONG : PH_LANE_QUICK;
-    job->waiter = (ph_model_waiter){
-        .error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
+    job->waiter =
+        (ph_waiter){.error = &exchange->error, .deadline = &exchange->deadline, .wake = on_model, .context = exchange};
     job->waiting_since = ph_now();
     if (exchange->upload && exchange->upload->boundary[0])
         ph_exchange_hand_over(exchange, exchange->service->store.import_threads, PH_LANE_QUICK, read_form);

@@ -15,7 +15,7 @@ typedef struct {
     ph_model **models;
     size_t models_found;
     ph_model *sent_model; /* from a thumbnail's body */
-    ph_model_waiter waiter;
+    ph_waiter waiter;
     ph_answer *answer; /* NULL again once its last piece is made */
     ph_claim memory;
     size_t least_memory; /* what an earlier try showed that it needs, beyond its estimate */

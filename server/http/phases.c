@@ -27,14 +27,14 @@ void ph_exchange_begin(ph_exchange *exchange, const char *target) {
 
 static bool check_body_size(ph_exchange *exchange, uint64_t bytes) {
     const ph_limits *limits = &exchange->service->options->limits;
-    bool is_model = exchange->endpoint->body == PH_BODY_MODEL;
-    uint64_t limit = is_model ? limits->upload_bytes : limits->json_bytes;
+    bool is_file = exchange->endpoint->body == PH_BODY_FILE;
+    uint64_t limit = is_file ? limits->upload_bytes : limits->json_bytes;
     if (bytes > limit && exchange->endpoint->body == PH_BODY_JSON && ph_exchange_has_form(exchange))
         return ph_fail(&exchange->error, PH_TOO_LARGE, NULL,
                        "the body is a form, but this route takes JSON, up to --max-body; " PH_FORM_ADVICE);
     return bytes <= limit ||
            ph_fail(&exchange->error, PH_TOO_LARGE, NULL, "the body is larger than the %llu bytes that %s allows",
-                   (unsigned long long)limit, is_model ? "--max-upload" : "--max-body");
+                   (unsigned long long)limit, is_file ? "--max-upload" : "--max-body");
 }
 
 static bool is_chunked(const ph_exchange *exchange) {
@@ -76,7 +76,7 @@ static void open_upload(ph_exchange *exchange, ph_worker *worker) {
 
 /* Whatever can refuse an upload does so now, before the client sends it. */
 static bool plan_upload(ph_exchange *exchange) {
-    static const char *const keys[] = {"up", NULL};
+    const char *const keys[] = {exchange->endpoint->kind == PH_RESOURCE_MODEL ? "up" : NULL, NULL};
     const char *up = NULL;
     ph_error *error = &exchange->error;
     if (ph_exchange_header(exchange, MHD_HTTP_HEADER_CONTENT_RANGE))
@@ -85,7 +85,7 @@ static bool plan_upload(ph_exchange *exchange) {
     if (!ph_exchange_fits_in_queue(exchange, exchange->service->admitted) ||
         (exchange->method == PH_PUT && !ph_url_read_keys(&exchange->url, keys, &up, error)))
         return false;
-    ph_upload *upload = exchange->upload = ph_upload_create(&exchange->service->store);
+    ph_upload *upload = exchange->upload = ph_upload_create(&exchange->service->store, exchange->endpoint->kind);
     if (!upload)
         return ph_fail_memory(error);
     upload->conditions = exchange->conditions;
@@ -114,7 +114,7 @@ static bool read_head(ph_exchange *exchange, const char *method) {
     memcpy(exchange->method_name, method, strnlen(method, sizeof exchange->method_name - 1));
     ph_exchange_restart_clock(exchange);
     ph_route_exchange(exchange);
-    if (!check_head(exchange) || exchange->endpoint->body != PH_BODY_MODEL || !plan_upload(exchange))
+    if (!check_head(exchange) || exchange->endpoint->body != PH_BODY_FILE || !plan_upload(exchange))
         return await_body(exchange);
     exchange->phase = PH_PHASE_OPENING;
     ph_exchange_hand_over(exchange, exchange->service->store.disk_threads, PH_LANE_QUICK, open_upload);

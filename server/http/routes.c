@@ -1,7 +1,7 @@
 #include "server/http/routes.h"
 
 #include "server/http/exchange.h"
-#include "server/http/model_routes.h"
+#include "server/http/store_routes.h"
 
 static const char *const method_names[] = {"GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS"};
 
@@ -73,11 +73,18 @@ const ph_endpoint ph_endpoints[] = {
     {"/v1/pick", "pick", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_PICK},
     {"/v1/parts", "parts", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_PARTS},
     {"/v1/batch", "batch", ASK, PH_NEEDS_READER, ph_job_start, PH_BODY_JSON, PH_ROUTE_BATCH},
-    {"/v1/thumbnail", "thumbnail", PH_POST, PH_NEEDS_TOKEN, ph_job_start, PH_BODY_MODEL, PH_ROUTE_RENDER},
-    {"/v1/models", "list_models", READ, PH_NEEDS_READER, .answer = ph_answer_list_models},
-    {"/v1/models/", "get_model", READ, PH_NEEDS_READER, .answer = ph_answer_get_model},
-    {"/v1/models/", "put_model", PH_PUT, PH_NEEDS_TOKEN, ph_answer_put_model, .body = PH_BODY_MODEL},
-    {"/v1/models/", "delete_model", PH_DELETE, PH_NEEDS_TOKEN, .answer = ph_answer_delete_model},
+    {"/v1/thumbnail", "thumbnail", PH_POST, PH_NEEDS_TOKEN, ph_job_start, PH_BODY_FILE, PH_ROUTE_RENDER},
+    {"/v1/models", "list_models", READ, PH_NEEDS_READER, .answer = ph_answer_listing},
+    {"/v1/models/", "get_model", READ, PH_NEEDS_READER, .answer = ph_answer_get},
+    {"/v1/models/", "put_model", PH_PUT, PH_NEEDS_TOKEN, ph_answer_put, .body = PH_BODY_FILE},
+    {"/v1/models/", "delete_model", PH_DELETE, PH_NEEDS_TOKEN, .answer = ph_answer_delete},
+    {"/v1/environments", "list_environments", READ, PH_NEEDS_READER, ph_answer_listing,
+     .kind = PH_RESOURCE_ENVIRONMENT},
+    {"/v1/environments/", "get_environment", READ, PH_NEEDS_READER, ph_answer_get, .kind = PH_RESOURCE_ENVIRONMENT},
+    {"/v1/environments/", "put_environment", PH_PUT, PH_NEEDS_TOKEN, ph_answer_put, PH_BODY_FILE,
+     .kind = PH_RESOURCE_ENVIRONMENT},
+    {"/v1/environments/", "delete_environment", PH_DELETE, PH_NEEDS_TOKEN, ph_answer_delete,
+     .kind = PH_RESOURCE_ENVIRONMENT},
     {"/v1/session", "sign_in", PH_POST, PH_NEEDS_TOKEN, .answer = answer_session},
     {"/v1/session", "sign_out", PH_DELETE, PH_NEEDS_NOTHING, .answer = answer_session},
     {"/health", "health", READ, PH_NEEDS_NOTHING, .answer = answer_health},

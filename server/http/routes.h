@@ -2,11 +2,12 @@
 #pragma once
 
 #include "server/http/access.h"
+#include "server/import/resource.h"
 
 typedef struct ph_exchange ph_exchange;
 
 typedef enum { PH_GET = 1, PH_HEAD = 2, PH_POST = 4, PH_PUT = 8, PH_DELETE = 16, PH_OPTIONS = 32 } ph_method;
-typedef enum { PH_BODY_IGNORED, PH_BODY_JSON, PH_BODY_MODEL } ph_body_kind;
+typedef enum { PH_BODY_IGNORED, PH_BODY_JSON, PH_BODY_FILE } ph_body_kind;
 
 typedef struct {
     const char *path;  /* one that ends in a slash is followed by a name; NULL for those that ph_route_exchange picks */
@@ -16,7 +17,8 @@ typedef struct {
     /* On the HTTP thread, once the body is in: it fills in the reply or the error, or hands the exchange over. */
     void (*answer)(ph_exchange *exchange);
     ph_body_kind body;
-    ph_route route; /* for those that the core answers */
+    ph_route route;        /* for those that the core answers */
+    ph_resource_kind kind; /* for those of the store */
 } ph_endpoint;
 
 /* The first stands for requests that match nothing. */

@@ -59,6 +59,7 @@ static bool start(ph_importer *importer, const ph_import_source *source, int out
     const ph_options *options = importer->options;
     ph_import_order order;
     memset(&order, 0, sizeof order); /* its padding, too, goes to the importer */
+    order.kind = source->kind;
     order.offset = source->offset;
     order.memory = options->import_memory;
     order.threads = (int)options->workers;
@@ -166,15 +167,15 @@ static bool run_once(ph_importer *importer, const ph_import_source *source, bool
     return ok;
 }
 
-ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
-                          ph_error *error) {
+ph_resource ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                            ph_error *error) {
     bool ok = run_once(importer, source, false, output, dependencies, error);
     if (!ok && ph_cad_was_wanted(error)) {
         *error = (ph_error){0};
         dependencies->size = 0;
         ok = run_once(importer, source, true, output, dependencies, error);
     }
-    ph_model *model = ok ? ph_model_open_fresh(output, error) : NULL;
-    atomic_fetch_add(model ? &importer->succeeded : &importer->failed, 1);
-    return model;
+    ph_resource prepared = ok ? ph_resource_open(source->kind, output, true, error) : (ph_resource){0};
+    atomic_fetch_add(ph_resource_exists(prepared) ? &importer->succeeded : &importer->failed, 1);
+    return prepared;
 }

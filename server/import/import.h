@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/base/deadline.h"
-#include "core/model/model.h"
 #include "server/import/fork_server.h"
+#include "server/import/resource.h"
 #include "server/log.h"
 #include "server/options.h"
 
@@ -20,6 +20,7 @@ typedef struct {
 } ph_importer;
 
 typedef struct {
+    ph_resource_kind kind;
     int file;
     uint64_t offset;    /* of the model's bytes */
     const char *folder; /* where the files that it names may be read, or NULL */
@@ -29,10 +30,10 @@ typedef struct {
     const ph_deadline *deadline;
 } ph_import_source;
 
-/* Blocks until the prepared model is in the empty file `output`, and maps it. Even on failure, `dependencies` may list
+/* Blocks until what is prepared is in the empty file `output`, and maps it. Even on failure, `dependencies` may list
  * files. */
-ph_model *ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
-                          ph_error *error);
+ph_resource ph_run_importer(ph_importer *importer, const ph_import_source *source, int output, ph_buffer *dependencies,
+                            ph_error *error);
 
 /* Once no import is under way. */
 void ph_importer_stop(ph_importer *importer);

@@ -39,6 +39,16 @@ static bool map_input(int input, uint64_t offset, ph_bytes *bytes, ph_error *err
     return true;
 }
 
+/* A panorama names no other file, so it may read none. */
+static bool prepare_environment(import_run *run, const ph_source *source, ph_error *error) {
+    if (!ph_environment_load_libraries(source->bytes, error))
+        return false;
+    run->report.lacking |= ph_confine_files(&(int){-1}, 1);
+    const ph_environment *environment = ph_environment_load(source->bytes, &source->limits, source->worker, error);
+    return environment && (ph_environment_save(environment, run->descriptors[PH_ORDER_OUTPUT]) ||
+                           ph_fail_errno(error, "save the prepared panorama"));
+}
+
 static bool prepare(import_run *run, const ph_call_filter *filter, ph_error *error) {
     const ph_import_order *order = &run->order;
     int folder = run->descriptors[PH_ORDER_FOLDER];
@@ -57,6 +67,8 @@ static bool prepare(import_run *run, const ph_call_filter *filter, ph_error *err
     run->report.lacking = ph_confine_calls(filter);
     if (!map_input(run->descriptors[PH_ORDER_INPUT], order->offset, &source.bytes, error))
         return false;
+    if (order->kind == PH_RESOURCE_ENVIRONMENT)
+        return prepare_environment(run, &source, error);
     if (!ph_load_libraries(source.bytes, error) || (order->with_plugin && !ph_cad_load(error)))
         return false;
     run->report.lacking |= ph_confine_files(&folder, 1);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/limits.h"
-#include "core/model/raw.h"
+#include "server/import/resource.h"
 
 #include <limits.h>
 
@@ -18,6 +18,7 @@
 enum { PH_ORDER_INPUT, PH_ORDER_OUTPUT, PH_ORDER_FOLDER, PH_ORDER_DESCRIPTORS };
 
 typedef struct {
+    ph_resource_kind kind;
     uint64_t offset; /* of the model's bytes in the input */
     uint64_t memory;
     int threads;

@@ -20,11 +20,12 @@ static file_pair pair_of_key(const char *key) {
     return pair;
 }
 
-/* An upload's name has no slash, so it can't be taken for a path. */
+/* An upload's name has no slash, so it can't be taken for a path. Both start otherwise than an environment's. */
 static file_pair pair_of(const char *name, const ph_location *location) {
-    char whole[PATH_MAX];
-    ph_file_key key =
-        ph_file_key_of(location->folder && ph_join_path(whole, location->folder, location->path) ? whole : name);
+    char whole[PATH_MAX], marked[PATH_MAX + 16];
+    snprintf(marked, sizeof marked, "%s%s", location->kind == PH_RESOURCE_ENVIRONMENT ? "environments/" : "",
+             location->folder && ph_join_path(whole, location->folder, location->path) ? whole : name);
+    ph_file_key key = ph_file_key_of(marked);
     return pair_of_key(key.text);
 }
 
@@ -33,7 +34,7 @@ static void remove_pair(const ph_cache *cache, const file_pair *pair) {
     unlinkat(cache->data->cache, pair->model, 0);
 }
 
-static void make_seal(const ph_cache *cache, const ph_location *location, const ph_model *model, ph_bytes dependencies,
+static void make_seal(const ph_cache *cache, const ph_location *location, ph_resource resource, ph_bytes dependencies,
                       uint8_t seal[SEAL_BYTES]) {
     const ph_limits *limits = &cache->options->limits;
     const uint64_t settings[] = {limits->unpacked_bytes, limits->triangles, limits->texture_side, cache->program.size,
@@ -43,7 +44,7 @@ static void make_seal(const ph_cache *cache, const ph_location *location, const 
     ph_hasher_add(&hash, settings, sizeof settings);
     ph_hasher_add(&hash, &location->stamp, sizeof location->stamp);
     ph_hasher_add(&hash, folder, strlen(folder) + 1);
-    ph_hasher_add(&hash, model->identity, sizeof model->identity);
+    ph_hasher_add(&hash, ph_resource_identity(resource), PH_SHA256_BYTES);
     ph_hasher_add(&hash, dependencies.data, dependencies.size);
     ph_hasher_finish(&hash, seal);
 }
@@ -55,39 +56,39 @@ void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options
     *cache = (ph_cache){.data = data, .options = options, .program = ph_stamp_of(&facts), .unweighed = options->cache};
 }
 
-static ph_model *open_sealed(ph_cache *cache, const file_pair *pair, const ph_location *location, const uint8_t *seal,
-                             ph_bytes dependencies) {
+static ph_resource open_sealed(ph_cache *cache, const file_pair *pair, const ph_location *location, const uint8_t *seal,
+                               ph_bytes dependencies) {
     int file = openat(cache->data->cache, pair->model, O_RDONLY | O_CLOEXEC);
     ph_error ignored;
-    ph_model *model = file < 0 ? NULL : ph_model_open(file, &ignored);
+    ph_resource resource = file < 0 ? (ph_resource){0} : ph_resource_open(location->kind, file, false, &ignored);
     ph_close(&file);
-    if (!model)
-        return NULL;
+    if (!ph_resource_exists(resource))
+        return resource;
     uint8_t expected[SEAL_BYTES];
-    make_seal(cache, location, model, dependencies, expected);
+    make_seal(cache, location, resource, dependencies, expected);
     if (memcmp(seal, expected, SEAL_BYTES) != 0) {
-        ph_model_release(model);
-        return NULL;
+        ph_resource_release(resource);
+        return (ph_resource){0};
     }
     utimensat(cache->data->cache, pair->model, NULL, 0); /* trimming goes by this time */
     cache->hits++;
-    return model;
+    return resource;
 }
 
-ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies) {
+ph_resource ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies) {
     file_pair pair = pair_of(name, location);
     ph_buffer record = {0};
-    ph_model *model = NULL;
+    ph_resource resource = {0};
     if (ph_read_at_most(cache->data->cache, pair.record, SEAL_BYTES + PH_MOST_DEPENDENCY_BYTES, &record) &&
         record.size >= SEAL_BYTES) {
         ph_bytes list = {record.data + SEAL_BYTES, record.size - SEAL_BYTES};
         if (ph_dependencies_hold(list, location->folder) && ph_buffer_reserve(dependencies, list.size))
-            model = open_sealed(cache, &pair, location, record.data, list);
-        if (model)
+            resource = open_sealed(cache, &pair, location, record.data, list);
+        if (ph_resource_exists(resource))
             ph_buffer_append(dependencies, list.data, list.size);
     }
     ph_buffer_release(&record);
-    return model;
+    return resource;
 }
 
 typedef struct {
@@ -159,19 +160,19 @@ bool ph_cache_holds(const ph_cache *cache, const char *name, const ph_location *
     return !faccessat(cache->data->cache, pair.model, F_OK, 0);
 }
 
-void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,
+void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, ph_resource resource,
                    ph_temp_file *prepared, ph_bytes dependencies) {
     const ph_data_folder *data = cache->data;
     file_pair pair = pair_of(name, location);
     uint8_t seal[SEAL_BYTES];
-    make_seal(cache, location, model, dependencies, seal);
+    make_seal(cache, location, resource, dependencies, seal);
     ph_temp_file record;
     if (ph_temp_file_open(data, &record) && ph_write_all(record.file, seal, sizeof seal) &&
         ph_write_all(record.file, dependencies.data, dependencies.size) &&
         ph_temp_file_publish(data, prepared, data->cache, pair.model))
         (void)ph_temp_file_publish(data, &record, data->cache, pair.record);
     ph_temp_file_close(data, &record);
-    cache->unweighed += weight(ph_model_size(model));
+    cache->unweighed += weight(ph_resource_size(resource));
     if (cache->unweighed >= cache->options->cache / TRIM_SHARE) {
         cache->unweighed = 0;
         trim(cache);

@@ -1,7 +1,7 @@
-/* Prepared models on disk. Any of them may be lost or damaged at the cost of one import, so nothing here is synced. */
+/* Prepared models and environments on disk. Any of them may be lost or damaged at the cost of one import, so nothing
+ * here is synced. */
 #pragma once
 
-#include "core/model/model.h"
 #include "server/store/catalog.h"
 #include "server/store/data_folder.h"
 
@@ -17,10 +17,10 @@ typedef struct {
 
 void ph_cache_init(ph_cache *cache, const ph_data_folder *data, const ph_options *options);
 
-/* NULL unless it was prepared from just the files that are there now. */
-ph_model *ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies);
-/* `prepared` holds the model's block. */
-void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, const ph_model *model,
+/* None unless it was prepared from just the files that are there now. */
+ph_resource ph_cache_open(ph_cache *cache, const char *name, const ph_location *location, ph_buffer *dependencies);
+/* `prepared` holds the resource's bytes. */
+void ph_cache_save(ph_cache *cache, const char *name, const ph_location *location, ph_resource resource,
                    ph_temp_file *prepared, ph_bytes dependencies);
 void ph_cache_remove(ph_cache *cache, const char *name, const ph_location *location);
 

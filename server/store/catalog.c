@@ -1,7 +1,5 @@
 #include "server/store/catalog.h"
 
-#include "core/model/model.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -16,6 +14,8 @@ static bool add_path(ph_catalog *catalog, const char *path, ph_error *error) {
         return ph_fail(error, PH_NOT_FOUND, NULL, "cannot open %s: %s", path, strerror(errno));
     if (!S_ISDIR(facts.st_mode) && !S_ISREG(facts.st_mode))
         return ph_fail(error, PH_NOT_FOUND, NULL, "%s is neither a regular file nor a folder", path);
+    if (S_ISREG(facts.st_mode) && catalog->kind != PH_RESOURCE_MODEL)
+        return true;
     char *real = realpath(path, NULL);
     if (!real)
         return ph_fail(error, PH_NOT_FOUND, NULL, "cannot open %s: %s", path, strerror(errno));
@@ -36,8 +36,9 @@ static bool add_path(ph_catalog *catalog, const char *path, ph_error *error) {
     return true;
 }
 
-bool ph_catalog_open(ph_catalog *catalog, const ph_words *paths, int uploads, ph_error *error) {
-    *catalog = (ph_catalog){.files = calloc(paths->count + 1, sizeof *catalog->files),
+bool ph_catalog_open(ph_catalog *catalog, ph_resource_kind kind, const ph_words *paths, int uploads, ph_error *error) {
+    *catalog = (ph_catalog){.kind = kind,
+                            .files = calloc(paths->count + 1, sizeof *catalog->files),
                             .folders = calloc(paths->count + 1, sizeof *catalog->folders),
                             .default_name = "teapot",
                             .uploads = uploads};
@@ -87,36 +88,38 @@ ph_stamp ph_upload_stamp(const struct stat *facts) {
     return stamp;
 }
 
-void ph_error_no_model(ph_error *error, const char *name) {
-    ph_error_set(error, PH_NOT_FOUND, NULL, "there is no model named \"%.300s\"; GET /v1/models lists them", name);
+void ph_error_no_such(ph_error *error, ph_resource_kind kind, const char *name) {
+    ph_error_set(error, PH_NOT_FOUND, NULL, "there is no %s named \"%.300s\"; GET /v1/%s lists them",
+                 ph_resource_kinds[kind].noun, name, ph_resource_kinds[kind].plural);
 }
 
 bool ph_catalog_locate(const ph_catalog *catalog, const char *name, ph_location *location, ph_error *error) {
     const ph_given_file *file =
         bsearch(&(ph_given_file){.name = name}, catalog->files, catalog->file_count, sizeof *file, compare_files);
     if (file) {
-        *location = (ph_location){.origin = PH_FROM_FILE, .folder = file->folder, .path = file->path};
+        *location = (ph_location){catalog->kind, .origin = PH_FROM_FILE, .folder = file->folder, .path = file->path};
         (void)stamp_place(location);
         return true;
     }
-    for (size_t i = 0; ph_builtin_names[i]; i++) {
-        *location = (ph_location){.origin = PH_FROM_BUILTIN, .builtin = i};
-        if (!strcmp(name, ph_builtin_names[i]))
+    const char *const *builtin_names = ph_resource_kinds[catalog->kind].builtin_names;
+    for (size_t i = 0; builtin_names[i]; i++) {
+        *location = (ph_location){catalog->kind, .origin = PH_FROM_BUILTIN, .builtin = i};
+        if (!strcmp(name, builtin_names[i]))
             return true;
     }
     for (size_t i = 0; i < catalog->folder_count && may_be_in_folder(name); i++) {
-        *location = (ph_location){.origin = PH_FROM_FOLDER, .folder = catalog->folders[i], .path = name};
+        *location = (ph_location){catalog->kind, .origin = PH_FROM_FOLDER, .folder = catalog->folders[i], .path = name};
         if (stamp_place(location))
             return true;
     }
     struct stat facts;
     ph_file_key key = ph_file_key_of(name);
     if (!fstatat(catalog->uploads, key.text, &facts, 0)) {
-        *location = (ph_location){.origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
+        *location = (ph_location){catalog->kind, .origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
         return true;
     }
-    if (errno != ENOENT)
+    if (errno != ENOENT && catalog->uploads >= 0)
         return ph_fail_errno(error, "look in the data folder");
-    ph_error_no_model(error, name);
+    ph_error_no_such(error, catalog->kind, name);
     return false;
 }

@@ -137,18 +137,19 @@ static bool check_version(int root, const char *path, ph_error *error) {
 }
 
 static bool open_folders(ph_data_folder *data, int root) {
-    int *const folders[] = {&data->models, &data->cache, &data->temps};
+    int *const folders[] = {&data->uploads[PH_RESOURCE_MODEL], &data->cache, &data->temps};
     static const char *const names[] = {"models", "cache", "tmp"};
     for (size_t i = 0; i < PH_COUNT(names); i++) {
         *folders[i] = enter_to_read(root, names[i]);
         if (*folders[i] < 0 || faccessat(*folders[i], ".", W_OK, 0))
             return false;
     }
+    data->uploads[PH_RESOURCE_ENVIRONMENT] = enter_to_read(root, ph_resource_kinds[PH_RESOURCE_ENVIRONMENT].plural);
     return true;
 }
 
 bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error) {
-    *data = (ph_data_folder){-1, -1, -1, -1};
+    *data = (ph_data_folder){-1, -1, -1, {-1, -1}};
     int root = data->root = enter_path(path);
     if (root < 0)
         return fail_to_write(path, error);
@@ -162,7 +163,8 @@ bool ph_data_folder_open(ph_data_folder *data, const char *path, ph_error *error
 
 void ph_data_folder_close(ph_data_folder *data) {
     ph_close(&data->root);
-    ph_close(&data->models);
+    for (int kind = 0; kind < PH_RESOURCE_KINDS; kind++)
+        ph_close(&data->uploads[kind]);
     ph_close(&data->cache);
     ph_close(&data->temps);
 }

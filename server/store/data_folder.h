@@ -2,11 +2,13 @@
 #pragma once
 
 #include "server/files.h"
+#include "server/import/resource.h"
 
 #include <time.h>
 
 typedef struct {
-    int root, models, cache, temps; /* its folders */
+    int root, cache, temps;
+    int uploads[PH_RESOURCE_KINDS]; /* −1 for environments, if an older data folder had no room or right for theirs */
 } ph_data_folder;
 
 /* Makes it if need be. Close it even after a failure. */

@@ -143,7 +143,7 @@ static void write_page(const gathering *found, const entry *cursor, ph_buffer *o
     const ph_page *page = found->page;
     const entry *last = NULL;
     size_t count = found->files.count, written = 0, at = 0;
-    ph_buffer_text(out, "\"models\":[");
+    ph_buffer_printf(out, "\"%s\":[", ph_resource_kinds[found->catalog->kind].plural);
     for (; at < count; at++) {
         const entry *file = &found->files.items[page->reversed ? count - 1 - at : at];
         bool past_cursor =

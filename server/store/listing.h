@@ -16,6 +16,6 @@ typedef struct {
 /* Takes a key's name, after a minus sign for the reverse order. */
 bool ph_page_set_sort(ph_page *page, const char *text, ph_error *error);
 
-/* What GET /v1/models answers. Names that tie are in the order of their bytes. */
+/* What GET /v1/models or /v1/environments answers. Names that tie are in the order of their bytes. */
 bool ph_write_listing(const ph_catalog *catalog, ph_upload_names *known, const ph_page *page, ph_buffer *out,
                       ph_error *error);

@@ -1,6 +1,5 @@
 #include "server/store/names.h"
 
-#include "core/formats/load.h"
 #include "server/store/label.h"
 
 #include <fcntl.h>
@@ -29,8 +28,8 @@ static int type_of(DIR *entries, const struct dirent *entry) {
 
 /* `path` holds the folder's `length` bytes, and is scratch past them. Links to folders aren't followed: they may loop.
  */
-static void walk(const ph_name_visitor *visitor, const char *root, DIR *entries, char path[PATH_MAX], size_t length,
-                 int depth) {
+static void walk(const ph_name_visitor *visitor, ph_resource_kind kind, const char *root, DIR *entries,
+                 char path[PATH_MAX], size_t length, int depth) {
     if (!entries)
         return;
     for (const struct dirent *entry; (entry = readdir(entries));) {
@@ -41,8 +40,9 @@ static void walk(const ph_name_visitor *visitor, const char *root, DIR *entries,
         int type = type_of(entries, entry);
         if (type == DT_DIR && depth < MOST_DEPTH) {
             path[end] = '/';
-            walk(visitor, root, ph_open_entries(dirfd(entries), entry->d_name), path, end + 1, depth + 1);
-        } else if (ph_is_model_name(path) && (type == DT_REG || (type == DT_LNK && stays_within(root, path)))) {
+            walk(visitor, kind, root, ph_open_entries(dirfd(entries), entry->d_name), path, end + 1, depth + 1);
+        } else if (ph_resource_kinds[kind].is_file_name(path) &&
+                   (type == DT_REG || (type == DT_LNK && stays_within(root, path)))) {
             visitor->visit(visitor->context, path);
         }
     }
@@ -102,17 +102,17 @@ static bool visit_uploads(const ph_name_visitor *visitor, int folder, ph_upload_
 }
 
 static void visit_given(const ph_name_visitor *visitor, const ph_catalog *catalog) {
-    for (size_t i = 0; ph_builtin_names[i]; i++)
-        visitor->visit(visitor->context, ph_builtin_names[i]);
+    for (const char *const *name = ph_resource_kinds[catalog->kind].builtin_names; *name; name++)
+        visitor->visit(visitor->context, *name);
     for (size_t i = 0; i < catalog->file_count; i++)
         visitor->visit(visitor->context, catalog->files[i].name);
     char path[PATH_MAX];
     for (size_t i = 0; i < catalog->folder_count; i++)
-        walk(visitor, catalog->folders[i], ph_open_entries(AT_FDCWD, catalog->folders[i]), path, 0, 0);
+        walk(visitor, catalog->kind, catalog->folders[i], ph_open_entries(AT_FDCWD, catalog->folders[i]), path, 0, 0);
 }
 
 bool ph_visit_names(const ph_catalog *catalog, ph_upload_names *known, const ph_name_visitor *visitor,
                     ph_error *error) {
     visit_given(visitor, catalog);
-    return visit_uploads(visitor, catalog->uploads, known, error);
+    return catalog->uploads < 0 || visit_uploads(visitor, catalog->uploads, known, error);
 }

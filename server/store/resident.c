@@ -10,11 +10,14 @@ enum { MOST_ENTRIES = 30000 };
 static const double FAILURE_SECONDS = 60;
 
 static int compare_names(const void *a, const void *b) {
-    return strcmp(((const ph_resident *)a)->name, ((const ph_resident *)b)->name);
+    const ph_resident *first = a, *second = b;
+    int by_kind = (int)first->location.kind - (int)second->location.kind;
+    return by_kind ? by_kind : strcmp(first->name, second->name);
 }
 
-static ph_resident *look_up(ph_residents *table, const char *name) {
+static ph_resident *look_up(ph_residents *table, ph_resource_kind kind, const char *name) {
     ph_resident key;
+    key.location.kind = kind;
     key.name = name;
     ph_resident **node = tfind(&key, &table->by_name, compare_names);
     return node ? *node : NULL;
@@ -23,7 +26,7 @@ static ph_resident *look_up(ph_residents *table, const char *name) {
 static void release(ph_resident *entry) {
     if (--entry->references)
         return;
-    ph_model_release(entry->model);
+    ph_resource_release(entry->resource);
     ph_buffer_release(&entry->dependencies);
     free(entry);
 }
@@ -31,8 +34,7 @@ static void release(ph_resident *entry) {
 /* A model grows as it gains supplements, so it is weighed again whenever it is found. */
 static void weigh(ph_residents *table, ph_resident *entry) {
     table->bytes -= entry->bytes;
-    table->bytes += entry->bytes =
-        sizeof *entry + entry->dependencies.size + (entry->model ? ph_model_size(entry->model) : 0);
+    table->bytes += entry->bytes = sizeof *entry + entry->dependencies.size + ph_resource_size(entry->resource);
 }
 
 static void enter_order(ph_residents *table, ph_resident *entry) {
@@ -59,15 +61,15 @@ static ph_resident *unlist(ph_residents *table, ph_resident *entry) {
     return entry;
 }
 
-static void forget(ph_residents *table, const char *name) {
-    ph_resident *entry = look_up(table, name);
+static void forget(ph_residents *table, ph_resource_kind kind, const char *name) {
+    ph_resident *entry = look_up(table, kind, name);
     if (entry)
         release(unlist(table, entry));
 }
 
 /* In place of any other of that name. It has the table's reference and the caller's. */
 static ph_resident *list_new(ph_residents *table, const char *name, const ph_location *location) {
-    forget(table, name);
+    forget(table, location->kind, name);
     size_t size = strlen(name) + 1;
     ph_resident *entry = malloc(sizeof *entry + size);
     if (!entry)
@@ -82,9 +84,9 @@ static ph_resident *list_new(ph_residents *table, const char *name, const ph_loc
     return NULL;
 }
 
-static void fulfil(ph_model_waiter *waiter, const ph_resident *entry) {
-    if (entry->model)
-        waiter->model = ph_model_retain(entry->model);
+static void fulfil(ph_waiter *waiter, const ph_resident *entry) {
+    if (ph_resource_exists(entry->resource))
+        waiter->found = ph_resource_retain(entry->resource);
     else
         *waiter->error = entry->error;
 }
@@ -99,8 +101,9 @@ static bool is_version(const ph_resident *entry, const ph_location *location) {
 /* The entry of the current version, or NULL. It lets go of the lock while it asks the file system. */
 static ph_resident *find_current(ph_residents *table, const char *name, const ph_location *location) {
     for (;;) {
-        ph_resident *entry = look_up(table, name);
-        if (!entry || !is_version(entry, location) || (entry->settled && !entry->model && ph_now() > entry->retry_at))
+        ph_resident *entry = look_up(table, location->kind, name);
+        if (!entry || !is_version(entry, location) ||
+            (entry->settled && !ph_resource_exists(entry->resource) && ph_now() > entry->retry_at))
             return NULL;
         if (!entry->settled || !entry->dependencies.size || !location->stamp.inode)
             return entry;
@@ -125,7 +128,7 @@ static void evict(ph_residents *table) {
     }
 }
 
-bool ph_residents_find(ph_residents *table, const char *name, const ph_location *location, ph_model_waiter *waiter,
+bool ph_residents_find(ph_residents *table, const char *name, const ph_location *location, ph_waiter *waiter,
                        ph_resident **to_load) {
     pthread_mutex_lock(&table->lock);
     ph_resident *entry = find_current(table, name, location);
@@ -151,12 +154,13 @@ bool ph_residents_find(ph_residents *table, const char *name, const ph_location 
 
 /* Wakes those who wait for `entry`, if there is one, and those whose time is up. */
 static void wake_waiters(ph_residents *table, const ph_resident *entry) {
-    for (ph_model_waiter **link = &table->waiters, *waiter; (waiter = *link);) {
+    for (ph_waiter **link = &table->waiters, *waiter; (waiter = *link);) {
         if (entry && waiter->awaited == entry) {
             fulfil(waiter, entry);
         } else if (ph_deadline_passed(waiter->deadline)) {
             ph_error_set(waiter->error, PH_TIMEOUT, NULL,
-                         "the model was still loading when --timeout had passed; try again shortly, or raise it");
+                         "the %s was still loading when --timeout had passed; try again shortly, or raise it",
+                         ph_resource_kinds[waiter->location.kind].noun);
         } else {
             link = &waiter->next;
             continue;
@@ -174,7 +178,8 @@ static void give_up(ph_residents *table, ph_resident *entry) {
 
 static void settle(ph_residents *table, ph_resident *entry) {
     ph_status status = entry->error.status;
-    bool lasting = entry->model || status == PH_DAMAGED || status == PH_UNKNOWN_FORMAT || status == PH_TOO_LARGE;
+    bool lasting = ph_resource_exists(entry->resource) || status == PH_DAMAGED || status == PH_UNKNOWN_FORMAT ||
+                   status == PH_TOO_LARGE;
     if (lasting && entry->listed) {
         entry->settled = true;
         entry->retry_at = ph_now() + FAILURE_SECONDS;
@@ -198,7 +203,7 @@ void ph_residents_settle(ph_residents *table, ph_resident *entry) {
 
 bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry) {
     pthread_mutex_lock(&table->lock);
-    const ph_model_waiter *waiter = table->waiters;
+    const ph_waiter *waiter = table->waiters;
     while (waiter && waiter->awaited != entry)
         waiter = waiter->next;
     if (!waiter)
@@ -207,21 +212,21 @@ bool ph_residents_drop_unwanted(ph_residents *table, ph_resident *entry) {
     return !waiter;
 }
 
-void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_model *model,
+void ph_residents_add(ph_residents *table, const char *name, const ph_location *location, ph_resource resource,
                       bool off_disk) {
     pthread_mutex_lock(&table->lock);
     ph_resident *entry = list_new(table, name, location);
     if (entry) {
-        entry->model = ph_model_retain(model);
+        entry->resource = ph_resource_retain(resource);
         entry->off_disk = off_disk;
         settle(table, entry);
     }
     pthread_mutex_unlock(&table->lock);
 }
 
-void ph_residents_forget(ph_residents *table, const char *name) {
+void ph_residents_forget(ph_residents *table, ph_resource_kind kind, const char *name) {
     pthread_mutex_lock(&table->lock);
-    forget(table, name);
+    forget(table, kind, name);
     pthread_mutex_unlock(&table->lock);
 }
 

@@ -17,10 +17,11 @@ static bool pins_removed_file(const ph_resident *entry, void *context) {
     const ph_store *store = context;
     ph_location now;
     ph_error gone;
-    if (!entry->model || entry->off_disk || ph_cache_holds(&store->cache, entry->name, &entry->location))
+    if (!ph_resource_exists(entry->resource) || entry->off_disk ||
+        ph_cache_holds(&store->cache, entry->name, &entry->location))
         return false;
     return entry->location.origin != PH_FROM_FILE ||
-           (ph_catalog_locate(&store->catalog, entry->name, &now, &gone) && now.stamp.inode);
+           (ph_catalog_locate(&store->catalogs[PH_RESOURCE_MODEL], entry->name, &now, &gone) && now.stamp.inode);
 }
 
 static void let_go(ph_store *store) {

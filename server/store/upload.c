@@ -13,10 +13,10 @@ enum { MOST_FORM_PARTS = 10000 };
 
 static const char STORING[] = "store the upload";
 
-ph_upload *ph_upload_create(ph_store *store) {
+ph_upload *ph_upload_create(ph_store *store, ph_resource_kind kind) {
     ph_upload *upload = malloc(sizeof *upload);
     if (upload)
-        *upload = (ph_upload){.store = store, .temp = PH_NO_TEMP_FILE};
+        *upload = (ph_upload){.store = store, .kind = kind, .temp = PH_NO_TEMP_FILE};
     return upload;
 }
 
@@ -78,8 +78,13 @@ static bool append(ph_store *store, int file, ph_bytes bytes) {
 bool ph_upload_begin(ph_upload *upload, const char *name, uint64_t expected_bytes, ph_error *error) {
     bool exists;
     if (name &&
-        (!ph_store_may_change(upload->store, name, &upload->conditions, &exists, error) || !check_name(name, error)))
+        (!ph_store_may_change(&upload->store->catalogs[upload->kind], name, &upload->conditions, &exists, error) ||
+         !check_name(name, error)))
         return false;
+    if (upload->store->data.uploads[upload->kind] < 0)
+        return ph_fail(error, PH_INTERNAL, NULL,
+                       "the data folder's %s could not be made; make it, and restart the daemon",
+                       ph_resource_kinds[upload->kind].plural);
     snprintf(upload->label.name, sizeof upload->label.name, "%s", name ? name : "");
     return open_labelled(upload, expected_bytes, &upload->temp) || ph_fail_errno(error, STORING);
 }
@@ -199,9 +204,11 @@ static void blame_stripping(const ph_upload *upload, ph_error *error) {
 }
 
 /* The importer gets a descriptor that can't change the bytes that are about to be stored. */
-static ph_model *import_temp(ph_upload *upload, const ph_deadline *deadline, ph_temp_file *prepared, ph_error *error) {
+static ph_resource import_temp(ph_upload *upload, const ph_deadline *deadline, ph_temp_file *prepared,
+                               ph_error *error) {
     ph_descriptor_path link = ph_path_of_descriptor(upload->temp.file);
-    ph_import_source source = {.file = open(link.text, O_RDONLY | O_CLOEXEC),
+    ph_import_source source = {.kind = upload->kind,
+                               .file = open(link.text, O_RDONLY | O_CLOEXEC),
                                .offset = upload->label.size,
                                .name = ph_label_hint(&upload->label),
                                .has_up = upload->label.has_up,
@@ -209,15 +216,15 @@ static ph_model *import_temp(ph_upload *upload, const ph_deadline *deadline, ph_
                                .deadline = deadline};
     if (source.file < 0) {
         ph_error_from_errno(error, STORING);
-        return NULL;
+        return (ph_resource){0};
     }
     ph_buffer dependencies = {0};
-    ph_model *model = ph_store_import(upload->store, &source, prepared, &dependencies, error);
-    if (!model)
+    ph_resource resource = ph_store_import(upload->store, &source, prepared, &dependencies, error);
+    if (!ph_resource_exists(resource))
         blame_stripping(upload, error);
     ph_close(&source.file);
     ph_buffer_release(&dependencies);
-    return model;
+    return resource;
 }
 
 /* The conditions are checked again, since another upload may have come first. */
@@ -228,8 +235,10 @@ static bool publish(ph_upload *upload, ph_error *error) {
         int lock = ph_data_folder_lock(&store->data);
         if (lock < 0)
             return ph_fail_errno(error, "lock the data folder");
-        bool allowed = ph_store_may_change(store, upload->label.name, &upload->conditions, &upload->replaced, error);
-        bool published = allowed && ph_temp_file_publish(&store->data, &upload->temp, store->data.models, key.text);
+        bool allowed = ph_store_may_change(&store->catalogs[upload->kind], upload->label.name, &upload->conditions,
+                                           &upload->replaced, error);
+        bool published =
+            allowed && ph_temp_file_publish(&store->data, &upload->temp, store->data.uploads[upload->kind], key.text);
         ph_close(&lock);
         if (published || !allowed)
             return published;
@@ -238,7 +247,7 @@ static bool publish(ph_upload *upload, ph_error *error) {
     }
 }
 
-static bool keep(ph_upload *upload, ph_model *model, ph_temp_file *prepared, ph_error *error) {
+static bool keep(ph_upload *upload, ph_resource resource, ph_temp_file *prepared, ph_error *error) {
     ph_store *store = upload->store;
     const char *name = upload->label.name;
     /* The kernel's own stamps are coarse, and inodes are reused: an exact time tells any two versions apart. */
@@ -250,25 +259,26 @@ static bool keep(ph_upload *upload, ph_model *model, ph_temp_file *prepared, ph_
         return ph_fail_errno(error, STORING);
     if (!publish(upload, error))
         return false;
-    ph_location location = {.origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
+    ph_location location = {upload->kind, .origin = PH_FROM_UPLOAD, .stamp = ph_upload_stamp(&facts)};
     upload->etag = ph_upload_etag(&location.stamp);
-    ph_residents_add(&store->residents, name, &location, model, prepared->file < 0);
+    ph_residents_add(&store->residents, name, &location, resource, prepared->file < 0);
     /* The file again, for its count of links. The cache comes after, or syncing might wait for it too. */
-    if (fsync(store->data.models) || fsync(upload->temp.file))
+    if (fsync(store->data.uploads[upload->kind]) || fsync(upload->temp.file))
         return ph_fail_errno(error, STORING);
     if (prepared->file >= 0)
-        ph_cache_save(&store->cache, name, &location, model, prepared, (ph_bytes){0});
+        ph_cache_save(&store->cache, name, &location, resource, prepared, (ph_bytes){0});
     return true;
 }
 
-ph_model *ph_upload_finish(ph_upload *upload, const ph_deadline *deadline, ph_error *error) {
+ph_resource ph_upload_finish(ph_upload *upload, const ph_deadline *deadline, ph_error *error) {
     ph_temp_file prepared = PH_NO_TEMP_FILE;
-    ph_model *model = ph_upload_read_form(upload, error) ? import_temp(upload, deadline, &prepared, error) : NULL;
-    if (model && upload->label.name[0] && !keep(upload, model, &prepared, error)) {
-        ph_model_release(model);
-        model = NULL;
+    ph_resource resource =
+        ph_upload_read_form(upload, error) ? import_temp(upload, deadline, &prepared, error) : (ph_resource){0};
+    if (ph_resource_exists(resource) && upload->label.name[0] && !keep(upload, resource, &prepared, error)) {
+        ph_resource_release(resource);
+        resource = (ph_resource){0};
     }
     ph_temp_file_close(&upload->store->data, &prepared);
     ph_temp_file_close(&upload->store->data, &upload->temp);
-    return model;
+    return resource;
 }

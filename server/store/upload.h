@@ -1,4 +1,4 @@
-/* A model file on its way in. Whatever takes an error may block, so it belongs on the store's threads. */
+/* A model or a panorama on its way in. Whatever takes an error may block, so it belongs on the store's threads. */
 #pragma once
 
 #include "core/request/request.h"
@@ -8,6 +8,7 @@
 typedef struct {
     ph_task task;
     ph_store *store;
+    ph_resource_kind kind;
     ph_label label; /* one with no name is imported, but not kept */
     ph_conditions conditions;
     char boundary[PH_MOST_BOUNDARY_BYTES + 1]; /* of a form that is still to be read */
@@ -25,7 +26,7 @@ typedef struct {
 } ph_upload;
 
 /* NULL if memory runs out. */
-ph_upload *ph_upload_create(ph_store *store);
+ph_upload *ph_upload_create(ph_store *store, ph_resource_kind kind);
 /* It doesn't block. What wasn't kept is gone soon after. */
 void ph_upload_release(ph_upload *upload);
 
@@ -35,4 +36,4 @@ bool ph_upload_write(ph_upload *upload, ph_bytes bytes, ph_error *error);
 /* Once all is written: replaces a form with its files. Finishing does this if it has not been done. */
 bool ph_upload_read_form(ph_upload *upload, ph_error *error);
 /* Imports it. If it has a name, success means that it is on the disk for good. */
-ph_model *ph_upload_finish(ph_upload *upload, const ph_deadline *deadline, ph_error *error);
+ph_resource ph_upload_finish(ph_upload *upload, const ph_deadline *deadline, ph_error *error);

@@ -72,9 +72,15 @@ def test_a_drawing_of_a_thousand_teapots_is_refused_at_the_limit():
         assert_peak(daemon, before, 128 + SPARE)
 
 
-def test_answers_that_outgrow_their_estimates_together_take_turns(daemon):
+def test_answers_that_outgrow_their_estimates_together_take_turns():
     keys = {"scene": teapots(8), **SVG, "surface": False, "width": 2000, "height": 100}
-    expected = daemon.post("render", **keys).ok().body
-    with Daemon("--workers", 4, "--frame-memory", "40M", "--timeout", 999) as tight, ThreadPoolExecutor(4) as clients:
-        assert set(clients.map(lambda _: tight.post("render", **keys).ok().body, range(4))) == {expected}
-        tight.wait_for_metric("pinhole_frame_memory_bytes", 0)
+    for budget in range(8, 100, 8):  # up to the least that holds one of them
+        with Daemon("--workers", 3, "--frame-memory", f"{budget}M", "--timeout", 999) as daemon:
+            alone = daemon.post("render", **keys)
+            if alone.status == 413:
+                continue
+            with ThreadPoolExecutor(3) as clients:
+                assert set(clients.map(lambda _: daemon.post("render", **keys).ok().body, range(3))) == {alone.body}
+            daemon.wait_for_metric("pinhole_frame_memory_bytes", 0)
+            break
+    assert 8 < budget and alone.status == 200

@@ -1,4 +1,4 @@
-#include "server/http/model_routes.h"
+#include "server/http/store_routes.h"
 
 #include "server/http/exchange.h"
 
@@ -32,12 +32,14 @@ static bool takes_no_keys(ph_exchange *exchange) {
     return ph_url_read_keys(&exchange->url, keys, values, &exchange->error);
 }
 
-static void list_models(ph_exchange *exchange, ph_worker *worker) {
+static void list_page(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
     ph_store *store = &exchange->service->store;
+    ph_resource_kind kind = exchange->endpoint->kind;
     ph_page page;
     if (ph_deadline_check(&exchange->deadline, &exchange->error) && read_page(&exchange->url, &page, &exchange->error))
-        (void)ph_write_listing(&store->catalog, &store->upload_names, &page, &exchange->reply.body, &exchange->error);
+        (void)ph_write_listing(&store->catalogs[kind], &store->upload_names[kind], &page, &exchange->reply.body,
+                               &exchange->error);
     ph_exchange_hand_back(exchange);
 }
 
@@ -55,42 +57,43 @@ static void check_conditions(ph_exchange *exchange) {
 
 static void describe_found(void *context) {
     ph_exchange *exchange = context;
-    const ph_model_waiter *found = &exchange->job.waiter;
+    const ph_waiter *waiter = &exchange->job.waiter;
     ph_buffer *body = &exchange->reply.body;
-    if (found->model) {
-        ph_describe_model(found->model, exchange->name, body);
-        set_etag(&exchange->reply, found->location.origin == PH_FROM_UPLOAD ? ph_upload_etag(&found->location.stamp)
-                                                                            : ph_etag_of(body->data, body->size));
+    if (ph_resource_exists(waiter->found)) {
+        ph_resource_describe(waiter->found, exchange->name, body);
+        set_etag(&exchange->reply, waiter->location.origin == PH_FROM_UPLOAD ? ph_upload_etag(&waiter->location.stamp)
+                                                                             : ph_etag_of(body->data, body->size));
         check_conditions(exchange);
     }
-    ph_model_release(found->model);
+    ph_resource_release(waiter->found);
     ph_exchange_hand_back(exchange);
 }
 
-static void get_model(ph_exchange *exchange, ph_worker *worker) {
+static void find_named(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    ph_model_waiter *waiter = &exchange->job.waiter;
-    *waiter = (ph_model_waiter){
+    ph_waiter *waiter = &exchange->job.waiter;
+    *waiter = (ph_waiter){
         .error = &exchange->error, .deadline = &exchange->deadline, .wake = describe_found, .context = exchange};
-    if (ph_store_find(&exchange->service->store, exchange->name, waiter))
+    if (ph_store_find(&exchange->service->store, exchange->endpoint->kind, exchange->name, waiter))
         describe_found(exchange);
 }
 
-static void put_model(ph_exchange *exchange, ph_worker *worker) {
+static void keep_upload(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    ph_model *model = ph_exchange_import_body(exchange);
-    if (model) {
-        ph_describe_model(model, exchange->name, &exchange->reply.body);
+    ph_resource kept = ph_exchange_import_body(exchange);
+    if (ph_resource_exists(kept)) {
+        ph_resource_describe(kept, exchange->name, &exchange->reply.body);
         set_etag(&exchange->reply, exchange->upload->etag);
         exchange->reply.code = exchange->upload->replaced ? MHD_HTTP_OK : MHD_HTTP_CREATED;
     }
-    ph_model_release(model);
+    ph_resource_release(kept);
     ph_exchange_hand_back(exchange);
 }
 
-static void delete_model(ph_exchange *exchange, ph_worker *worker) {
+static void delete_upload(ph_exchange *exchange, ph_worker *worker) {
     (void)worker;
-    if (ph_store_delete(&exchange->service->store, exchange->name, &exchange->conditions, &exchange->error))
+    if (ph_store_delete(&exchange->service->store, exchange->endpoint->kind, exchange->name, &exchange->conditions,
+                        &exchange->error))
         exchange->reply.code = MHD_HTTP_NO_CONTENT;
     ph_exchange_hand_back(exchange);
 }
@@ -100,20 +103,20 @@ static void start(ph_exchange *exchange, ph_pool *pool, ph_exchange_step *step) 
         ph_exchange_hand_over(exchange, pool, PH_LANE_QUICK, step);
 }
 
-void ph_answer_list_models(ph_exchange *exchange) {
-    start(exchange, exchange->service->store.disk_threads, list_models);
+void ph_answer_listing(ph_exchange *exchange) {
+    start(exchange, exchange->service->store.disk_threads, list_page);
 }
 
-void ph_answer_get_model(ph_exchange *exchange) {
+void ph_answer_get(ph_exchange *exchange) {
     if (takes_no_keys(exchange))
-        start(exchange, exchange->service->store.disk_threads, get_model);
+        start(exchange, exchange->service->store.disk_threads, find_named);
 }
 
-void ph_answer_put_model(ph_exchange *exchange) {
-    start(exchange, exchange->service->store.import_threads, put_model);
+void ph_answer_put(ph_exchange *exchange) {
+    start(exchange, exchange->service->store.import_threads, keep_upload);
 }
 
-void ph_answer_delete_model(ph_exchange *exchange) {
+void ph_answer_delete(ph_exchange *exchange) {
     if (takes_no_keys(exchange))
-        start(exchange, exchange->service->store.disk_threads, delete_model);
+        start(exchange, exchange->service->store.disk_threads, delete_upload);
 }
