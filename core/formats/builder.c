@@ -47,12 +47,16 @@ ph_attribute *ph_build_attribute(ph_builder *builder, ph_channel channel) {
     case PH_UVS: return &builder->raw.uvs[0];
     case PH_COLORS: return &builder->raw.colors;
     case PH_SECOND_UVS: return &builder->raw.uvs[1];
+    case PH_SURFACES: return &builder->raw.surfaces;
     default: return &builder->raw.tangents;
     }
 }
 
 size_t ph_channel_width(ph_channel channel) {
-    return channel == PH_NORMALS ? 3 : channel == PH_UVS || channel == PH_SECOND_UVS ? 2 : 4;
+    return channel == PH_SURFACES                          ? 1
+           : channel == PH_NORMALS                         ? 3
+           : channel == PH_UVS || channel == PH_SECOND_UVS ? 2
+                                                           : 4;
 }
 
 bool ph_build_allows(ph_builder *builder, double vertices, double primitives) {

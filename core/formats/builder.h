@@ -5,7 +5,7 @@
 #include "core/base/limits.h"
 #include "core/model/raw.h"
 
-typedef enum { PH_NORMALS, PH_UVS, PH_COLORS, PH_SECOND_UVS, PH_TANGENTS, PH_CHANNEL_COUNT } ph_channel;
+typedef enum { PH_NORMALS, PH_UVS, PH_COLORS, PH_SECOND_UVS, PH_TANGENTS, PH_SURFACES, PH_CHANNEL_COUNT } ph_channel;
 
 /* These channels may be given corner by corner. One mesh gives a channel that way or vertex by vertex, never both. */
 enum { PH_CORNER_CHANNELS = PH_COLORS + 1 };

@@ -38,10 +38,17 @@ typedef struct {
     int16_t tangent[4]; /* x, y, z and handedness, times 32767; zero if the file gives none */
 } ph_extra_attributes;
 
+/* Where a vertex's normal comes from. */
+enum {
+    PH_NORMAL_FOUND, /* from the facets */
+    PH_NORMAL_GIVEN, /* by the file */
+    PH_NORMAL_EXACT, /* from a CAD surface. The values from here up tell a solid's surfaces apart */
+};
+
 /* The same normal as the vertex's, times 32767, for the normal pass. */
 typedef struct {
     int16_t x, y, z;
-    int16_t is_given; /* by the file */
+    int16_t source;
 } ph_fine_normal;
 
 /* An edge is four of its cluster's vertices, six bits each from the lowest: its ends, as its own triangle runs, that

@@ -81,6 +81,7 @@ typedef struct {
     ph_attribute tangents; /* 4 floats, as in glTF */
     ph_attribute uvs[2];   /* 2 floats */
     ph_attribute colors;   /* 4 floats, linear; none is white */
+    ph_attribute surfaces; /* 1 float: the number, from 0, of the CAD surface that the vertex lies on */
 
     uint32_t *triangle_materials; /* NULL: all have the first */
     ph_material *materials;       /* at least one */
@@ -110,7 +111,8 @@ static inline ph_counts ph_raw_counts(const ph_raw_model *raw) {
 }
 
 static inline void ph_raw_model_release(ph_raw_model *raw) {
-    const ph_attribute attributes[] = {raw->normals, raw->tangents, raw->uvs[0], raw->uvs[1], raw->colors};
+    const ph_attribute attributes[] = {raw->normals, raw->tangents, raw->uvs[0],
+                                       raw->uvs[1],  raw->colors,   raw->surfaces};
     for (size_t i = 0; i < PH_COUNT(attributes); i++) {
         free(attributes[i].values);
         free(attributes[i].corners);

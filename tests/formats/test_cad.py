@@ -63,6 +63,27 @@ def test_normals_are_the_surfaces_own_even_at_a_pole(load, daemon):
     assert normals[inside][::7] == pytest.approx(np.array([hit["world"] for hit in hits]) / 2, abs=0.01)
 
 
+def upright_lines(model):
+    """Where they cross the middle of a drawing from the front, from −1 to 1 across the model."""
+    image = model.daemon.render(model=model.name, preset="drawing", camera="front", width=200, margin=0.05, samples=1,
+                                shading="unlit")
+    dark = np.flatnonzero(image[100, :, :3].max(axis=1) < 80)
+    middles = np.array([run.mean() for run in np.split(dark, np.flatnonzero(np.diff(dark) > 1) + 1)])
+    return np.interp(middles, middles[[0, -1]], [-1, 1])
+
+
+def test_a_drawing_has_a_true_edge_however_shallow_and_none_within_a_plane(load):
+    outline = [(-1, 0), (-0.5, 0), (0.25, 0), (1, 0.01), (1, 1), (-1, 1)]
+    assert upright_lines(load(step_of("prism", outline, 1))) == pytest.approx([-1, 0.25, 1], abs=0.02)
+
+
+def test_a_drawing_has_no_line_between_a_cylinders_facets_or_halves(load):
+    step = Step()
+    drum = step.product("drum", step.solid(step.cylinder(1, 1)))
+    step.assembly("turned", (drum, step.frame((0, 0, 0), x=(0, 1, 0))))
+    assert len(upright_lines(load(step.text()))) == 2
+
+
 def test_a_faces_colour_overrules_its_solids(load, daemon):
     step = Step()
     faces = step.box([1, 1, 1])
@@ -85,8 +106,26 @@ def test_an_assembly_places_each_instance(load):
     model = load(two_axles())
     assert (model["parts"], model["triangles"], model.volume()) == (4, 48, pytest.approx(24))
     assert bounds_of(model) == pytest.approx(np.array([[-2, 0, 0], [11, 16, 10]]))
+    parts = model.daemon.get("/v1/parts?model=" + model.name).ok().json()["parts"]
+    assert [(part["path"], part["volume"]) for part in parts] == [("cart/Achse ä/wheel", pytest.approx(6))] * 4
     image = model.front(width=64)
     assert np.unique(image[image[..., 3] > 0], axis=0).tolist() == [GREEN]
+
+
+def test_each_solid_of_a_product_is_a_part(load, daemon):
+    step = Step()
+    step.product("hinge", step.solid(step.box([1, 1, 1]), "leaf"), step.solid(step.box([1, 1, 1], x=2), "pin"))
+    parts = daemon.get("/v1/parts?model=" + load(step.text()).name).ok().json()["parts"]
+    assert [part["path"] for part in parts] == ["hinge/leaf", "hinge/pin"]
+
+
+def test_shared_instances_are_whole(load):
+    step = Step()
+    ball = step.product("ball", step.solid(step.sphere(1)))
+    step.assembly("row", *((ball, step.frame((3 * place, 0, 0))) for place in range(30)))
+    model = load(step.text())
+    assert model["parts"] == 30 and model["triangles"] > 2 ** 15
+    assert bounds_of(model) == pytest.approx(np.array([[-1, -1, -1], [88, 1, 1]]), abs=0.02)
 
 
 def test_instances_count_against_the_limit():

@@ -71,9 +71,12 @@ static bool measure_node(void *context, ph_tree_node *tree) {
 static bool place_face(ph_builder *builder, const ph_cad_patch *face, const ph_mat4 *world, uint32_t material) {
     uint32_t first = (uint32_t)(builder->raw.vertex_count - face->vertex_count);
     float *normals = ph_build_vertex_values(builder, PH_NORMALS, face->vertex_count);
-    uint32_t *corners = normals ? ph_build_triangles(builder, face->triangle_count, material) : NULL;
+    float *surfaces = normals ? ph_build_vertex_values(builder, PH_SURFACES, face->vertex_count) : NULL;
+    uint32_t *corners = surfaces ? ph_build_triangles(builder, face->triangle_count, material) : NULL;
     if (!corners)
         return false;
+    for (size_t i = 0; i < face->vertex_count; i++)
+        surfaces[i] = (float)face->surface;
     ph_mat4 for_normals = ph_mat4_for_normals(*world);
     for (size_t i = 0; i < 3 * face->vertex_count; i += 3)
         ph_place_direction(&for_normals, (ph_vec3){face->normals[i], face->normals[i + 1], face->normals[i + 2]},

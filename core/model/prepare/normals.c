@@ -32,9 +32,9 @@ static int16_t quantize(float value) {
 }
 
 /* The number of a unit normal, which is added unless the fan has it already. */
-static uint32_t keep_normal(const fan *around, ph_float3 normal, bool is_given) {
+static uint32_t keep_normal(const fan *around, ph_float3 normal, int16_t source) {
     ph_normals *found = around->found;
-    ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), is_given};
+    ph_fine_normal fine = {quantize(normal.x), quantize(normal.y), quantize(normal.z), source};
     size_t searched = PH_MIN(found->normal_count - around->first_normal, NORMALS_SEARCHED);
     for (size_t i = found->normal_count - searched; i < found->normal_count; i++)
         if (!memcmp(&found->normals[i], &fine, sizeof fine))
@@ -48,7 +48,12 @@ static bool is_unset(const fan *around, size_t i) {
 }
 
 static void set_normal(const fan *around, size_t i, ph_float3 normal) {
-    around->found->corner_normals[around->corners[i]] = keep_normal(around, normal, false);
+    around->found->corner_normals[around->corners[i]] = keep_normal(around, normal, PH_NORMAL_FOUND);
+}
+
+static int16_t source_of_given(const ph_raw_model *raw, uint32_t corner) {
+    const float *surface = ph_corner_value(raw, &raw->surfaces, 1, corner);
+    return surface ? (int16_t)(PH_NORMAL_EXACT + (uint32_t)*surface % (INT16_MAX - PH_NORMAL_EXACT)) : PH_NORMAL_GIVEN;
 }
 
 /* Marks the corners that the file leaves without one, and says whether there are none. */
@@ -58,8 +63,8 @@ static bool take_file_normals(const fan *around) {
     ph_float3 normal = {0};
     bool complete = true, usable = false;
     for (size_t i = 0; i < around->count; i++) {
-        const float *given = ph_corner_value(found->raw, &found->raw->normals, 3,
-                                             ph_stored_corner(found->triangles, around->corners[i]));
+        uint32_t corner = ph_stored_corner(found->triangles, around->corners[i]);
+        const float *given = ph_corner_value(found->raw, &found->raw->normals, 3, corner);
         if (given != last) {
             ph_float3 raw = given ? (ph_float3){given[0], given[1], given[2]} : (ph_float3){0};
             double squared = ph_vec3_dot(ph_float3_widen(raw), ph_float3_widen(raw));
@@ -68,7 +73,9 @@ static bool take_file_normals(const fan *around) {
             last = given;
         }
         found->corner_normals[around->corners[i]] =
-            usable ? keep_normal(around, ph_on_side_of(normal, face_at(around, i)->normal), true) : PH_NONE;
+            usable ? keep_normal(around, ph_on_side_of(normal, face_at(around, i)->normal),
+                                 source_of_given(found->raw, corner))
+                   : PH_NONE;
         complete &= usable;
     }
     return complete;
@@ -190,7 +197,7 @@ void ph_find_normals(ph_normals *found, uint32_t vertex) {
     const uint32_t *starts = adjacency->fan_starts + vertex;
     fan around = {adjacency, found, adjacency->fans + starts[0], starts[1] - starts[0], found->normal_count};
     if (!around.count)
-        (void)keep_normal(&around, adjacency->means[vertex], false);
+        (void)keep_normal(&around, adjacency->means[vertex], PH_NORMAL_FOUND);
     else if (!take_file_normals(&around))
         shade_by_facets(&around);
 }

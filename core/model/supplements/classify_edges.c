@@ -29,9 +29,13 @@ static float width_of(const ph_adjacency *adjacency, uint32_t face) {
     return 2 * adjacency->faces[face].area / longest_side(adjacency, face);
 }
 
+static const ph_fine_normal *normal_at(const ph_edge_table *table, uint32_t corner) {
+    return &table->mesh->fine_normals[table->slots[corner]];
+}
+
 static bool share_given_normal(const ph_edge_table *table, uint32_t corner, uint32_t other) {
-    const ph_fine_normal *normal = &table->mesh->fine_normals[table->slots[corner]];
-    return normal->is_given && !memcmp(normal, &table->mesh->fine_normals[table->slots[other]], sizeof *normal);
+    const ph_fine_normal *normal = normal_at(table, corner);
+    return normal->source != PH_NORMAL_FOUND && !memcmp(normal, normal_at(table, other), sizeof *normal);
 }
 
 static bool file_smooths(const ph_edge_table *table, uint32_t edge, uint32_t other) {
@@ -42,11 +46,17 @@ static bool file_smooths(const ph_edge_table *table, uint32_t edge, uint32_t oth
 uint8_t ph_edge_flags(const ph_edge_table *table, uint32_t edge, uint32_t other, bool same_way) {
     const ph_adjacency *adjacency = &table->adjacency;
     float cosine = -ph_wing_cosine(adjacency, edge, other, same_way);
+    int own = table->has_exact_surfaces ? normal_at(table, edge)->source : PH_NORMAL_FOUND;
+    int across = own >= PH_NORMAL_EXACT ? normal_at(table, other)->source : PH_NORMAL_FOUND;
+    bool is_exact = across >= PH_NORMAL_EXACT;
     bool smooth =
-        ph_facets_blend(adjacency, cosine, INFINITY) ||
+        (is_exact && file_smooths(table, edge, other)) || ph_facets_blend(adjacency, cosine, INFINITY) ||
         ph_facets_blend(adjacency, cosine, fminf(width_of(adjacency, edge / 3), width_of(adjacency, other / 3))) ||
         (cosine > SOFTENED_COSINE && file_smooths(table, edge, other));
-    ph_edge_kind kind = cosine > FLAT_COSINE ? PH_EDGE_FLAT : smooth ? PH_EDGE_CURVED : PH_EDGE_SHARP;
+    ph_edge_kind kind = is_exact && own != across ? PH_EDGE_SHARP
+                        : cosine > FLAT_COSINE    ? PH_EDGE_FLAT
+                        : smooth                  ? PH_EDGE_CURVED
+                                                  : PH_EDGE_SHARP;
     return (uint8_t)((kind + 1) | (same_way ? PH_SIDE_SAME_WAY : 0));
 }
 
@@ -150,7 +160,7 @@ bool ph_classify_edges(ph_edge_table *table) {
     uint32_t *chains = PH_NEW_ZEROED(adjacency->arena, uint32_t, 2 * adjacency->vertex_count);
     bool ok = table->flags && table->across && chains;
     for (uint32_t vertex = 0; ok && vertex < adjacency->vertex_count; vertex++)
-        if (!settle_gentle_fan(table, vertex, chains))
+        if (table->has_exact_surfaces || !settle_gentle_fan(table, vertex, chains))
             settle_fan(table, vertex, chains, chains + adjacency->vertex_count);
     return ok;
 }

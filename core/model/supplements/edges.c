@@ -45,8 +45,10 @@ static bool list_corners(ph_edge_table *table) {
 
 bool ph_find_edges(const ph_mesh *mesh, double radius, ph_arena *arena, ph_mesh_edges *edges, size_t *bytes) {
     ph_edge_table table = {{arena, .radius = (float)(radius / mesh->scale)}, .mesh = mesh};
-    for (size_t i = 0; i < mesh->cluster_count; i++)
+    for (size_t i = 0; i < mesh->cluster_count; i++) {
         table.adjacency.face_count += mesh->clusters[i].triangle_count;
+        table.has_exact_surfaces |= mesh->fine_normals[i * PH_CLUSTER_VERTICES].source >= PH_NORMAL_EXACT;
+    }
     return weld_slots(&table) && list_corners(&table) && ph_adjacency_measure(&table.adjacency) &&
            ph_adjacency_find_fans(&table.adjacency, NULL) && ph_classify_edges(&table) && ph_close_seams(&table) &&
            ph_list_edges(&table, edges, bytes);

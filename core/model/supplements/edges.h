@@ -11,6 +11,7 @@ enum { PH_SIDE_KIND = 3, PH_SIDE_SAME_WAY = 4, PH_SIDE_BOTH_WAYS = 8, PH_SIDE_BO
 typedef struct {
     ph_adjacency adjacency;
     const ph_mesh *mesh;
+    bool has_exact_surfaces; /* then the edges between those are sharp, at any angle */
     uint32_t *slots;         /* of each corner: its place among the mesh's cluster vertices */
     uint32_t *slot_vertices; /* of each of those places: the adjacency's vertex */
     uint8_t *flags;          /* one face speaks for an edge; in the others, its flags are 0 */
