@@ -2,6 +2,7 @@
 
 #include "clients/cli/call_request.h"
 #include "clients/cli/input.h"
+#include "clients/cli/panorama_files.h"
 #include "core/answer/answer.h"
 #include "core/formats/cad/library.h"
 #include "core/request/describe.h"
@@ -36,12 +37,13 @@ static void shed_inheritance(const ph_file_job *job) {
         memset(*variable, 0, strlen(*variable));
 }
 
-static bool read_and_confine(ph_file_job *job, ph_error *error) {
+static bool read_and_confine(ph_file_job *job, ph_buffer **panoramas, ph_error *error) {
     ph_call_filter filter;
     ph_call_filter_compile(&filter);
     ph_confine_calls(&filter);
     int *folders = calloc(job->file_count, sizeof *folders);
     bool ok = (folders || ph_fail_memory(error)) && (!job->request || ph_load_encoders(job->request, error));
+    ok = ok && (!job->request || (*panoramas = ph_panoramas_read(job->request, &job->call->limits, error)));
     for (size_t i = 0; ok && i < job->file_count; i++) {
         job->outcome->reading = i;
         folders[i] = job->files[i].folder;
@@ -75,6 +77,19 @@ static bool parse_models(ph_file_job *job, ph_worker *worker, ph_model **models,
             ph_remarks_add(&job->outcome->warnings, i, warning);
     }
     job->outcome->reading = job->file_count;
+    return true;
+}
+
+/* The request is this process's own copy. */
+static bool parse_panoramas(ph_file_job *job, ph_worker *worker, ph_buffer *panoramas, ph_error *error) {
+    for (size_t i = 0; job->request && i < ph_request_environment_count(job->request); i++) {
+        const ph_environment *environment =
+            ph_panorama_parse((ph_request *)job->request, i, &panoramas[i], &job->call->limits, worker, error);
+        if (!environment)
+            return false;
+        if (ph_environment_warning(environment))
+            ph_remarks_add(&job->outcome->warnings, 0, ph_environment_warning(environment));
+    }
     return true;
 }
 
@@ -122,8 +137,9 @@ void ph_child_run(ph_file_job *job, pid_t parent) {
     ph_error *error = &job->outcome->error;
     ph_model **models = calloc(job->file_count, sizeof(ph_model *));
     ph_worker *worker = ph_worker_create(job->workers);
-    bool ok = ((models && worker) || ph_fail_memory(error)) && read_and_confine(job, error) &&
-              parse_models(job, worker, models, error) &&
+    ph_buffer *panoramas = NULL;
+    bool ok = ((models && worker) || ph_fail_memory(error)) && read_and_confine(job, &panoramas, error) &&
+              parse_models(job, worker, models, error) && parse_panoramas(job, worker, panoramas, error) &&
               (job->request ? write_answer(job, worker, models, error) : write_description(job, models[0], error));
     if (ok)
         error->status = PH_OK;

@@ -28,6 +28,11 @@ static void make_etag(ph_answer *answer) {
         if (changes_defaults(answer->models[i]))
             ph_hasher_add(&hash, answer->request->givens_digest, PH_SHA256_BYTES);
     }
+    for (size_t i = 0; i < PH_MAX(answer->request->view_count, 1); i++) {
+        const ph_environment *environment = ph_request_frame(answer->request, i)->style.environment.loaded;
+        if (environment)
+            ph_hasher_add(&hash, environment->facts.sha256, PH_SHA256_BYTES);
+    }
     uint8_t digest[PH_SHA256_BYTES];
     char hex[2 * ETAG_BYTES + 1];
     ph_hasher_finish(&hash, digest);
@@ -63,7 +68,20 @@ bool ph_answer_make_supplements(const ph_answer *answer, ph_worker *worker, ph_e
     return true;
 }
 
+static bool check_environments(const ph_request *request, ph_error *error) {
+    for (size_t i = 0; i < PH_MAX(request->view_count, 1); i++) {
+        const ph_environment_choice *choice = &ph_request_frame(request, i)->style.environment;
+        if (choice->name && !choice->loaded)
+            return ph_fail(error, PH_NOT_FOUND, "/environment",
+                           "names \"%.200s\", but there is no such environment; studio, outdoor and white are built in",
+                           choice->name);
+    }
+    return true;
+}
+
 ph_answer *ph_answer_create(const ph_request *request, ph_model *const *models, ph_error *error) {
+    if (!check_environments(request, error))
+        return NULL;
     const ph_answer_kind *kind = kinds[request->route];
     size_t models_size = ph_request_model_count(request) * sizeof(ph_model *);
     ph_answer *answer = calloc(1, sizeof *answer + models_size + ph_request_model_count(request) * sizeof(unsigned));

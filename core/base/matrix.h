@@ -52,6 +52,14 @@ static inline ph_vec3 ph_mat4_direction(const ph_mat4 *matrix, ph_vec3 direction
     return ph_vec4_xyz(ph_mat4_apply(matrix, ph_vec4_from(direction, 0)));
 }
 
+/* The root mean square of the factors by which it stretches the three axes. */
+static inline double ph_mat4_mean_scale(const ph_mat4 *matrix) {
+    double sum = 0;
+    for (int i = 0; i < 9; i++)
+        sum += matrix->m[i / 3][i % 3] * matrix->m[i / 3][i % 3];
+    return sqrt(sum / 3) / fabs(matrix->m[3][3]);
+}
+
 /* The plane, in the matrix's source space, that the matrix takes to `plane`. */
 static inline ph_vec4 ph_mat4_pull_back(const ph_mat4 *matrix, ph_vec4 plane) {
     return ph_vec4_combine(1, ph_vec4_combine(plane.x, ph_mat4_row(matrix, 0), plane.y, ph_mat4_row(matrix, 1)), 1,

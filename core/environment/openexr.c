@@ -11,7 +11,7 @@ typedef struct {
     exr_decode_pipeline_t pipeline;
     int channels[3]; /* the file's for red, green and blue */
     int32_t chunk_width, chunk_height;
-    float *planes; /* a chunk of each of the three */
+    float *planes; /* a chunk of each of the three, and one for the rest */
     char complaint[200];
 } exr_reader;
 
@@ -82,7 +82,7 @@ static bool find_channels(exr_reader *exr) {
 /* Channels that share a source share the first plane. */
 static float *plane_of(const exr_reader *exr, int color) {
     size_t size = (size_t)exr->chunk_width * (size_t)exr->chunk_height;
-    return exr->planes + (exr->channels[color] == exr->channels[0] ? 0 : (size_t)color * size);
+    return exr->planes + (color < 3 && exr->channels[color] == exr->channels[0] ? 0 : (size_t)color * size);
 }
 
 static bool read_chunk(exr_reader *exr, const exr_chunk_info_t *chunk, uint32_t left, uint32_t top) {
@@ -93,8 +93,12 @@ static bool read_chunk(exr_reader *exr, const exr_chunk_info_t *chunk, uint32_t 
     if (!succeeded(exr, pipeline->channels ? exr_decoding_update(exr->context, 0, chunk, pipeline)
                                            : exr_decoding_initialize(exr->context, 0, chunk, pipeline)))
         return false;
-    for (int color = 0; color < 3; color++) {
-        exr_coding_channel_info_t *channel = &pipeline->channels[exr->channels[color]];
+    /* Version 3.1 may write through the null pointer that should make it skip a channel, so each gets a place. */
+    for (int i = 0; i < pipeline->channel_count; i++) {
+        exr_coding_channel_info_t *channel = &pipeline->channels[i];
+        int color = 0;
+        while (color < 3 && exr->channels[color] != i)
+            color++;
         channel->decode_to_ptr = (uint8_t *)plane_of(exr, color);
         channel->user_data_type = EXR_PIXEL_FLOAT;
         channel->user_pixel_stride = channel->user_bytes_per_element = sizeof(float);
@@ -121,7 +125,7 @@ static bool read_chunks(exr_reader *exr, bool is_tiled, int32_t first_row) {
         return false;
     exr->chunk_width = PH_CLAMP(exr->chunk_width, 1, width);
     exr->chunk_height = PH_CLAMP(exr->chunk_height, 1, height);
-    if (!(exr->planes = PH_NEW_ZEROED(reader->arena, float, 3 * (size_t)exr->chunk_width * (size_t)exr->chunk_height)))
+    if (!(exr->planes = PH_NEW_ZEROED(reader->arena, float, 4 * (size_t)exr->chunk_width * (size_t)exr->chunk_height)))
         return ph_fail_memory(reader->error);
     for (int32_t top = 0; top < height; top += exr->chunk_height)
         for (int32_t left = 0; left < width; left += exr->chunk_width) {

@@ -191,11 +191,11 @@ static uint8_t *find_uses(const ph_raw_model *raw) {
     uint8_t *uses = PH_SCRATCH(uint8_t, raw->texture_count);
     for (size_t i = 0; uses && i < raw->material_count; i++) {
         const ph_material *material = &raw->materials[i];
-        uint32_t base = material->maps[PH_MAP_BASE].texture, emissive = material->maps[PH_MAP_EMISSIVE].texture;
-        if (base != PH_NONE)
-            uses[base] |= material->alpha_mode == PH_ALPHA_OPAQUE ? IS_SRGB : IS_SRGB | SHOWS_ALPHA;
-        if (emissive != PH_NONE)
-            uses[emissive] |= IS_SRGB;
+        for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
+            bool shows_alpha = kind == PH_MAP_BASE && material->alpha_mode != PH_ALPHA_OPAQUE;
+            if (material->maps[kind].texture != PH_NONE && ph_map_slots[kind].is_color)
+                uses[material->maps[kind].texture] |= shows_alpha ? IS_SRGB | SHOWS_ALPHA : IS_SRGB;
+        }
     }
     return uses;
 }

@@ -29,7 +29,7 @@ static bool cull_and_clip(const ph_frame *frame, ph_worker *worker, draw_list *l
     uint32_t *to_clip = PH_NEW(arena, uint32_t, clusters_left);
     if (!to_clip || !(list->draws = PH_NEW(arena, ph_draw, list->capacity)))
         return ph_fail_memory(error);
-    for (const ph_draw_batch *batch = frame->batches; clusters_left; batch++) {
+    for (const ph_draw_batch *batch = frame->batches; batch < frame->batches + frame->batch_count; batch++) {
         ph_culled culled = {.draws = list->draws + list->count, .to_clip = to_clip};
         frame->isa->cull(frame, batch, &culled);
         list->count += culled.draw_count;

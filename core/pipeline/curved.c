@@ -212,8 +212,6 @@ static void visit_cluster(void *context, size_t cluster) {
         caster->stopped = caster->lacks_memory = true;
         return;
     }
-    uint32_t id = (uint32_t)(caster->placement->first_cluster + cluster) << PH_SLOT_BITS;
-    caster->culled_sign = ph_frame_batch(frame, id)->culled_sign;
     draw_cluster(caster, cluster);
     if (++caster->visits % CLUSTERS_PER_PAUSE)
         return;
@@ -230,11 +228,15 @@ bool ph_curved_rasterize(ph_tile *tile) {
                          .cosine = cos(angle),
                          .sine = sin(angle),
                          .origin = {ph_curved_origin(tile, 0), ph_curved_origin(tile, 1)}};
-    for (size_t i = 0; i < tile->frame->placement_count && !caster.stopped; i++) {
-        caster.placement = &tile->frame->placements[i];
+    for (size_t i = 0; i < tile->frame->batch_count && !caster.stopped; i++) {
+        const ph_draw_batch *batch = &tile->frame->batches[i];
+        caster.placement = batch->placement;
+        caster.culled_sign = batch->culled_sign;
+        size_t first = (batch->first_id >> PH_SLOT_BITS) - batch->placement->first_cluster;
+        size_t end = (batch->end_id >> PH_SLOT_BITS) - batch->placement->first_cluster;
         const ph_mesh *mesh = caster.placement->mesh;
         ph_box_tree tree = ph_mesh_tree(mesh);
-        ph_box_tree_walk(&tree, &(ph_box_walk){0, mesh->cluster_count, may_show, visit_cluster, &caster});
+        ph_box_tree_walk(&tree, &(ph_box_walk){first, end, may_show, visit_cluster, &caster});
     }
     ph_arena_rewind(arena, checkpoint);
     return !caster.lacks_memory;

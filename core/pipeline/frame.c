@@ -1,4 +1,6 @@
+#include "core/pipeline/backdrop.h"
 #include "core/pipeline/curved.h"
+#include "core/pipeline/light_shadows.h"
 #include "core/pipeline/lines/lines.h"
 #include "core/pipeline/occlusion.h"
 #include "core/pipeline/shadow.h"
@@ -17,6 +19,39 @@ static float viewer_z(const ph_frame *frame) {
     return z[0] * (float)(rect.x0 + rect.x1) + z[1] * (float)(rect.y0 + rect.y1) + 2 * z[2] < 0 ? -1 : 1;
 }
 
+/* Under an environment that is asked for, a glTF's mesh with no material has the specification's: white, rough metal.
+ */
+static bool apply_gltf_default(ph_frame *frame, ph_arena *arena) {
+    ph_material *metal = PH_NEW(arena, ph_material, 1);
+    if (!metal)
+        return false;
+    *metal = ph_plain_material();
+    metal->metallic = metal->roughness = 1;
+    for (ph_draw_batch *batch = frame->batches; batch < frame->batches + frame->batch_count; batch++)
+        if (batch->material->neutral && batch->own_colors && !ph_is_cap(batch->placement) &&
+            strncmp(batch->placement->instance->object->model->format, "gl", 2) == 0) {
+            batch->material = metal;
+            batch->base = metal->base;
+        }
+    return true;
+}
+
+/* Each of these draws the scene in its own way first. */
+static bool begin_light(ph_frame *frame, const ph_runner *runner, ph_error *error) {
+    const ph_style *style = frame->style;
+    ph_arena *arena = ph_worker_arena(runner->worker);
+    if (!ph_light_frame(&frame->lighting, frame->scene, style, frame->view, viewer_z(frame), arena) ||
+        (style->has_environment && !apply_gltf_default(frame, arena)))
+        return ph_fail_memory(error);
+    if (style->shadow && !ph_shadow_begin(frame, runner, error))
+        return false;
+    if (!style->surface)
+        return true;
+    return (!style->occlusion || ph_occlusion_begin(frame, runner, error)) &&
+           (style->shading == PH_SHADING_UNLIT ||
+            (ph_cast_shadows(frame, runner, error) && ph_backdrop_begin(frame, runner, error)));
+}
+
 bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *shot, const ph_view *view,
                     ph_error *error) {
     *frame = (ph_frame){.isa = runner->isa,
@@ -31,11 +66,8 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
     frame->tile_rows = (frame->rect.y1 - frame->rect.y0 + PH_TILE_HEIGHT - 1) / PH_TILE_HEIGHT;
     if (!ph_frame_project(frame, error) || !ph_frame_place(frame, runner, error))
         return false;
-    frame->lighting = ph_light_frame(frame->style, view, viewer_z(frame));
-    bool colored = frame->style->output == PH_OUTPUT_COLOR;
-    if (colored && frame->style->occlusion && frame->style->surface && !ph_occlusion_begin(frame, runner, error))
-        return false;
-    if (colored && frame->style->shadow && !ph_shadow_begin(frame, runner, error))
+    ph_glass_simplify(frame);
+    if (frame->style->output == PH_OUTPUT_COLOR && !begin_light(frame, runner, error))
         return false;
     return (view->curve ? ph_curved_begin(frame, runner, error) : ph_frame_bin(frame, runner->worker, error)) &&
            ph_lines_begin(frame, runner, error);

@@ -24,6 +24,10 @@ typedef struct {
     X(void, rasterize, (ph_tile * tile))                                                                               \
     /* Shades what the samples show, and adds it to the colours, or replaces them. */                                  \
     X(void, shade, (ph_tile * tile, bool replace))                                                                     \
+    /* Lays the environment behind the used colours. */                                                                \
+    X(void, lay_environment, (const ph_tile *tile))                                                                    \
+    /* Copies the used colours, over the background, into the backdrop's first level. */                               \
+    X(void, keep_backdrop, (const ph_tile *tile, const ph_backdrop_map *backdrop))                                     \
     /* Makes the layer just shaded the ceiling. False if nothing behind it can show. */                                \
     X(bool, peel, (ph_tile * tile))                                                                                    \
     /* Lays the used colours over the background, as sRGB bytes with straight alpha. */                                \

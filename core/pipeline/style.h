@@ -3,6 +3,7 @@
 
 #include "core/base/clipping.h"
 #include "core/base/color.h"
+#include "core/environment/environment.h"
 
 typedef enum {
     PH_OUTPUT_COLOR,
@@ -18,15 +19,25 @@ typedef enum { PH_SHADING_SMOOTH, PH_SHADING_FLAT, PH_SHADING_UNLIT } ph_shading
 typedef enum { PH_CULL_NONE, PH_CULL_BACK, PH_CULL_FRONT } ph_cull;
 typedef enum { PH_EDGES_NONE, PH_EDGES_FEATURE, PH_EDGES_ALL } ph_edges;
 typedef enum { PH_SPACE_EYE, PH_SPACE_WORLD } ph_space;
+typedef enum { PH_TONE_SOFT, PH_TONE_NEUTRAL, PH_TONE_NONE } ph_tone;
 
 enum { PH_MOST_LIGHTS = 8 };
 
 typedef struct {
     ph_vec3 direction; /* towards the light, as in OpenGL; of any length but zero */
+    ph_vec3 position;
+    bool has_position; /* in place of the direction */
+    bool shadow;
     ph_color color;
     double intensity;
     ph_space space;
 } ph_light;
+
+typedef struct {
+    const char *name;             /* NULL for the default one */
+    const ph_environment *loaded; /* of that name */
+    double rotation, intensity;
+} ph_environment_choice;
 
 typedef struct {
     ph_output output;
@@ -36,7 +47,13 @@ typedef struct {
     bool has_lights; /* these, in place of the rig that follows the camera */
     ph_light lights[PH_MOST_LIGHTS];
     size_t light_count;
-    bool has_cull; /* it is given, and so overrules one-sided materials */
+    bool has_file_lights;
+    bool has_environment, shows_environment; /* the latter in place of the background, which is then clear */
+    ph_environment_choice environment;
+    double exposure;
+    ph_tone tone;
+    bool casts_shadows; /* the frame is a light's view, so it has no glass and no side is culled */
+    bool has_cull;      /* it is given, and so overrules one-sided materials */
     ph_cull cull;
     ph_edges edges;
     bool hidden_edges, surface;

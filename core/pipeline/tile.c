@@ -137,6 +137,9 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         use(tile, ph_tile_whole(tile));
     else if (!list_draws(tile, index / (size_t)frame->tile_columns, &see_through))
         return false;
+    bool shows_environment = colored && style->shows_environment;
+    if (shows_environment)
+        use(tile, ph_tile_whole(tile));
     if (frame->lines)
         use(tile, ph_lines_reach(tile));
     if (frame->shadow)
@@ -152,5 +155,9 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         frame->isa->occlude(tile);
     if (frame->shadow)
         frame->isa->lay_shadow(tile);
-    return !frame->lines || ph_lines_draw(tile);
+    if (frame->lines && !ph_lines_draw(tile))
+        return false;
+    if (shows_environment)
+        frame->isa->lay_environment(tile);
+    return true;
 }

@@ -36,6 +36,17 @@ static void add_part_lists(ph_hasher *hash, const ph_part_options *options) {
     }
 }
 
+static void add_light(ph_hasher *hash, const ph_style *style) {
+    const bool flags[] = {style->has_file_lights, style->has_environment, style->shows_environment};
+    ph_hasher_add(hash, flags, sizeof flags);
+    ph_hasher_add(hash, &style->light_count, sizeof style->light_count);
+    for (size_t i = 0; i < style->light_count; i++)
+        add_keys(hash, &ph_light_keys, ~(ph_keys)0, &style->lights[i]);
+    const char *name = style->environment.name;
+    add_list(hash, name, name ? strlen(name) : 0, 1);
+    add_keys(hash, &ph_environment_keys, ~(ph_keys)0, &style->environment);
+}
+
 static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_request_draft *previous) {
     const ph_request *request = &draft->request;
     bool same_objects = previous && previous->scene == draft->scene;
@@ -55,9 +66,7 @@ static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_r
         add_part_lists(hash, &object->parts);
     }
     add_part_lists(hash, &request->parts);
-    ph_hasher_add(hash, &request->style.light_count, sizeof request->style.light_count);
-    for (size_t i = 0; i < request->style.light_count; i++)
-        add_keys(hash, &ph_light_keys, ~(ph_keys)0, &request->style.lights[i]);
+    add_light(hash, &request->style);
     add_list(hash, request->style.sections, request->style.section_count, sizeof(ph_vec4));
     add_list(hash, request->pixels, request->pixel_count, sizeof(ph_pixel));
     add_list(hash, request->vertices.points, request->vertices.point_count, sizeof(ph_vec4));

@@ -71,15 +71,23 @@ static const ph_key request_keys[] = {
         CHOICES("png", "jpeg", "webp", "npy", "svg"), ALSO("f fm fmt ext type file_format")),
     KEY("samples", integer, style.samples, "4", "Samples a pixel", PICTURES, CHOICES("1", "4", "16"),
         ALSO("aa msaa ssaa antialias anti_aliasing spp")),
-    KEY("background", color, style.background, "transparent", "The colour where nothing is drawn", PICTURES,
+    KEY("background", background, style.background, "transparent", "The colour where nothing is drawn, or environment",
+        PICTURES,
         ALSO("bg bgcolor bg_color background_color clear_color no_background=transparent alpha=transparent "
              "transparent=transparent film_transparent=transparent")),
     KEY("color", coloring, coloring, NULL, "Replaces the model's own colours; parts gives each part its own", PICTURES,
         ALSO("colour fg base_color diffuse tint")),
     KEY("shading", choice, style.shading, "smooth", "How surfaces are lit", SURFACES,
         CHOICES("smooth", "flat", "unlit"), ALSO("shade flat_shading=flat shadeless=unlit")),
-    KEY("lights", lights, style.lights, NULL, "Replace the rig that follows the camera", PICTURES,
+    KEY("lights", lights, style.lights, NULL, "Replace the default light; file adds the model's own to it", PICTURES,
         FROM(0, PH_MOST_LIGHTS), .example = "[{\"direction\":[1,2,3]}]", ALSO("light lighting lamp sun")),
+    KEY("environment", environment, style.environment, NULL,
+        "The panorama that lights the scene: studio, outdoor, white or your own", PICTURES, .example = "\"outdoor\"",
+        ALSO("env envmap env_map environment_image hdr hdri ibl skybox panorama")),
+    KEY("exposure", number, style.exposure, "1", "Multiplies the light, before the tone curve", PICTURES, FROM(0, 1e6),
+        ALSO("brightness tone_mapping_exposure")),
+    KEY("tone", choice, style.tone, "soft", "The curve that fits bright light into the picture", PICTURES,
+        CHOICES("soft", "neutral", "none"), ALSO("tone_mapping tonemap view_transform")),
     KEY("cull", choice, style.cull, "none", "Which faces are left out; if given, it overrules one-sided materials",
         SURFACES, CHOICES("none", "back", "front"), ALSO("culling backface_culling=back double_sided=none")),
     KEY("edges", choice, style.edges, "none", "Draws the outline, creases and borders, or every edge", PICTURES,
@@ -215,11 +223,21 @@ static const ph_key object_keys[] = {
 };
 
 static const ph_key light_keys[] = {
-    ROW(ph_light, "direction", direction, direction, NULL, "Towards the light", .required = true),
+    ROW(ph_light, "direction", direction, direction, NULL, "Towards a distant light"),
+    ROW(ph_light, "position", vector, position, NULL, "Of a point light, in place of a direction"),
+    ROW(ph_light, "shadow", boolean, shadow, "false", "Whether it casts shadows", ALSO("cast_shadow shadows")),
     ROW(ph_light, "color", color, color, "white", "The light's colour"),
-    ROW(ph_light, "intensity", number, intensity, "1", "Multiplies the colour", FROM(0, 1000),
+    ROW(ph_light, "intensity", number, intensity, "1", "Multiplies the colour", FROM(0, 1e12),
         ALSO("energy strength power")),
-    ROW(ph_light, "space", choice, space, "eye", "The direction's coordinates", CHOICES("eye", "world")),
+    ROW(ph_light, "space", choice, space, "eye", "The coordinates of the direction or position",
+        CHOICES("eye", "world")),
+};
+
+static const ph_key environment_keys[] = {
+    ROW(ph_environment_choice, "name", name, name, NULL, "By default a studio that turns with the camera"),
+    ROW(ph_environment_choice, "rotation", number, rotation, "0",
+        "Degrees about the up axis, anticlockwise from above"),
+    ROW(ph_environment_choice, "intensity", number, intensity, "1", "Multiplies its light", FROM(0, 1e6)),
 };
 
 static const ph_key step_keys[] = {
@@ -250,7 +268,8 @@ static const ph_kind *implied_lens(ph_keys given) {
 }
 
 const ph_key_table ph_request_keys = TABLE(request_keys), ph_object_keys = TABLE(object_keys),
-                   ph_light_keys = TABLE(light_keys), ph_step_keys = TABLE(step_keys);
+                   ph_light_keys = TABLE(light_keys), ph_environment_keys = TABLE(environment_keys),
+                   ph_step_keys = TABLE(step_keys);
 const ph_family ph_camera_family = {"camera", TABLE(camera_keys), camera_at, implied_camera};
 const ph_family ph_projection_family = {"projection", TABLE(lens_keys), lens_at, implied_lens};
 

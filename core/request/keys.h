@@ -25,6 +25,7 @@ typedef struct {
     const char *shape;           /* for --help */
     const char *schema;          /* JSON Schema members */
     const ph_key_table *members; /* it is a list of objects with these keys */
+    bool is_one_object;          /* or else just one, for which its name may stand */
     const ph_family *family;
 } ph_value_type;
 
@@ -110,7 +111,7 @@ typedef struct {
     ph_pair keys[8];
 } ph_preset_row;
 
-extern const ph_key_table ph_request_keys, ph_object_keys, ph_light_keys, ph_step_keys;
+extern const ph_key_table ph_request_keys, ph_object_keys, ph_light_keys, ph_environment_keys, ph_step_keys;
 extern const ph_family ph_camera_family, ph_projection_family;
 extern const ph_preset_row ph_presets[];
 extern const char *const ph_field_names[];
@@ -121,7 +122,8 @@ extern const ph_value_type ph_type_number, ph_type_integer, ph_type_count, ph_ty
 extern const ph_value_type ph_type_vector, ph_type_direction, ph_type_turn, ph_type_scale, ph_type_matrix,
     ph_type_rotation, ph_type_steps, ph_type_viewport, ph_type_depth_range, ph_type_planes, ph_type_points,
     ph_type_pixels;
-extern const ph_value_type ph_type_camera, ph_type_lens, ph_type_scene, ph_type_lights, ph_type_views;
+extern const ph_value_type ph_type_camera, ph_type_lens, ph_type_scene, ph_type_views;
+extern const ph_value_type ph_type_lights, ph_type_environment, ph_type_background;
 
 /* Checks a number, or a list's length, against the key's range and limit. */
 bool ph_check_range(const ph_value *value, const ph_key *key, double number, const char *unit);

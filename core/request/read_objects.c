@@ -177,27 +177,6 @@ static bool read_scene(const ph_value *value, const ph_key *key, void *out) {
     return ph_read_objects(value, key, read_object, value->reading->draft);
 }
 
-static bool read_light(const ph_value *item, size_t count, void *context) {
-    (void)count;
-    ph_style *style = context;
-    ph_light *light = &style->lights[style->light_count++];
-    ph_keys given = 0;
-    if (!ph_read_members(item, &ph_light_keys, light, &given))
-        return false;
-    for (size_t i = 0; i < ph_light_keys.count; i++)
-        if (ph_light_keys.keys[i].required && !(given & PH_KEY(i)))
-            return ph_refuse(item, "needs a %s", ph_light_keys.keys[i].name);
-    return ph_read_fallbacks(item->reading, &ph_light_keys, ~given, light);
-}
-
-static bool read_lights(const ph_value *value, const ph_key *key, void *out) {
-    (void)out;
-    ph_style *style = &value->reading->draft->request.style;
-    style->has_lights = true;
-    style->light_count = 0;
-    return ph_read_objects(value, key, read_light, style);
-}
-
 /* They are read last, when all that they are laid over is known. */
 static bool read_views(const ph_value *value, const ph_key *key, void *out) {
     (void)out;
@@ -209,7 +188,6 @@ static bool read_views(const ph_value *value, const ph_key *key, void *out) {
 const ph_value_type ph_type_camera = {read_camera, .shape = "CAMERA", .family = &ph_camera_family};
 const ph_value_type ph_type_lens = {read_lens, .shape = "PROJECTION", .family = &ph_projection_family};
 const ph_value_type ph_type_scene = {read_scene, .shape = "[{...}]", .members = &ph_object_keys};
-const ph_value_type ph_type_lights = {read_lights, .shape = "[{...}]", .members = &ph_light_keys};
 const ph_value_type ph_type_views = {read_views, .shape = "[{...}]",
                                      .schema = "\"type\":\"array\",\"items\":{\"$ref\":\"#/components/schemas/"
                                                "RenderRequest\"}"};

@@ -122,7 +122,7 @@ static bool read_name(const ph_value *value, const ph_key *key, void *out) {
     (void)key;
     const char *text = ph_value_text(value);
     if (!text || !*text)
-        return ph_refuse_type(value, "a model's name");
+        return ph_refuse_type(value, "a name");
     size_t length = strlen(text);
     if (length > LONGEST_MODEL_NAME)
         return ph_refuse(value, "is longer than %d bytes", LONGEST_MODEL_NAME);

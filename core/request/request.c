@@ -12,6 +12,8 @@ typedef struct {
     ph_arena arena;
     const char **names;
     size_t name_count, name_capacity;
+    const char **environments;
+    size_t environment_count, environment_capacity;
 } owned_request;
 
 static int compare_models(const void *a, const void *b) {
@@ -129,6 +131,27 @@ static bool read_request(owned_request *owned, ph_reading *reading, const ph_req
     return true;
 }
 
+static ph_environment_choice *environment_of(const ph_request *request, size_t frame) {
+    return (ph_environment_choice *)&ph_request_frame(request, frame)->style.environment;
+}
+
+static bool list_environments(owned_request *owned, ph_error *error) {
+    const ph_request *request = &owned->draft.request;
+    for (size_t frame = 0; frame < PH_MAX(request->view_count, 1); frame++) {
+        const ph_environment_choice *choice = environment_of(request, frame);
+        bool is_new = choice->name && !choice->loaded;
+        for (size_t i = 0; is_new && i < owned->environment_count; i++)
+            is_new = strcmp(choice->name, owned->environments[i]) != 0;
+        if (!is_new)
+            continue;
+        if (!ph_grow(&owned->environments, &owned->environment_capacity, owned->environment_count + 1,
+                     sizeof *owned->environments))
+            return ph_fail_memory(error);
+        owned->environments[owned->environment_count++] = choice->name;
+    }
+    return true;
+}
+
 ph_request *ph_request_parse(const ph_request_text *text, ph_error *error) {
     owned_request *owned = calloc(1, sizeof *owned);
     if (!owned) {
@@ -139,7 +162,7 @@ ph_request *ph_request_parse(const ph_request_text *text, ph_error *error) {
     request->route = text->route;
     request->limits = *text->limits;
     ph_reading reading = {.arena = &owned->arena, .limits = text->limits, .error = error, .draft = &owned->draft};
-    bool sound = read_request(owned, &reading, text);
+    bool sound = read_request(owned, &reading, text) && list_environments(owned, error);
     ph_reading_release(&reading);
     if (sound)
         return request;
@@ -153,6 +176,7 @@ void ph_request_release(ph_request *request) {
         return;
     ph_arena_release(&owned->arena);
     free((void *)owned->names);
+    free((void *)owned->environments);
     free(owned);
 }
 
@@ -162,4 +186,20 @@ size_t ph_request_model_count(const ph_request *request) {
 
 const char *ph_request_model_name(const ph_request *request, size_t index) {
     return ((const owned_request *)request)->names[index];
+}
+
+size_t ph_request_environment_count(const ph_request *request) {
+    return ((const owned_request *)request)->environment_count;
+}
+
+const char *ph_request_environment_name(const ph_request *request, size_t index) {
+    return ((const owned_request *)request)->environments[index];
+}
+
+void ph_request_give_environment(ph_request *request, size_t index, const ph_environment *environment) {
+    for (size_t frame = 0; frame < PH_MAX(request->view_count, 1); frame++) {
+        ph_environment_choice *choice = environment_of(request, frame);
+        if (choice->name && strcmp(choice->name, ph_request_environment_name(request, index)) == 0)
+            choice->loaded = environment;
+    }
 }

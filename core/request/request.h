@@ -36,3 +36,9 @@ void ph_request_release(ph_request *request);
 /* The models that it needs, a batch's views included, each once. A NULL name stands for the default model. */
 size_t ph_request_model_count(const ph_request *request);
 const char *ph_request_model_name(const ph_request *request, size_t index);
+
+/* Likewise the environments that it names and that aren't built in. Each must be given to it before it is answered, and
+ * must outlive it. */
+size_t ph_request_environment_count(const ph_request *request);
+const char *ph_request_environment_name(const ph_request *request, size_t index);
+void ph_request_give_environment(ph_request *request, size_t index, const ph_environment *environment);

@@ -80,8 +80,12 @@ static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits
         ph_buffer_text(out, ",\"$ref\":\"#/components/schemas/");
         write_capitalized(out, key->type->family->name);
         ph_buffer_text(out, "\"");
+    } else if (key->type->is_one_object) {
+        ph_buffer_text(out, ",\"anyOf\":[{\"type\":\"string\",\"minLength\":1},");
+        write_object(out, key->type->members, ~(ph_keys)0, limits);
+        ph_buffer_text(out, "]");
     } else if (key->type->members) {
-        ph_buffer_text(out, ",\"type\":\"array\",\"items\":");
+        ph_buffer_printf(out, ",%s,\"items\":", key->type->schema ? key->type->schema : "\"type\":\"array\"");
         write_object(out, key->type->members, ~(ph_keys)0, limits);
     } else {
         ph_buffer_printf(out, ",%s", key->type->schema);
@@ -180,7 +184,7 @@ void ph_write_request_reference(ph_buffer *out, ph_route route) {
 
 static void write_parameter(ph_buffer *out, const ph_family *owner, const ph_key *key, const ph_limits *limits) {
     const ph_family *family = key->type->family;
-    bool nested = key->type->members || strchr(key->type->shape, '['); /* spelled as JSON in a query too */
+    bool nested = strchr(key->type->shape, '['); /* spelled as JSON in a query too */
     ph_buffer_printf(out, "{\"name\":\"%s%s%s\",\"in\":\"query\",%s\"schema\":", owner ? owner->name : "",
                      owner ? "." : "", key->name,
                      nested ? "\"content\":{\"application/json\":{" : "\"explode\":false,");

@@ -16,6 +16,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from support.daemon import ROOT, Daemon
+from support.optics import sampler
 from test_manual_commands import ALL_PAGES, SHELL_BLOCK, run_page
 
 PICTURE = re.compile(r'!\[[^]]*\]\((?!\w+:)([^)\s]+)|<img [^>]*?src="(?!\w+:)([^"]+)"')
@@ -37,6 +38,8 @@ def draw_page(page: Path, daemon: Daemon) -> Dict[Path, bytes]:
     shared = "&".join(SHARED_KEYS.findall(text))
     outputs = re.findall(r"(?:-\w*o|--output) +(\S+)", "\n".join(block for _, block in SHELL_BLOCK.findall(text)))
     drawn, by_command = {}, []
+    if "model=materials" in text:
+        daemon.upload("materials", sampler().glb())
     for line in text.splitlines():
         paths = [page.parent / (markdown or html) for markdown, html in PICTURE.findall(line)]
         queries = QUERY.findall(line)[-len(paths):]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from support.daemon import Daemon
+from support.optics import sampler
 from support.options import OPTIONS, SAMPLES
 from support.shapes import lumpy_sphere, rod_bundle
 
@@ -30,6 +31,7 @@ def daemons(tmp_path_factory):
     folder = tmp_path_factory.mktemp("equal")
     (folder / "specks.stl").write_bytes(lumpy_sphere(5).stl())
     (folder / "slivers.stl").write_bytes(rod_bundle(32).stl())
+    (folder / "layers.glb").write_bytes(sampler().glb())
     with fleet(folder) as running:
         yield running
 
@@ -48,6 +50,13 @@ def test_options(daemons, keys):
     pictures = [assert_equal_everywhere(daemons, model=model, **keys)
                 for model in ["teapot", "cube", "specks.stl", "slivers.stl"]]
     assert any((picture != picture[0, 0]).any() for picture in pictures)
+
+
+@pytest.mark.parametrize("keys", [
+    {}, {"background": "environment", "projection": "fisheye"}, {"samples": 16, "background": "navy", "zoom": 2},
+    {"lights": [{"position": [0, 2, 3], "space": "world", "shadow": True, "intensity": 9}], "tone": "none"}])
+def test_layers_and_glass(daemons, keys):
+    assert assert_equal_everywhere(daemons, model="layers.glb", **keys)[..., 3].any()
 
 
 def test_textures_blending_lines_and_points(test_data):

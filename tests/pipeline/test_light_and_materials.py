@@ -1,14 +1,13 @@
 """Lights, materials, transparency, occlusion and shadow, against what optics and geometry say of simple scenes."""
 import base64
-import io
 import itertools
 import json
 
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from PIL import Image
 
+from support.optics import encoded, linear, png
 from support.shapes import joined, rod_bundle, soup, sphere
 
 WINDOW = {"type": "orthographic", "left": -1, "right": 1, "bottom": -1, "top": 1, "near": -9, "far": 9}
@@ -16,24 +15,8 @@ HEAD_ON = {"camera": "identity", "projection": WINDOW, "width": 64}
 CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, -1], [1, 1], [-1, 1]], np.float32)
 
 
-def linear(encoded):
-    share = np.asarray(encoded) / 255
-    return np.where(share <= 0.04045, share / 12.92, ((share + 0.055) / 1.055) ** 2.4)
-
-
-def encoded(light):
-    light = np.asarray(light, float)
-    return 255 * np.where(light <= 0.0031308, light * 12.92, 1.055 * light ** (1 / 2.4) - 0.055)
-
-
 def data_uri(content):
     return "data:application/octet-stream;base64," + base64.b64encode(content).decode()
-
-
-def png(pixels):
-    file = io.BytesIO()
-    Image.fromarray(np.asarray(pixels, np.uint8)).save(file, "png")
-    return file.getvalue()
 
 
 def panes(*layers, images=()):
@@ -84,7 +67,7 @@ def test_a_distant_checkerboard_is_half_the_light(daemon):
 @pytest.mark.parametrize("degrees", [0, 30, 60, 80])
 def test_a_matt_surface_follows_lamberts_law(daemon, degrees):
     direction = [np.sin(np.radians(degrees)), 0, np.cos(np.radians(degrees))]
-    pane = panes(((0, 0), paint([0.5, 0.5, 0.5, 1])))
+    pane = panes(((0, 0), paint([0.5, 0.5, 0.5, 1], extensions={"KHR_materials_specular": {"specularFactor": 0}})))
     lit, unreached = (linear(draw(daemon, pane, **light(way))[32, 32, 0]) for way in (direction, [0, 0, -1]))
     assert lit - unreached == pytest.approx(0.5 * direction[2], abs=0.015)
 

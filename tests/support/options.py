@@ -6,6 +6,8 @@ OPTIONS = [
     {"camera": INSIDE, "projection": {"fovy": 100, "near": 0.3}},
     {"camera": INSIDE, "projection": "fisheye"}, {"camera": INSIDE, "projection": "equirectangular"},
     {"lights": [{"direction": [1, 2, 3], "color": "orange"}, {"direction": [-1, 0, 1], "space": "world"}]},
+    {"lights": [{"direction": [1, 2, 1], "shadow": True}, {"position": [1, 2, 2], "space": "world", "shadow": True}]},
+    {"environment": {"name": "outdoor", "rotation": 40}, "background": "environment", "tone": "neutral"},
     {"preset": "studio"}, {"preset": "drawing", "sheet": "third_angle"}, {"grid": True, "axes": True},
     {"edges": "all", "surface": False, "line_width": 2}, {"edges": "feature", "hidden_edges": True},
     {"section": [[-1, 0, -1, 0.1]]},

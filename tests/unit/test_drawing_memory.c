@@ -71,6 +71,7 @@ static bool draw(const ph_model *model, ph_worker *worker, ph_buffer *out, ph_er
                     .viewport = {0, 0, 64, 64},
                     .depth_range = {0, 1}};
     ph_style style = {.samples = 4,
+                      .exposure = 1,
                       .edges = PH_EDGES_FEATURE,
                       .hidden_edges = true,
                       .surface = true,

@@ -8,12 +8,12 @@ typedef struct {
 } soft_box;
 
 static const soft_box soft_boxes[] = {
-    {{-0.56, 0.50, 0.66}, 0.26, 0.22, 14},  /* key */
-    {{0.86, 0.10, 0.50}, 0.16, 0.42, 4},    /* fill */
-    {{0.05, 0.96, -0.28}, 0.42, 0.20, 4.5}, /* overhead */
-    {{0.66, 0.30, -0.69}, 0.10, 0.40, 8},   /* rims */
-    {{-0.86, 0.10, -0.50}, 0.09, 0.40, 5},
-    {{0.14, 0.06, 0.99}, 0.22, 0.17, 1.2}, /* behind the camera, for what faces it squarely */
+    {{-0.56, 0.50, 0.66}, 0.24, 0.20, 13}, /* key */
+    {{0.86, 0.10, 0.50}, 0.13, 0.40, 4},   /* fill */
+    {{0.05, 0.96, -0.28}, 0.40, 0.18, 5},  /* overhead */
+    {{0.66, 0.30, -0.69}, 0.10, 0.40, 7},  /* rim */
+    {{-0.86, 0.10, -0.50}, 0.09, 0.40, 4}, /* and on the other side */
+    {{0.22, 0.10, 0.97}, 0.16, 0.13, 1.6}, /* behind the camera, for what faces it squarely */
 };
 
 static double smooth_step(double from, double to, double at) {
@@ -21,6 +21,7 @@ static double smooth_step(double from, double to, double at) {
     return share * share * (3 - 2 * share);
 }
 
+/* With the glow that it leaves on the wall round it. */
 static double soft_box_radiance(const soft_box *box, ph_vec3 direction) {
     const double edge = 0.025;
     ph_vec3 ahead = ph_vec3_unit(box->direction), right = ph_vec3_unit(ph_vec3_cross(ahead, (ph_vec3){0, 1, 0}));
@@ -29,14 +30,14 @@ static double soft_box_radiance(const soft_box *box, ph_vec3 direction) {
         return 0;
     double x = fabs(ph_vec3_dot(direction, right)) / along;
     double y = fabs(ph_vec3_dot(direction, ph_vec3_cross(right, ahead))) / along;
-    return box->radiance * smooth_step(edge, -edge, x - box->half_width) *
-           smooth_step(edge, -edge, y - box->half_height);
+    double within = smooth_step(edge, -edge, x - box->half_width) * smooth_step(edge, -edge, y - box->half_height);
+    return box->radiance * (within + 0.05 * pow(along, 14));
 }
 
 /* Grey walls over a floor that is darkest where it meets them, which gives metal a horizon. */
 ph_radiance ph_studio_radiance(ph_vec3 direction) {
-    double ground = 0.16 + 0.34 * smooth_step(-0.2, -0.9, direction.y);
-    double walls = 0.52 - 0.24 * smooth_step(-0.1, 0.8, direction.y) + 0.08 * direction.z;
+    double ground = 0.05 + 0.42 * smooth_step(-0.25, -1, direction.y) * (1 - 0.45 * direction.x);
+    double walls = 0.34 - 0.22 * smooth_step(-0.15, 0.7, direction.y) + 0.07 * direction.z;
     double radiance = ground + (walls - ground) * smooth_step(-0.24, -0.16, direction.y);
     for (size_t i = 0; i < PH_COUNT(soft_boxes); i++)
         radiance += soft_box_radiance(&soft_boxes[i], direction);

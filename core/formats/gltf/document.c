@@ -12,7 +12,9 @@ enum { GLB_HEADER = 12, CHUNK_HEADER = 8, JSON_CHUNK = 0x4E4F534A, BINARY_CHUNK 
     "KHR_draco_mesh_compression EXT_meshopt_compression KHR_meshopt_compression KHR_mesh_quantization "                \
     "EXT_mesh_gpu_instancing KHR_texture_transform EXT_texture_webp KHR_materials_unlit KHR_node_visibility "          \
     "KHR_materials_emissive_strength KHR_materials_pbrSpecularGlossiness KHR_materials_transmission "                  \
-    "KHR_materials_sheen KHR_materials_clearcoat KHR_materials_variants KHR_animation_pointer KHR_texture_basisu "     \
+    "KHR_materials_ior KHR_materials_specular KHR_materials_iridescence KHR_materials_anisotropy "                     \
+    "KHR_lights_punctual KHR_materials_volume KHR_materials_dispersion KHR_materials_sheen KHR_materials_clearcoat "   \
+    "KHR_materials_variants KHR_animation_pointer KHR_texture_basisu "                                                 \
     "KHR_xmp KHR_xmp_json_ld"
 
 size_t ph_member_size(const cJSON *object, const char *name, size_t fallback) {

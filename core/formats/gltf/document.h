@@ -96,10 +96,14 @@ typedef struct {
     uint32_t number;   /* in the mesh */
     size_t uv_sets[2]; /* the n of each TEXCOORD_n that its maps use */
     size_t uv_set_count;
-    bool has_normal_map;
+    bool needs_tangents;
 } ph_gltf_material;
 
 bool ph_gltf_read_material(ph_gltf *gltf, const cJSON *reference, bool has_vertex_colors, ph_gltf_material *material);
+
+/* The thickness of glass is scaled with its mesh. For a matrix that is applied to the vertices, `number` may therefore
+ * become that of a copy. */
+bool ph_gltf_scale_material(ph_gltf *gltf, const ph_mat4 *matrix, uint32_t *number);
 
 /* The pictures that reading this material will ask for. What is wrong with it is left for then. */
 bool ph_gltf_queue_maps(ph_gltf *gltf, const cJSON *reference, ph_texture_batch *batch);

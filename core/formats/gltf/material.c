@@ -1,13 +1,9 @@
-/* glTF's materials, with the extensions that ours can stand in for. */
-#include "core/formats/gltf/document.h"
+/* glTF's materials and their textures. */
+#include "core/formats/gltf/layers.h"
 
 #include <stdio.h>
 
 enum { NEAREST = 9728, CLAMP_TO_EDGE = 33071, MIRRORED_REPEAT = 33648 };
-
-/* What a dielectric reflects head on, and how much of what is behind clear glass is left to show through. */
-#define DIELECTRIC 0.04
-#define CLEAREST 0.75
 
 typedef struct {
     ph_gltf *gltf;
@@ -16,22 +12,28 @@ typedef struct {
     const cJSON *maps[PH_MAP_COUNT];
 } material_reader;
 
-/* Where a file has both models, metallic-roughness is its author's own conversion, unless it is a bare stand-in. */
 static const cJSON *specular_gloss_of(const cJSON *json) {
-    return ph_member(ph_member(json, "pbrMetallicRoughness"), "baseColorTexture")
-               ? NULL
-               : ph_gltf_extension(json, "KHR_materials_pbrSpecularGlossiness");
+    return ph_gltf_extension(json, "KHR_materials_pbrSpecularGlossiness");
+}
+
+static bool is_unlit(const cJSON *json) {
+    return ph_gltf_extension(json, "KHR_materials_unlit");
 }
 
 /* Those that are drawn; NULL for the others. */
 static void find_maps(const cJSON *json, const cJSON *maps[PH_MAP_COUNT]) {
-    const cJSON *gloss = specular_gloss_of(json), *model = gloss ? gloss : ph_member(json, "pbrMetallicRoughness");
-    const cJSON *lit = ph_gltf_extension(json, "KHR_materials_unlit") ? NULL : json;
-    maps[PH_MAP_BASE] = ph_member(model, gloss ? "diffuseTexture" : "baseColorTexture");
-    maps[PH_MAP_METAL_ROUGH] = ph_member(model, gloss ? "specularGlossinessTexture" : "metallicRoughnessTexture");
-    maps[PH_MAP_NORMAL] = ph_member(lit, "normalTexture");
-    maps[PH_MAP_OCCLUSION] = ph_member(lit, "occlusionTexture");
-    maps[PH_MAP_EMISSIVE] = ph_member(lit, "emissiveTexture");
+    ph_material factors = ph_plain_material();
+    ph_gltf_read_layers(json, &factors);
+    unsigned layers = ph_material_layers(&factors) | PH_LAYER_SPECULAR;
+    for (int kind = 0; kind < PH_MAP_COUNT; kind++)
+        maps[kind] = ph_map_slots[kind].layer & ~layers ? NULL : ph_gltf_find_map(json, kind);
+    const cJSON *gloss = specular_gloss_of(json);
+    if (gloss) {
+        maps[PH_MAP_BASE] = ph_member(gloss, "diffuseTexture");
+        maps[PH_MAP_METAL_ROUGH] = maps[PH_MAP_SPECULAR_COLOR] = ph_member(gloss, "specularGlossinessTexture");
+    }
+    for (int kind = PH_MAP_BASE + 1; kind < PH_MAP_COUNT && is_unlit(json); kind++)
+        maps[kind] = NULL;
 }
 
 /* A file, or else bytes within the model. */
@@ -131,17 +133,16 @@ static ph_color read_color(const cJSON *json, const char *name) {
     return (ph_color){(float)rgba[0], (float)rgba[1], (float)rgba[2], (float)rgba[3]};
 }
 
-static bool read_metal_rough(material_reader *reader, const cJSON *json) {
+static bool lacks_map(const material_reader *reader, ph_map_kind kind) {
+    return reader->maps[kind] && reader->own.maps[kind].texture == PH_NONE;
+}
+
+static void read_metal_rough(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
     own->base = read_color(json, "baseColorFactor");
-    own->metallic = (float)ph_member_number(json, "metallicFactor", 1);
+    /* The factor was meant to be scaled down, and alone would make it all metal. */
+    own->metallic = lacks_map(reader, PH_MAP_METAL_ROUGH) ? 0 : (float)ph_member_number(json, "metallicFactor", 1);
     own->roughness = (float)ph_member_number(json, "roughnessFactor", 1);
-    if (!read_map(reader, PH_MAP_BASE) || !read_map(reader, PH_MAP_METAL_ROUGH))
-        return false;
-    /* The factors were meant to be scaled down, and alone would make it all metal. */
-    if (reader->maps[PH_MAP_METAL_ROUGH] && own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
-        own->metallic = 0;
-    return true;
 }
 
 static void gloss_to_roughness(uint8_t texel[4], const uint8_t unused[4], uint64_t gloss) {
@@ -150,33 +151,24 @@ static void gloss_to_roughness(uint8_t texel[4], const uint8_t unused[4], uint64
     texel[3] = 255;
 }
 
-static float brightest(ph_color color) {
-    return fmaxf(fmaxf(color.r, color.g), color.b);
-}
-
-/* A surface is as metallic as its specular colour outweighs its diffuse one, where no texture varies either. */
+/* It is a dielectric that reflects just its specular colour head on, as KHR_materials_specular shows. */
 static bool read_specular_gloss(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
     own->base = read_color(json, "diffuseFactor");
-    double gloss = fmin(fmax(ph_member_number(json, "glossinessFactor", 1), 0), 1);
+    double gloss = fmin(fmax(ph_member_number(json, "glossinessFactor", 1), 0), 1), specular[3] = {1, 1, 1};
     own->roughness = (float)(1 - gloss);
-    if (!read_map(reader, PH_MAP_BASE) || !read_map(reader, PH_MAP_METAL_ROUGH))
-        return false;
+    if (lacks_map(reader, PH_MAP_SPECULAR_COLOR))
+        return true;
+    own->ior = 0;
+    ph_member_numbers(json, "specularFactor", specular, 3);
+    for (int i = 0; i < 3; i++)
+        own->specular_color[i] = (float)PH_CLAMP(specular[i], 0, 1);
     uint32_t *texture = &own->maps[PH_MAP_METAL_ROUGH].texture;
-    if (*texture != PH_NONE) {
-        own->roughness = 1;
-        ph_recipe recipe = {gloss_to_roughness, *texture, PH_NONE, (uint64_t)lround(255 * gloss)};
-        return ph_texture_mix(reader->gltf->import, recipe, texture);
-    }
-    ph_color specular = read_color(json, "specularFactor");
-    double excess = brightest(specular) - DIELECTRIC - brightest(own->base);
-    if (excess > 0 && own->maps[PH_MAP_BASE].texture == PH_NONE) {
-        float share = own->metallic = (float)(excess / (brightest(specular) - DIELECTRIC));
-        own->base.r += share * (specular.r - own->base.r);
-        own->base.g += share * (specular.g - own->base.g);
-        own->base.b += share * (specular.b - own->base.b);
-    }
-    return true;
+    if (*texture == PH_NONE)
+        return true;
+    own->roughness = 1;
+    ph_recipe recipe = {gloss_to_roughness, *texture, PH_NONE, (uint64_t)lround(255 * gloss)};
+    return ph_texture_mix(reader->gltf->import, recipe, texture);
 }
 
 static void read_alpha(const cJSON *json, ph_material *own) {
@@ -185,65 +177,40 @@ static void read_alpha(const cJSON *json, ph_material *own) {
                       : strcasecmp(mode, "BLEND") == 0 ? PH_ALPHA_BLEND
                                                        : PH_ALPHA_OPAQUE;
     own->alpha_cutoff = (float)ph_member_number(json, "alphaCutoff", 0.5);
-    /* Glass is drawn as a blended surface. Metal lets nothing through. */
-    double transmission =
-        ph_member_number(ph_gltf_extension(json, "KHR_materials_transmission"), "transmissionFactor", 0);
-    if (own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE)
-        transmission *= 1 - own->metallic;
-    if (transmission > 0 && !own->unlit && own->alpha_mode != PH_ALPHA_MASK) {
-        own->base.a = (float)((own->alpha_mode == PH_ALPHA_BLEND ? own->base.a : 1) * (1 - CLEAREST * transmission));
-        own->alpha_mode = PH_ALPHA_BLEND;
-    }
 }
 
-/* Velvet gets most of its colour from its sheen, so a share of that is added to a plain base. */
-static void read_sheen(const cJSON *sheen, ph_material *own) {
-    const double share = 0.3;
-    double color[3] = {0, 0, 0};
-    if (own->maps[PH_MAP_BASE].texture == PH_NONE && !ph_member(sheen, "sheenColorTexture"))
-        ph_member_numbers(sheen, "sheenColorFactor", color, 3);
-    float *channels[] = {&own->base.r, &own->base.g, &own->base.b};
-    for (int i = 0; i < 3; i++)
-        *channels[i] += (float)(share * color[i] * (1 - *channels[i]));
-}
-
-/* A clear coat's highlight is the one that is seen, so it lends half its polish to a plain surface. */
-static void read_coat(const cJSON *coat, ph_material *own) {
-    double strength = ph_member_number(coat, "clearcoatFactor", 0);
-    double roughness = ph_member_number(coat, "clearcoatRoughnessFactor", 0);
-    if (own->maps[PH_MAP_METAL_ROUGH].texture == PH_NONE && roughness < own->roughness)
-        own->roughness += (float)(strength / 2 * (roughness - own->roughness));
-}
-
-static bool read_lit_maps(material_reader *reader, const cJSON *json) {
+static void read_lit_factors(material_reader *reader, const cJSON *json) {
     ph_material *own = &reader->own;
-    const cJSON *normal = reader->maps[PH_MAP_NORMAL], *occlusion = reader->maps[PH_MAP_OCCLUSION],
-                *glow = reader->maps[PH_MAP_EMISSIVE];
-    if (!read_map(reader, PH_MAP_NORMAL) || !read_map(reader, PH_MAP_EMISSIVE) || !read_map(reader, PH_MAP_OCCLUSION))
-        return false;
-    own->normal_scale = (float)ph_member_number(normal, "scale", 1);
-    own->occlusion_strength = (float)ph_member_number(occlusion, "strength", 1);
-    reader->result->has_normal_map = own->maps[PH_MAP_NORMAL].texture != PH_NONE;
+    ph_gltf_read_layers(json, own);
+    own->normal_scale = (float)ph_member_number(reader->maps[PH_MAP_NORMAL], "scale", 1);
+    own->occlusion_strength = (float)ph_member_number(reader->maps[PH_MAP_OCCLUSION], "strength", 1);
     double emissive[3] = {0, 0, 0};
-    if (!glow || own->maps[PH_MAP_EMISSIVE].texture != PH_NONE)
+    if (!lacks_map(reader, PH_MAP_EMISSIVE))
         ph_member_numbers(json, "emissiveFactor", emissive, 3);
     double strength =
         ph_member_number(ph_gltf_extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
     for (int i = 0; i < 3; i++)
         own->emissive[i] = (float)(emissive[i] * strength);
-    return true;
 }
 
 static bool resolve(ph_gltf *gltf, const cJSON *json, ph_gltf_material *result) {
     material_reader reader = {.gltf = gltf, .own = ph_plain_material(), .result = result};
     find_maps(json, reader.maps);
-    const cJSON *metal_rough = ph_member(json, "pbrMetallicRoughness"), *specular_gloss = specular_gloss_of(json);
-    reader.own.unlit = ph_gltf_extension(json, "KHR_materials_unlit") != NULL;
-    if (!(specular_gloss ? read_specular_gloss(&reader, specular_gloss) : read_metal_rough(&reader, metal_rough)) ||
-        (!reader.own.unlit && !read_lit_maps(&reader, json)))
+    for (int kind = 0; kind < PH_MAP_COUNT; kind++)
+        if (!read_map(&reader, kind))
+            return false;
+    reader.own.is_physical = true;
+    reader.own.unlit = is_unlit(json);
+    if (!reader.own.unlit)
+        read_lit_factors(&reader, json);
+    if (!specular_gloss_of(json))
+        read_metal_rough(&reader, ph_member(json, "pbrMetallicRoughness"));
+    else if (!read_specular_gloss(&reader, specular_gloss_of(json)))
         return false;
-    read_sheen(ph_gltf_extension(json, "KHR_materials_sheen"), &reader.own);
-    read_coat(ph_gltf_extension(json, "KHR_materials_clearcoat"), &reader.own);
+    result->needs_tangents = ph_material_needs_tangents(&reader.own);
+    /* Without a map, the first set of coordinates still tells the tangents that the file leaves out. */
+    if (result->needs_tangents && !result->uv_set_count)
+        result->uv_set_count = 1;
     read_alpha(json, &reader.own);
     reader.own.one_sided = !cJSON_IsTrue(ph_member(json, "doubleSided"));
     return ph_build_material(gltf->import->builder, &reader.own, &result->number);
@@ -267,6 +234,16 @@ bool ph_gltf_read_material(ph_gltf *gltf, const cJSON *reference, bool has_verte
         return false;
     *material = (ph_gltf_material){.number = has_vertex_colors ? gltf->white : PH_NO_MATERIAL};
     return true;
+}
+
+bool ph_gltf_scale_material(ph_gltf *gltf, const ph_mat4 *matrix, uint32_t *number) {
+    const ph_raw_model *raw = &gltf->import->builder->raw;
+    if (*number >= raw->material_count || !(raw->materials[*number].thickness > 0))
+        return true;
+    ph_material scaled = raw->materials[*number];
+    double scale = ph_mat4_mean_scale(matrix);
+    scaled.thickness = (float)fmin(scaled.thickness * scale, 1e18);
+    return fabs(scale - 1) < 1e-3 || ph_build_material(gltf->import->builder, &scaled, number);
 }
 
 bool ph_gltf_queue_maps(ph_gltf *gltf, const cJSON *reference, ph_texture_batch *batch) {

@@ -59,7 +59,7 @@ static bool read_attributes(primitive_reader *reader) {
               ph_gltf_read_variants(reader->gltf, reader->rigger, own->json, channels[PH_COLORS].count, &own->material);
     /* Writers forget to mark whole-number colours and weights as fractions, which is all that they can be. */
     channels[PH_COLORS].is_normalized = true;
-    if (ok && own->material.has_normal_map && channels[PH_NORMALS].count)
+    if (ok && own->material.needs_tangents && channels[PH_NORMALS].count)
         ok = read_optional(reader, "TANGENT", SIZE_MAX, &channels[PH_TANGENTS]);
     for (size_t i = 0; ok && i < own->material.uv_set_count; i++) {
         ph_accessor *uvs = &channels[i ? PH_SECOND_UVS : PH_UVS];

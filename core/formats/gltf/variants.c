@@ -28,7 +28,7 @@ static bool adopt(ph_builder *builder, const ph_gltf_material *other, ph_gltf_ma
             own->uv_sets[own->uv_set_count++] = set;
         }
     }
-    own->has_normal_map |= other->has_normal_map;
+    own->needs_tangents |= other->needs_tangents;
     return ph_build_material(builder, &copy, number);
 }
 

@@ -70,13 +70,21 @@ static bool frame_meshes(const ph_preparation *work, ph_error *error) {
     return check_reach(&work->model->facts.items->extent.box, error);
 }
 
-static bool needs_extra_attributes(const ph_raw_model *raw) {
+static bool needs_attributes(const ph_raw_model *raw) {
+    bool needs = raw->texture_count || raw->colors.values;
     for (size_t i = 0; i < raw->material_count; i++)
-        for (int kind = 0; kind < PH_MAP_COUNT; kind++) {
-            const ph_map *map = &raw->materials[i].maps[kind];
-            if (map->texture != PH_NONE && (map->uv_set || (kind == PH_MAP_NORMAL && raw->tangents.values)))
+        needs |= ph_material_needs_tangents(&raw->materials[i]);
+    return needs;
+}
+
+static bool needs_extra_attributes(const ph_raw_model *raw) {
+    for (const ph_material *material = raw->materials; material < raw->materials + raw->material_count; material++) {
+        if (raw->tangents.values && ph_material_needs_tangents(material))
+            return true;
+        for (int kind = 0; kind < PH_MAP_COUNT; kind++)
+            if (material->maps[kind].texture != PH_NONE && material->maps[kind].uv_set)
                 return true;
-        }
+    }
     return false;
 }
 
@@ -107,8 +115,7 @@ static void choose_options(ph_preparation *work) {
     for (size_t i = 0; i < work->member_starts[PH_MERGED_MESH + 1]; i++)
         part = segments[work->members[i]].part == part ? part : PH_NONE;
     ((ph_model_facts *)work->model->facts.items)->merged_part = part;
-    work->options =
-        (ph_mesh_options){raw->texture_count || raw->colors.values, needs_extra_attributes(raw), part == PH_NONE};
+    work->options = (ph_mesh_options){needs_attributes(raw), needs_extra_attributes(raw), part == PH_NONE};
 }
 
 static bool take_appearance(ph_preparation *work) {

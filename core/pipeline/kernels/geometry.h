@@ -126,12 +126,16 @@ INLINE vf3 blend3(const vf weights[3], const vf3 values[3]) {
 }
 
 /* These normals are in local coordinates, on the front side, and of any length up to 2³¹. */
-INLINE vf3 smooth_normal(const hit *at) {
-    vf3 normals[3];
+INLINE void unpack_normals(const hit *at, vf3 normals[3]) {
     for (int i = 0; i < 3; i++) {
         vu packed = (vu)at->packed_normals[i];
         normals[i] = (vf3){vf_from((vi)packed), vf_from((vi)(packed << 11)), vf_from((vi)(packed << 22))};
     }
+}
+
+INLINE vf3 smooth_normal(const hit *at) {
+    vf3 normals[3];
+    unpack_normals(at, normals);
     return blend3(at->weights, normals);
 }
 

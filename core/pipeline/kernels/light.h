@@ -1,95 +1,78 @@
-/* Lighting: Lambert and GGX for the lights, a closed form for the studio's walls, then the tone curve. */
+/* The light that reaches a point from the environment and from each light, and what its BRDF makes of that. */
 #pragma once
 
-#include "core/pipeline/kernels/material.h"
+#include "core/pipeline/kernels/brdf.h"
+#include "core/pipeline/kernels/surroundings.h"
+#include "core/pipeline/light_shadows.h"
 
-/* Of a dielectric, seen head on. */
-static const float REFLECTANCE = 0.04F;
-/* Lights are soft boxes, so even a mirror shows them with some size. It adds to GGX's α². */
-static const float LIGHT_SPREAD = 0.012F;
-
-/* The light that reaches a point, before its colours apply. */
-typedef struct {
-    vf3 diffuse, glossy;
-} arriving;
-
-INLINE vf3 grey(vf value) {
-    return (vf3){value, value, value};
+/* The share of 3×3 texels about a point, blended between whole ones, in which nothing is nearer to the light. */
+INLINE vf filter_shadow(const float *depths, int side, vf x, vf y, vf depth) {
+    x = vf_clamp(x - 1.5F, 0, (float)side - 3.01F);
+    y = vf_clamp(y - 1.5F, 0, (float)side - 3.01F);
+    vi left = vi_truncate(x), top = vi_truncate(y), first = top * side + left;
+    vf right = x - vf_from(left), lower = y - vf_from(top), sum = vf_all(0);
+    const vf columns[4] = {1 - right, vf_all(1), vf_all(1), right}, rows[4] = {1 - lower, vf_all(1), vf_all(1), lower};
+    for (int i = 0; i < 16; i++) {
+        vf nearest = vf_gather(depths + i / 4 * side + i % 4, first);
+        sum += vf_keep(~(vf_less(vf_all(0), nearest) & vf_less(nearest, depth)), columns[i % 4] * rows[i / 4]);
+    }
+    return sum * (1.0F / 9);
 }
 
-/* With the rig, only the first channel is worked out, and the compiler drops the others. */
-INLINE void add_light(const ph_eye_light *light, vf3 normal, vf3 mirrored, vf spread, arriving *sum) {
-    vf3 direction = vf3_all(light->direction), color = vf3_all(light->color);
-    vf facing = vf_positive(vf3_dot(normal, direction));
-    /* GGX about the mirror direction, where cos² of the half angle is (1 + cos)/2. */
-    vf falloff = (1 + spread) + (spread - 1) * vf3_dot(mirrored, direction);
-    sum->diffuse = vf3_step(sum->diffuse, color, facing);
-    sum->glossy = vf3_step(sum->glossy, color, facing * spread / (falloff * falloff));
+/* The point is lifted off its surface by the filter's reach, so that the surface doesn't shade itself. */
+static __attribute__((noinline)) void find_unshadowed(const ph_shadow_map *map, const material_sample *at, vf *share) {
+    vf3 normal = vf3_unit(at->unbent_normal);
+    vf nearest_axis = vf_all(-FLT_MAX);
+    *share = vf_all(1);
+    for (const ph_shadow_face *face = map->faces; face < map->faces + map->face_count; face++) {
+        vf w = vf3_project(face->rows[PH_ROW_W], at->position), texel_size = w * map->texel_size;
+        vmask is_own = vf_less(nearest_axis, w) & vf_less(vf_all(0), w);
+        nearest_axis = vf_max(w, nearest_axis);
+        if (!mask_any(is_own))
+            continue;
+        vf3 lifted = vf3_step(at->position, normal, 2.5F * texel_size);
+        vf over_w = 1 / vf3_project(face->rows[PH_ROW_W], lifted);
+        vf own = filter_shadow(face->depths, map->side, vf3_project(face->rows[PH_ROW_X], lifted) * over_w,
+                               vf3_project(face->rows[PH_ROW_Y], lifted) * over_w,
+                               vf3_project(face->rows[PH_ROW_DEPTH], lifted) - texel_size);
+        *share = vf_select(is_own, own, *share);
+    }
 }
 
-/* What a metal shows of the room: a dark floor, a horizon as sharp as its polish allows, and a window each side. */
-INLINE vf mirrored_walls(vf3 mirrored, vf alpha) {
-    vf sharpness = 1 / (0.08F + alpha * 1.6F);
-    vf height = vf_clamp((mirrored.y + 0.12F) * sharpness, -1, 1);
-    vf window = vf_clamp((vf_abs(mirrored.x) - 0.80F) * sharpness + 0.5F, 0, 1) * (1 - alpha);
-    return (2.1F + height * (1.5F - 0.5F * height * height) * 1.2F + mirrored.y * 0.5F) + window * 1.6F;
+/* The share of its colour that arrives, as KHR_lights_punctual has it. */
+INLINE vf reach_point(const ph_eye_light *light, const material_sample *at, vf3 *to_light) {
+    vf strength = vf_all(1);
+    *to_light = vf3_all(light->direction);
+    if (light->has_position) {
+        vf3 offset = vf3_sub(vf3_all(light->position), at->position);
+        vf squared = vf_max(vf3_dot(offset, offset), vf_all(1e-18F)), far = squared * light->over_range_squared;
+        vf3 unit = vf3_scale(offset, 1 / vf_sqrt(squared));
+        vf cone = vf_clamp(vf3_dot(unit, *to_light) * light->cone_scale + light->cone_offset, 0, 1);
+        strength = cone * cone * vf_clamp(1 - far * far, 0, 1) / squared;
+        *to_light = unit;
+    }
+    if (light->shadow) {
+        vf unshadowed;
+        find_unshadowed(light->shadow, at, &unshadowed);
+        strength *= unshadowed;
+    }
+    return strength;
 }
 
-INLINE arriving gather_light(const ph_lighting *lighting, bool is_rig, bool has_metal, const material_sample *at,
-                             vf3 normal, vf3 mirrored) {
-    vf alpha = at->roughness * at->roughness, spread = vf_min(alpha * alpha + LIGHT_SPREAD, vf_all(1));
-    vf walls = 2.1F + mirrored.y * 1.4F;
-    if (has_metal)
-        walls = vf_mix(walls, mirrored_walls(mirrored, alpha), at->metallic);
-    vf3 tint = vf3_all(lighting->walls);
-    arriving sum = {vf3_scale(tint, 1 + normal.y * 0.35F), vf3_scale(tint, walls)};
-    for (int i = 0; i < (is_rig ? PH_RIG_LIGHTS : lighting->light_count); i++)
-        add_light(&lighting->lights[i], normal, mirrored, spread, &sum);
-    return is_rig ? (arriving){grey(sum.diffuse.x), grey(sum.glossy.x)} : sum;
-}
-
-/* Leaves colours as they are up to the knee. Above it the brightest channel eases towards 1 with the hue kept, and
- * only real highlights fade to white. */
-INLINE vf3 tone_curve(vf3 color) {
-    const float knee = 0.8F, room = 1 - knee;
-    vf peak = vf_max(vf_max(color.x, color.y), vf_max(color.z, vf_all(knee))), over = peak - knee;
-    if (!mask_any(vf_less(vf_all(0), over)))
-        return color;
-    vf eased = knee + room * over / (room + over), lost = (peak - eased) * 0.2F;
-    vf scale = eased / (peak * (1 + lost));
-    return vf3_select(vf_less(vf_all(0), over), vf3_scale(vf3_add(color, grey(peak * lost)), scale), color);
-}
-
-/* The tone curve's foot. A dielectric's faint, even reflection would wash its colour out, so up to 0.02 of it goes. */
-INLINE vf without_haze(vf reflected) {
-    vf faint = vf_min(reflected, vf_all(0.04F));
-    return reflected - faint * (1 - 12.5F * faint);
-}
-
-/* The directions that light is reckoned from. */
-typedef struct {
-    vf3 normal, mirrored;
-    vf facing; /* the cosine between the normal and the viewer */
-} shading_frame;
-
-/* From unit vectors. */
-INLINE shading_frame shading_frame_at(vf3 normal, vf3 to_viewer) {
-    vf facing = vf3_dot(normal, to_viewer);
-    return (shading_frame){normal, vf3_sub(vf3_scale(normal, facing + facing), to_viewer), facing};
-}
-
-/* Before the tone curve. Without `has_metal`, it is a dielectric that neither glows nor is occluded. */
-INLINE vf3 light_point(const ph_lighting *lighting, bool is_rig, bool has_metal, const material_sample *at,
-                       const shading_frame *to) {
-    arriving light = gather_light(lighting, is_rig, has_metal, at, to->normal, to->mirrored);
-    /* Schlick's Fresnel term, which a rough surface shows less of. */
-    vf grazing = 1 - vf_abs(to->facing), squared = grazing * grazing;
-    vf fresnel = squared * squared * (grazing * ((1 - at->roughness) * 0.6F));
-    vf3 specular = vf3_scale(light.glossy, REFLECTANCE + fresnel);
-    vf3 color = vf3_add(vf3_mul(at->base, light.diffuse),
-                        (vf3){without_haze(specular.x), without_haze(specular.y), without_haze(specular.z)});
-    if (!has_metal)
-        return color;
-    vf3 metal = vf3_mul(light.glossy, vf3_step(at->base, vf3_sub(grey(vf_all(1)), at->base), fresnel));
-    return vf3_step(at->emissive, vf3_step(color, vf3_sub(metal, color), at->metallic), at->occlusion);
+/* Radiance, but for what comes through from behind: see reflect_ambient for `passed`. */
+INLINE vf3 light_surface(const ph_lighting *lighting, const brdf *surface, unsigned layers, vf3 *passed) {
+    const ph_surroundings *around = &lighting->surroundings;
+    const material_sample *at = surface->at;
+    ambient_light ambient = {.diffuse = diffuse_light(around, surface->to.normal),
+                             .glossy = glossy_light(around, lobe_direction(surface, layers), at->roughness)};
+    if (layers & PH_LAYER_CLEARCOAT)
+        ambient.coat = glossy_light(around, surface->coat.mirrored, at->clearcoat_roughness);
+    leaving sum = reflect_ambient(surface, layers, &ambient, passed);
+    for (const ph_eye_light *light = lighting->lights; light < lighting->lights + lighting->light_count; light++) {
+        vf3 to_light, color = vf3_scale(vf3_all(light->color), reach_point(light, at, &to_light));
+        leaving own = reflect_light(surface, layers, to_light);
+        sum =
+            (leaving){vf3_add(sum.specular, vf3_mul(own.specular, color)), vf3_add(sum.rest, vf3_mul(own.rest, color))};
+    }
+    return vf3_add(sum.rest, lighting->tone == PH_TONE_SOFT ? without_haze(sum.specular) : sum.specular);
 }

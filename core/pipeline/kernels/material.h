@@ -1,34 +1,33 @@
-/* What a surface is like at a point: its material, times its vertex colours and its maps. */
+/* Samples a material: its factors, times the vertex colours and its maps. */
 #pragma once
 
+#include "core/pipeline/kernels/elementary.h"
 #include "core/pipeline/kernels/geometry.h"
+#include "core/pipeline/kernels/material_sample.h"
+#include "core/pipeline/kernels/sampling_plan.h"
 #include "core/pipeline/kernels/texture.h"
 
-typedef struct {
-    vf3 normal; /* in eye coordinates, of any length */
-    vf3 base, emissive;
-    vf alpha, metallic, roughness, occlusion;
-    vf lit; /* 1 or 0 */
-} material_sample;
+INLINE void start_layers(const ph_material *material, material_sample *out) {
+    out->specular_color = vf3_all(material->specular_color);
+    out->sheen_color = vf3_all(material->sheen_color);
+    out->clearcoat_normal = out->normal;
+    out->grain = (vf3){vf_all(material->anisotropy_direction[0]), vf_all(material->anisotropy_direction[1]), vf_all(0)};
+    out->specular = vf_all(material->specular);
+    out->clearcoat = vf_all(material->clearcoat);
+    out->clearcoat_roughness = vf_all(material->clearcoat_roughness);
+    out->sheen_roughness = vf_all(material->sheen_roughness);
+    out->iridescence = vf_all(material->iridescence);
+    out->film_thickness = vf_all(material->film_thickness[1]);
+    out->anisotropy = vf_all(material->anisotropy);
+    out->transmission = vf_all(material->transmission);
+    out->thickness = vf_all(material->thickness);
+}
 
 /* Texture coordinates at the three corners, and the weights' change from pixel to pixel. */
 typedef struct {
     uv corners[2][3];
     vf per_x[3], per_y[3];
 } mapping;
-
-INLINE material_sample constant_sample(const ph_frame *frame, const ph_draw_batch *batch) {
-    const ph_material *material = batch->material;
-    return (material_sample){
-        .base = {vf_all(batch->base.r), vf_all(batch->base.g), vf_all(batch->base.b)},
-        .emissive = vf3_all(material->emissive),
-        .alpha = vf_all(material->base.a),
-        .metallic = vf_all(material->metallic),
-        .roughness = vf_all(material->roughness),
-        .occlusion = vf_all(1),
-        .lit = vf_all(material->unlit || frame->style->shading == PH_SHADING_UNLIT ? 0 : 1),
-    };
-}
 
 /* A step of one pixel takes w times that step off each corner's offset. */
 INLINE void differentiate(const ph_tile *tile, const ph_placement *placement, const view_ray *line, const hit *at,
@@ -49,10 +48,22 @@ INLINE void differentiate(const ph_tile *tile, const ph_placement *placement, co
     cross_offsets(at->across, steps, map->per_y);
     vf sum_x = map->per_x[0] + map->per_x[1] + map->per_x[2], sum_y = map->per_y[0] + map->per_y[1] + map->per_y[2];
     vf over_area = 1 / at->area;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 1; i < 3; i++) {
         map->per_x[i] = (map->per_x[i] - at->weights[i] * sum_x) * over_area;
         map->per_y[i] = (map->per_y[i] - at->weights[i] * sum_y) * over_area;
     }
+}
+
+/* About the angle that the normal turns through in a pixel. Added to the roughness, it keeps highlights from sparkling.
+ */
+INLINE vf normal_spread(const hit *at, const mapping *mapped, vf3 normal) {
+    vf3 normals[3];
+    unpack_normals(at, normals);
+    vf3 first = vf3_sub(normals[1], normals[0]), second = vf3_sub(normals[2], normals[0]);
+    vf3 per_x = vf3_step(vf3_scale(first, mapped->per_x[1]), second, mapped->per_x[2]);
+    vf3 per_y = vf3_step(vf3_scale(first, mapped->per_y[1]), second, mapped->per_y[2]);
+    vf squared = vf_max(vf3_dot(per_x, per_x), vf3_dot(per_y, per_y)) / vf3_dot(normal, normal);
+    return vf_sqrt(vf_clamp(squared, 0, 1)) * 0.8F;
 }
 
 /* As offsets from the first corner, so that one coordinate all over a triangle stays exact. */
@@ -61,36 +72,30 @@ INLINE uv blend_offsets(const vf weights[3], const uv corners[3]) {
                 (corners[1].v - corners[0].v) * weights[1] + (corners[2].v - corners[0].v) * weights[2]};
 }
 
-INLINE bool read_map(const ph_draw_batch *batch, ph_map_kind kind, const hit *at, const mapping *mapped, texel *out) {
-    const ph_map *map = &batch->material->maps[kind];
-    if (map->texture == PH_NONE)
-        return false;
+INLINE footprint find_footprint(const ph_map *map, const hit *at, const mapping *mapped) {
     const uv *corners = mapped->corners[map->uv_set != 0];
     uv offset = blend_offsets(at->weights, corners);
-    footprint place = {{corners[0].u + offset.u, corners[0].v + offset.v},
+    return (footprint){{corners[0].u + offset.u, corners[0].v + offset.v},
                        blend_offsets(mapped->per_x, corners),
                        blend_offsets(mapped->per_y, corners)};
-    sample_map(batch->placement->mesh, map, &place, kind == PH_MAP_BASE || kind == PH_MAP_EMISSIVE, out);
-    return true;
-}
-
-INLINE vf3 rgb_of(const texel *value) {
-    return (vf3){value->channels[0], value->channels[1], value->channels[2]};
 }
 
 INLINE void read_attributes(const ph_draw_batch *batch, const hit *at, mapping *map, material_sample *out) {
     const ph_mesh *mesh = batch->placement->mesh;
-    vf3 colors[3];
-    vf alphas[3];
+    vi words[3][4];
     for (int i = 0; i < 3; i++) {
-        vi words[4];
-        quads_gather(mesh->attributes, at->vertices[i], words);
-        map->corners[0][i] = map->corners[1][i] = (uv){(vf)words[0], (vf)words[1]};
-        colors[i] = (vf3){vf_from(words[2] & 0xFFFF), vf_from(words[2] >> 16 & 0xFFFF), vf_from(words[3] & 0xFFFF)};
-        alphas[i] = vf_from(words[3] >> 16 & 0xFFFF);
+        quads_gather(mesh->attributes, at->vertices[i], words[i]);
+        map->corners[0][i] = (uv){(vf)words[i][0], (vf)words[i][1]};
     }
     if (!mesh->appearance.has_vertex_colors || !batch->own_colors)
         return;
+    vf3 colors[3];
+    vf alphas[3];
+    for (int i = 0; i < 3; i++) {
+        colors[i] =
+            (vf3){vf_from(words[i][2] & 0xFFFF), vf_from(words[i][2] >> 16 & 0xFFFF), vf_from(words[i][3] & 0xFFFF)};
+        alphas[i] = vf_from(words[i][3] >> 16 & 0xFFFF);
+    }
     out->base = vf3_mul(out->base, vf3_scale(blend3(at->weights, colors), vf_all(1.0F / 0xFFFF)));
     out->alpha *= blend(at->weights, alphas[0], alphas[1], alphas[2]) * (1.0F / 0xFFFF);
 }
@@ -123,48 +128,105 @@ INLINE tangent derive_tangent(const ph_map *map, const hit *at, const mapping *m
     return (tangent){along_u, vf3_dot(vf3_cross(normal, along_u), against_v)};
 }
 
-INLINE vf3 bend_normal(const ph_material *material, const hit *at, const mapping *mapped, tangent given, vf3 normal,
-                       const texel *bump) {
+/* Unit vectors in local coordinates. */
+typedef struct {
+    vf3 tangent, bitangent, normal;
+} tangent_frame;
+
+INLINE tangent_frame find_tangent_frame(const ph_map *map, const hit *at, const mapping *mapped, tangent given,
+                                        vf3 normal) {
     normal = vf3_unit(normal);
-    tangent derived = derive_tangent(&material->maps[PH_MAP_NORMAL], at, mapped, normal);
     vmask has_given = vf_less(vf_all(1), vf3_dot(given.direction, given.direction));
-    vf3 along = vf3_select(has_given, given.direction, derived.direction);
-    along = vf3_unit(vf3_step(along, normal, -vf3_dot(along, normal)));
-    vf x = (bump->channels[0] * 2 - 1) * material->normal_scale,
-       y = (bump->channels[1] * 2 - 1) * material->normal_scale;
-    y = vf_times_sign(y, vf_select(has_given, given.handedness, derived.handedness));
-    vf z = vf_max(bump->channels[2] * 2 - 1, vf_all(0.01F));
-    return vf3_step(vf3_step(vf3_scale(normal, z), along, x), vf3_cross(normal, along), y);
+    if (mask_any(~has_given)) {
+        tangent derived = derive_tangent(map, at, mapped, normal);
+        given = (tangent){vf3_select(has_given, given.direction, derived.direction),
+                          vf_select(has_given, given.handedness, derived.handedness)};
+    }
+    vf3 along = vf3_unit(vf3_step(given.direction, normal, -vf3_dot(given.direction, normal)));
+    return (tangent_frame){along, vf3_scale(vf3_cross(normal, along), vf_times_sign(vf_all(1), given.handedness)),
+                           normal};
 }
 
-/* `out->normal` is still in local coordinates here. */
-INLINE void apply_attributes(const ph_tile *tile, const ph_draw_batch *batch, const view_ray *line, const hit *at,
-                             material_sample *out) {
-    const ph_material *material = batch->material;
-    const ph_mesh *mesh = batch->placement->mesh;
-    mapping mapped;
-    read_attributes(batch, at, &mapped, out);
-    if (!mesh->appearance.texture_count)
-        return;
-    tangent given = mesh->extra_attributes ? read_extra_attributes(mesh, at, &mapped) : (tangent){0};
-    differentiate(tile, batch->placement, line, at, &mapped);
-    texel value;
-    if ((batch->own_colors || batch->see_through) && read_map(batch, PH_MAP_BASE, at, &mapped, &value)) {
-        out->base = batch->own_colors ? vf3_mul(out->base, rgb_of(&value)) : out->base;
-        out->alpha *= value.channels[3];
+INLINE vf3 from_tangent_frame(const tangent_frame *frame, vf3 direction) {
+    return vf3_step(vf3_step(vf3_scale(frame->normal, direction.z), frame->tangent, direction.x), frame->bitangent,
+                    direction.y);
+}
+
+INLINE vf3 bend_normal(const tangent_frame *frame, vf3 bump, float scale) {
+    return from_tangent_frame(
+        frame, (vf3){(bump.x * 2 - 1) * scale, (bump.y * 2 - 1) * scale, vf_max(bump.z * 2 - 1, vf_all(0.01F))});
+}
+
+/* The map's direction, turned by the material's own. */
+INLINE vf3 turn_grain(vf3 by, vf3 mapped) {
+    vf x = mapped.x * 2 - 1, y = mapped.y * 2 - 1;
+    return (vf3){by.x * x - by.y * y, by.y * x + by.x * y, vf_all(0)};
+}
+
+INLINE void apply_map(const sampling_plan *plan, const map_step *step, const texel *value, const tangent_frame *frame,
+                      material_sample *out) {
+    const ph_material *material = plan->material;
+    vf3 rgb = {value->channels[0], value->channels[1], value->channels[2]};
+    switch (step->kind) {
+    case PH_MAP_BASE:
+        out->base = plan->batch->own_colors ? vf3_mul(out->base, rgb) : out->base;
+        out->alpha = step->wants_alpha ? out->alpha * value->channels[3] : out->alpha;
+        break;
+    case PH_MAP_METAL_ROUGH:
+        out->roughness *= rgb.y;
+        out->metallic *= rgb.z;
+        break;
+    case PH_MAP_OCCLUSION: out->occlusion = 1 + (rgb.x - 1) * material->occlusion_strength; break;
+    case PH_MAP_NORMAL: out->normal = bend_normal(frame, rgb, material->normal_scale); break;
+    case PH_MAP_EMISSIVE: out->emissive = vf3_mul(out->emissive, rgb); break;
+    case PH_MAP_SPECULAR_COLOR: out->specular_color = vf3_mul(out->specular_color, rgb); break;
+    case PH_MAP_SPECULAR: out->specular *= value->channels[3]; break;
+    case PH_MAP_CLEARCOAT: out->clearcoat *= rgb.x; break;
+    case PH_MAP_CLEARCOAT_ROUGHNESS: out->clearcoat_roughness *= rgb.y; break;
+    case PH_MAP_CLEARCOAT_NORMAL:
+        out->clearcoat_normal = bend_normal(frame, rgb, material->clearcoat_normal_scale);
+        break;
+    case PH_MAP_SHEEN_COLOR: out->sheen_color = vf3_mul(out->sheen_color, rgb); break;
+    case PH_MAP_SHEEN_ROUGHNESS: out->sheen_roughness *= value->channels[3]; break;
+    case PH_MAP_IRIDESCENCE: out->iridescence *= rgb.x; break;
+    case PH_MAP_FILM_THICKNESS:
+        out->film_thickness = vf_mix(vf_all(material->film_thickness[0]), out->film_thickness, rgb.y);
+        break;
+    case PH_MAP_ANISOTROPY:
+        out->grain = turn_grain(out->grain, rgb);
+        out->anisotropy *= rgb.z;
+        break;
+    case PH_MAP_TRANSMISSION: out->transmission *= rgb.x; break;
+    case PH_MAP_THICKNESS: out->thickness *= rgb.y; break;
+    case PH_MAP_COUNT: break;
     }
-    if (!out->lit[0])
+}
+
+/* Directions are still in local coordinates here. */
+INLINE void apply_attributes(const sampling_plan *plan, const hit *at, mapping *mapped, material_sample *out) {
+    const ph_mesh *mesh = plan->batch->placement->mesh;
+    read_attributes(plan->batch, at, mapped, out);
+    if (!plan->step_count && !plan->tangent_map)
         return;
-    if (read_map(batch, PH_MAP_METAL_ROUGH, at, &mapped, &value)) {
-        out->roughness *= value.channels[1];
-        out->metallic *= value.channels[2];
+    tangent given = mesh->extra_attributes ? read_extra_attributes(mesh, at, mapped) : (tangent){0};
+    tangent_frame frame = {0};
+    if (plan->tangent_map)
+        frame = find_tangent_frame(plan->tangent_map, at, mapped, given, out->normal);
+    texel_places places;
+    texel value = {0};
+    for (const map_step *step = plan->steps; step < plan->steps + plan->step_count; step++) {
+        const ph_map *map = &plan->material->maps[step->kind];
+        const ph_texture *texture = &mesh->appearance.textures[map->texture];
+        if (step->moves) {
+            footprint place = find_footprint(map, at, mapped);
+            place_texels(texture, map, &place, &places);
+        }
+        if (step->reads)
+            filter_texels(texture->texels, &places, ph_map_slots[step->kind].is_color, step->wants_alpha, &value);
+        apply_map(plan, step, &value, &frame, out);
     }
-    if (read_map(batch, PH_MAP_OCCLUSION, at, &mapped, &value))
-        out->occlusion = 1 + (value.channels[0] - 1) * material->occlusion_strength;
-    if (read_map(batch, PH_MAP_EMISSIVE, at, &mapped, &value))
-        out->emissive = vf3_mul(out->emissive, rgb_of(&value));
-    if (tile->frame->style->shading == PH_SHADING_SMOOTH && read_map(batch, PH_MAP_NORMAL, at, &mapped, &value))
-        out->normal = bend_normal(material, at, &mapped, given, out->normal, &value);
+    if (plan->layers & PH_LAYER_ANISOTROPY)
+        out->grain = from_tangent_frame(&frame, out->grain);
 }
 
 INLINE vf final_alpha(const ph_draw_batch *batch, vf alpha) {
@@ -176,29 +238,41 @@ INLINE vf final_alpha(const ph_draw_batch *batch, vf alpha) {
     return vf_all(batch->base.a);
 }
 
-INLINE material_sample sample_batch(const ph_tile *tile, const ph_draw_batch *batch, vi ids, const view_ray *line) {
-    const ph_frame *frame = tile->frame;
-    hit at;
-    intersect(batch->placement, ids, line, frame->view->curve, &at);
-    material_sample out = constant_sample(frame, batch);
-    out.normal = frame->style->shading == PH_SHADING_FLAT ? flat_normal(&at) : smooth_normal(&at);
-    if (batch->has_attributes)
-        apply_attributes(tile, batch, line, &at, &out);
-    out.normal = normal_as_seen(batch->placement, &at, out.normal);
-    out.alpha = final_alpha(batch, out.alpha);
-    return out;
+INLINE void finish_layers(const ph_placement *placement, const hit *at, vf spread, material_sample *out) {
+    out->clearcoat_normal = normal_as_seen(placement, at, out->clearcoat_normal);
+    out->clearcoat_roughness = vf_min(out->clearcoat_roughness + spread, vf_all(1));
+    out->grain = vf3_turn(placement->eye_rows, out->grain);
 }
 
-/* Lanes may be of any batches; each of those is taken in turn. */
-INLINE void sample_materials(const ph_tile *tile, vi ids, const view_ray *line, material_sample *out) {
-    bool first = true;
-    for (vmask left = mask_first(LANES), lanes; mask_any(left); first = false) {
-        vi own = ids;
-        const ph_draw_batch *batch = next_batch(tile->frame, &left, &own, &lanes);
-        material_sample found = sample_batch(tile, batch, own, line);
-        if (first)
-            *out = found;
-        for (size_t offset = 0; offset < sizeof found && !first; offset += sizeof(vf))
-            vi_store_where((char *)out + offset, lanes, vi_load((const char *)&found + offset));
+/* Every lane is of the plan's batch. */
+static __attribute__((noinline)) void sample_material(const ph_tile *tile, const sampling_plan *plan,
+                                                      const int32_t *ids, const view_ray *line,
+                                                      material_sample *restrict out) {
+    const ph_placement *placement = plan->batch->placement;
+    bool is_flat = tile->frame->style->shading == PH_SHADING_FLAT;
+    hit at;
+    mapping mapped;
+    intersect(placement, vi_load(ids), line, tile->frame->view->curve, &at);
+    start_sample(plan->batch, out);
+    out->normal = is_flat ? flat_normal(&at) : smooth_normal(&at);
+    vf spread = vf_all(0);
+    if (plan->step_count || plan->is_physical) {
+        differentiate(tile, placement, line, &at, &mapped);
+        spread = plan->is_physical && !is_flat ? normal_spread(&at, &mapped, out->normal) : spread;
     }
+    if (plan->needs_position) {
+        vf3 local = blend3(at.weights, at.corners);
+        out->position = (vf3){vf3_project(plan->to_eye[0], local), vf3_project(plan->to_eye[1], local),
+                              vf3_project(plan->to_eye[2], local)};
+        out->unbent_normal = normal_as_seen(placement, &at, out->normal);
+    }
+    if (plan->layers)
+        start_layers(plan->material, out);
+    if (plan->reads_attributes)
+        apply_attributes(plan, &at, &mapped, out);
+    if (plan->layers)
+        finish_layers(placement, &at, spread, out);
+    out->normal = normal_as_seen(placement, &at, out->normal);
+    out->roughness = vf_min(out->roughness + spread, vf_all(1));
+    out->alpha = final_alpha(plan->batch, out->alpha);
 }

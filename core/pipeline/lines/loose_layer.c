@@ -53,9 +53,9 @@ static void light_by_lights(const ph_tile *tile, const float normal[3], int x, i
     for (int i = 0; i < 3 && !frame->view->curve; i++)
         facing += normal[i] *
                   (frame->to_viewer[i][0] * (float)x + frame->to_viewer[i][1] * (float)y + frame->to_viewer[i][2]);
-    memcpy(received, frame->lighting.walls, 3 * sizeof *received);
-    for (const ph_eye_light *light = frame->lighting.lights;
-         light < frame->lighting.lights + frame->lighting.light_count; light++) {
+    memcpy(received, frame->lighting.rig.walls, 3 * sizeof *received);
+    for (const ph_lamp *light = frame->lighting.rig.lamps;
+         light < frame->lighting.rig.lamps + frame->lighting.rig.lamp_count; light++) {
         double cosine = ph_vec3_dot(n, (ph_vec3){light->direction[0], light->direction[1], light->direction[2]}) *
                         (facing < 0 ? -1 : 1);
         for (int i = 0; i < 3; i++)

@@ -104,3 +104,20 @@ INLINE void quads_fetch(const void *base, const uint32_t *offsets, vi words[4]) 
         rows[i] = (vi)_mm256_loadu2_m128i((const void *)(halves + offsets[i + 4]), (const void *)(halves + offsets[i]));
     transpose(rows, words);
 }
+
+/* Eight plain loads beat two gathers. */
+#define HAS_PAIRS_FETCH
+INLINE void pairs_fetch(const uint32_t *base, const uint32_t *indices, vi halves[2]) {
+    const __m256i by_halves =
+        (__m256i)(vi){0x05040100, 0x0D0C0908, 0x07060302, 0x0F0E0B0A, 0x05040100, 0x0D0C0908, 0x07060302, 0x0F0E0B0A};
+    __m256i pairs[8], rows[2];
+    for (int i = 0; i < 8; i++)
+        pairs[i] = _mm256_broadcastq_epi64(_mm_loadl_epi64((const void *)(base + indices[i])));
+    for (int i = 0; i < 2; i++) {
+        __m256i low = _mm256_blend_epi32(pairs[2 * i], pairs[2 * i + 1], 0xCC);
+        __m256i high = _mm256_blend_epi32(pairs[2 * i + 4], pairs[2 * i + 5], 0xCC);
+        rows[i] = _mm256_shuffle_epi8(_mm256_blend_epi32(low, high, 0xF0), by_halves);
+    }
+    halves[0] = (vi)_mm256_unpacklo_epi64(rows[0], rows[1]);
+    halves[1] = (vi)_mm256_unpackhi_epi64(rows[0], rows[1]);
+}

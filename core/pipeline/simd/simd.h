@@ -7,11 +7,11 @@
  *   vi_store_where                   a store that leaves the other lanes as they were
  *   vi_pack, vi_unpack               chosen lanes to and from a dense list; both may touch a whole vector of memory
  *   vi_dot_halves                    of signed 16-bit halves: low × low + high × high
- *   vf_pick                          base[index] for indices below LANES, which is quicker
+ *   vf_pick                          base[index] for indices below PICKED, which is quicker; it may read a whole vector
  *   vi_gather                        base[index]
  *   quads_load, quads_store          between records of four words in a row and four vectors
  *   quads_fetch                      the same from anywhere, at offsets of 8 bytes, the most that an address scales by
- * and may give a vertex_table of its own. */
+ * and may give a vertex_table and a pairs_fetch of its own. */
 #pragma once
 
 #include "core/model/cluster.h"
@@ -34,6 +34,8 @@
 #else
 #include "core/pipeline/simd/portable.h"
 #endif
+
+enum { PICKED = 8 };
 
 INLINE vi vi_all(int32_t value) {
     return (vi){0} + value;
@@ -139,6 +141,20 @@ INLINE void quads_gather(const void *base, vi index, vi words[4]) {
     __asm__("" : "+m"(offsets)); /* reloading a lane is cheaper than the extraction that the compiler would choose */
     quads_fetch(base, offsets, words);
 }
+
+/* Of the words at `index` and `step` further on: both their low halves, then both their high halves. */
+INLINE void pairs_gather(const void *base, vi index, vi step, vi halves[2]) {
+    vi first = vi_gather(base, index), second = vi_gather(base, index + step);
+    halves[0] = vi_halves(first, second);
+    halves[1] = (vi)((vu)first >> 16) | (second & ~0xFFFF);
+}
+
+#ifndef HAS_PAIRS_FETCH
+/* Likewise for neighbours. */
+INLINE void pairs_fetch(const uint32_t *base, const uint32_t *indices, vi halves[2]) {
+    pairs_gather(base, vi_load(indices), vi_all(1), halves);
+}
+#endif
 
 typedef struct {
     vf x, y, z;
