@@ -84,8 +84,9 @@ def test_a_layers_map_is_read_from_its_own_channels(daemon, layer, name, changes
     stage = Stage()
     mapped = {**LAYERS[layer], name: stage.texture(png([[TEXEL]]))}
     daemon.upload("brdf", stage.pane(material((0.1, 0.02, 0.01), 0, 0.45, **{layer: mapped})).glb())
+    same = material((0.1, 0.02, 0.01), 0, 0.45, **{layer: {**LAYERS[layer], **changes}})
     for view, light in DIRECTIONS:
-        assert_follows(daemon, material((0.1, 0.02, 0.01), 0, 0.45, **{layer: {**LAYERS[layer], **changes}}), view, light)
+        assert_follows(daemon, same, view, light)
 
 
 def test_a_coat_has_a_normal_map_of_its_own(daemon):

@@ -89,6 +89,6 @@ def test_on_a_clear_background_it_keeps_its_tint_and_its_glints(daemon):
 
 
 def test_glass_with_two_sides_tints_twice(daemon):
-    once, twice = (draw(daemon, Stage().ball({**glass((0.5, 0.5, 0.5)), "doubleSided": both}), background="white")[64, 64, 0]
-                   for both in (False, True))
+    balls = (Stage().ball({**glass((0.5, 0.5, 0.5)), "doubleSided": both}) for both in (False, True))
+    once, twice = (draw(daemon, ball, background="white")[64, 64, 0] for ball in balls)
     assert [once, twice] == pytest.approx(encoded([0.48, 0.48 ** 2]), abs=1.5)

@@ -40,11 +40,12 @@ def test_a_ball_shades_the_wall_where_it_hides_the_light(daemon, light):
     bare, shaded = (draw(daemon, [{**light, "shadow": on}]) for on in (False, True))
     rays = unit(light.get("direction") or light["position"] - WALL)
     miss = np.linalg.norm(np.cross(centre - WALL, rays), axis=-1)
-    on_ball = np.linalg.norm((WALL - centre)[..., :2], axis=-1) < radius + 0.02
+    aside = np.linalg.norm((WALL - centre)[..., :2], axis=-1)
+    on_ball = aside < radius + 0.02
     hidden, reached = (miss < radius - 0.04) & ~on_ball, (miss > radius + 0.04) & ~on_ball
     assert hidden.sum() > 60 and shaded[hidden].max() == 0 < bare[hidden].min()
     assert np.array_equal(shaded[reached], bare[reached])
-    assert abs(linear(shaded) - linear(bare))[np.linalg.norm((WALL - centre)[..., :2], axis=-1) < radius - 0.02].max() < 0.02
+    assert abs(linear(shaded) - linear(bare))[aside < radius - 0.02].max() < 0.02
 
 
 def test_objects_shade_each_other_from_either_side_but_glass_does_not(daemon):
@@ -52,7 +53,8 @@ def test_objects_shade_each_other_from_either_side_but_glass_does_not(daemon):
     daemon.upload("lit-glass", Stage().pane(glass()).glb())
     light = [{"direction": [1, 0, 1], "shadow": True}]
     for model, turn, expected in ("lit", 0, 0), ("lit", 180, 0), ("lit-glass", 0, encoded(0.5 * 0.5 ** 0.5)):
-        scene = [{"model": "lit"}, {"model": model, "transform": [{"translate": [3, 0, 3]}, {"rotate": [turn, 0, 1, 0]}]}]
+        steps = [{"translate": [3, 0, 3]}, {"rotate": [turn, 0, 1, 0]}]
+        scene = [{"model": "lit"}, {"model": model, "transform": steps}]
         assert draw(daemon, light, model=None, scene=scene)[48, 48] == pytest.approx(expected, abs=1)
 
 
@@ -67,7 +69,8 @@ ABOVE = np.array([0.2, 0, 0.8])
 @pytest.mark.parametrize("light, expected", [
     ({"type": "directional"}, 0.5), ({"type": "point"}, from_point(ABOVE)),
     ({"type": "point", "range": 1.2}, from_point(ABOVE) * (1 - (np.linalg.norm(ABOVE - WALL, axis=-1) / 1.2) ** 4)),
-    ({"type": "spot", "spot": {"innerConeAngle": 0.3, "outerConeAngle": 0.7}}, from_point(ABOVE) * cone(ABOVE, 0.3, 0.7))])
+    ({"type": "spot", "spot": {"innerConeAngle": 0.3, "outerConeAngle": 0.7}},
+     from_point(ABOVE) * cone(ABOVE, 0.3, 0.7))])
 def test_a_files_own_lights(daemon, light, expected):
     stage = Stage().pane(LAMBERT, children=[1])
     stage.add("nodes", translation=list(ABOVE), extensions={"KHR_lights_punctual": {"light": 0}})
