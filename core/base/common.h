@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PH_VERSION "0.1.0"
+#define PH_VERSION "0.2.0"
 
 #define PH_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PH_MIN(a, b) ((a) < (b) ? (a) : (b))

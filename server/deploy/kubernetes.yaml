@@ -46,7 +46,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: pinhole
-          image: pinhole:0.1.0
+          image: pinhole:0.2.0
           env:
             - name: PINHOLE_TOKEN
               valueFrom:

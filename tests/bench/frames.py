@@ -1,6 +1,7 @@
 """The sections that time a daemon's frames."""
 import json
 import subprocess
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,20 @@ def sizes() -> None:
         work = (side ** 2 + triangle_count(mesh)) / (512 ** 2 + triangle_count(base_mesh))
         row(f"{name} at {side}²", f"{time:.3f}", f"{1000 / time:.1f}", f"{time / base_time:.2f}×", f"{work:.2f}×",
             note=f"from {base} at 512²; work is pixels plus triangles")
+
+
+def ties() -> None:
+    """200 cubes in exactly one place, beside 200 that are 1e-6 apart, on one core"""
+    def milliseconds(gap: float) -> float:
+        scene = [{"model": "cube", "transform": [{"translate": [index * gap] * 3}]} for index in range(200)]
+        request = json.dumps({"scene": scene, "camera": {"azimuth": 30, "elevation": 20}})
+        return 1000 * np.median(timeit.repeat(lambda: daemon.request("POST", "/v1/render", request).ok(), number=1,
+                                              repeat=15))
+
+    row("scene", "apart ms", "in one ms", "ratio")
+    with serve() as daemon:
+        apart, together = milliseconds(1e-6), milliseconds(0)
+    row("200 cubes", f"{apart:.1f}", f"{together:.1f}", f"{together / apart:.2f}×", note=at_most(together / apart, 3))
 
 
 def isa() -> None:

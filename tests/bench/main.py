@@ -6,9 +6,9 @@ from bench import files, frames, progress
 from bench.measure import CORES, pinned
 from bench.scenes import TEAPOT
 
-USUAL = [frames.headline, frames.styles, frames.sizes, frames.isa, frames.memory, frames.workers, frames.latency,
-         files.load, files.tenfold, files.peak, files.command, progress.gallery, progress.routes, progress.warm,
-         progress.importing]
+USUAL = [frames.headline, frames.styles, frames.sizes, frames.ties, frames.isa, frames.memory, frames.workers,
+         frames.latency, files.load, files.tenfold, files.peak, files.command, progress.gallery, progress.routes,
+         progress.warm, progress.importing]
 SECTIONS = {section.__name__: section for section in [*USUAL, frames.ours]}
 
 
