@@ -18,12 +18,16 @@ static void release_work(ph_job *job) {
     ph_answer_release(job->answer);
     for (size_t i = 0; i < job->models_found; i++)
         ph_model_release(job->models[i]);
+    for (size_t i = 0; i < job->environments_found; i++)
+        ph_environment_release(job->environments[i]);
+    free(job->environments);
     ph_model_release(job->sent_model);
     free(job->models);
     ph_request_release(job->request);
     job->answer = NULL;
     job->models = NULL;
-    job->models_found = 0;
+    job->environments = NULL;
+    job->models_found = job->environments_found = 0;
     job->sent_model = NULL;
     job->request = NULL;
 }
@@ -152,35 +156,52 @@ static void plan_answer(ph_exchange *exchange, ph_worker *worker) {
     }
 }
 
-static bool take_awaited_model(ph_job *job) {
-    if (job->waiter.found.model)
-        job->models[job->models_found++] = job->waiter.found.model;
-    return job->waiter.found.model;
+static void take_found(ph_job *job) {
+    ph_resource found = job->waiter.found;
+    job->waiter.found = (ph_resource){0};
+    if (found.model)
+        job->models[job->models_found++] = found.model;
+    if (found.environment) {
+        ph_request_give_environment(job->request, job->environments_found, found.environment);
+        job->environments[job->environments_found++] = found.environment;
+    }
 }
 
-static void find_models(ph_exchange *exchange, ph_worker *worker) {
+static bool lacks_resources(const ph_job *job) {
+    return job->models_found < ph_request_model_count(job->request) ||
+           job->environments_found < ph_request_environment_count(job->request);
+}
+
+/* As ph_store_find, for the first that the job lacks. */
+static bool find_next(ph_job *job, ph_store *store) {
+    if (job->models_found == ph_request_model_count(job->request))
+        return ph_store_find(store, PH_RESOURCE_ENVIRONMENT,
+                             ph_request_environment_name(job->request, job->environments_found), &job->waiter);
+    const char *name = ph_request_model_name(job->request, job->models_found);
+    if (name || !job->sent_model)
+        return ph_store_find(store, PH_RESOURCE_MODEL, name, &job->waiter);
+    job->waiter.found.model = ph_model_retain(job->sent_model);
+    return true;
+}
+
+static void find_resources(ph_exchange *exchange, ph_worker *worker) {
     ph_job *job = &exchange->job;
     job->waiting_since = ph_now();
-    while (job->models_found < ph_request_model_count(job->request)) {
-        const char *name = ph_request_model_name(job->request, job->models_found);
-        if (!name && job->sent_model)
-            job->waiter.found.model = ph_model_retain(job->sent_model);
-        else if (!ph_store_find(&exchange->service->store, PH_RESOURCE_MODEL, name, &job->waiter))
+    while (exchange->error.status == PH_OK && lacks_resources(job)) {
+        if (!find_next(job, &exchange->service->store))
             return;
-        if (!take_awaited_model(job)) {
-            finish(exchange);
-            return;
-        }
+        take_found(job);
     }
-    plan_answer(exchange, worker);
+    if (exchange->error.status == PH_OK)
+        plan_answer(exchange, worker);
+    else
+        finish(exchange);
 }
 
 static void after_load(ph_exchange *exchange, ph_worker *worker) {
     end_wait(&exchange->job, PH_TIME_LOAD);
-    if (exchange->error.status == PH_OK && (!exchange->job.waiter.found.model || take_awaited_model(&exchange->job)))
-        find_models(exchange, worker);
-    else
-        finish(exchange);
+    take_found(&exchange->job);
+    find_resources(exchange, worker);
 }
 
 static void on_model(void *exchange) {
@@ -206,7 +227,8 @@ static bool parse(ph_exchange *exchange) {
     if (!job->request)
         return false;
     job->models = calloc(ph_request_model_count(job->request) + 1, sizeof(ph_model *));
-    if (!job->models)
+    job->environments = calloc(ph_request_environment_count(job->request) + 1, sizeof(ph_environment *));
+    if (!job->models || !job->environments)
         return ph_fail_memory(&exchange->error);
     return !exchange->upload || draws_sent_model(job->request, &exchange->error);
 }
@@ -217,7 +239,7 @@ static void begin(ph_exchange *exchange, ph_worker *worker) {
     else if (exchange->upload)
         ph_exchange_hand_on(exchange, exchange->service->store.import_threads, PH_LANE_QUICK, import_sent_model);
     else
-        find_models(exchange, worker);
+        find_resources(exchange, worker);
 }
 
 /* Its fields are keys, so they are needed before anything else. */

@@ -13,7 +13,8 @@ typedef struct {
     bool begun;
     ph_request *request;
     ph_model **models;
-    size_t models_found;
+    ph_environment **environments;
+    size_t models_found, environments_found;
     ph_model *sent_model; /* from a thumbnail's body */
     ph_waiter waiter;
     ph_answer *answer; /* NULL again once its last piece is made */

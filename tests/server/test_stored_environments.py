@@ -83,3 +83,23 @@ def test_a_folders_panoramas_go_by_their_paths(tmp_path):
         assert triangles(daemon, "a.obj") == 1 and daemon.get(ROUTE + "/a.obj").status == 415
         assert [daemon.get(f"{ROUTE}/{name}").status for name in ("link.hdr", "../outside.hdr")] == [404, 404]
         assert_problem(daemon.request("DELETE", ROUTE + "/skies/noon.hdr"), 409)
+
+
+def test_pictures_and_their_etags_follow_the_panoramas_content(tmp_path):
+    def corner(daemon, name):
+        reply = daemon.post("render", environment=name, background="environment", tone="none", width=16)
+        return reply.array()[0, 0, :3].tolist(), reply.headers["ETag"]
+
+    with Daemon(tmp_path) as first, Daemon(tmp_path, data=first.data) as second:
+        for name, write in [("sent", lambda content: first.request("PUT", ROUTE + "/sent", content).ok()),
+                            ("found.hdr", (tmp_path / "found.hdr").write_bytes)]:
+            assert_problem(second.post("render", environment=name), 404, name)
+            seen = []
+            for color in ([1, 0, 0], [0, 1, 0], [1, 0, 0]):
+                write(hdr(*(128 * part for part in color)))
+                seen.append(corner(second, name))
+                assert [round(level / 255) for level in seen[-1][0]] == color and corner(first, name) == seen[-1]
+            assert seen[0][1] == seen[2][1] != seen[1][1]
+        views = [{"environment": name} for name in ("sent", "studio", "found.hdr")]
+        second.post("batch", views=views, width=8).ok()
+        second.request("POST", "/v1/thumbnail?environment=sent&width=8", fan(2)).ok()
