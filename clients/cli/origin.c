@@ -40,6 +40,8 @@ static struct timespec find_digest(const ph_origin *origin, uint8_t digest[PH_SH
     ph_hasher_add(&hasher, origin->request->digest, PH_SHA256_BYTES);
     ph_hasher_add(&hasher, origin->request->givens_digest, PH_SHA256_BYTES);
     add_file(&hasher, origin->model_path, &last_change);
+    for (size_t i = 0; i < ph_request_environment_count(origin->request); i++)
+        add_file(&hasher, ph_request_environment_name(origin->request, i), &last_change);
     const char *names = (const char *)origin->names.data;
     for (size_t at = 0; at < origin->names.size; at += strlen(names + at) + 1)
         add_file(&hasher, ph_path_beside(origin->model_path, names + at).text, &last_change);

@@ -62,6 +62,13 @@ def test_other_keys_draw_all_again():
     assert drawn(LINE + " color=red") == {"box.png", "square.png"}
 
 
+def test_a_changed_panorama_draws_all_again():
+    line = LINE + " environment=sky.png"
+    for side in 16, 32:
+        Path("sky.png").write_bytes(m.picture(side=side))
+        assert (drawn(line), drawn(line)) == ({"box.png", "square.png"}, set())
+
+
 def test_a_failure_is_tried_again():
     Path("in/box.obj").write_text("f 1 2 3")
     assert drawn(status=1) == drawn(status=1) == set()
