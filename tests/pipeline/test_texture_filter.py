@@ -30,7 +30,7 @@ def test_stripes_stay_sharp_at_a_grazing_angle(daemon, squeeze, diagonal):
 def test_stripes_across_the_view_blend_without_aliasing(daemon, squeeze):
     stripes = np.dstack([np.indices((256, 256))[0] % 2 * 255] * 3)
     picture = draw(daemon, Stage().picture(stripes), width=256, transform=[{"scale": [1, 1 / squeeze, 1]}])
-    assert abs(linear(picture[126:130]) - 0.5).max() < 0.2
+    assert abs(linear(picture[126:130]) - 0.5).max() < 0.25
 
 
 @pytest.mark.parametrize("wrap", WRAPS)

@@ -202,31 +202,53 @@ INLINE void apply_map(const sampling_plan *plan, const map_step *step, const tex
     }
 }
 
-/* Directions are still in local coordinates here. */
-INLINE void apply_attributes(const sampling_plan *plan, const hit *at, mapping *mapped, material_sample *out) {
+/* Sampling has two halves, so that other work can be done while texels come from memory. This passes between them. */
+typedef struct {
+    hit at;
+    mapping mapped;
+    tangent_frame frame;
+    texel_places places;
+    vf spread;
+} sampling;
+
+/* For this map, and those after it that lie alike. */
+INLINE void place_maps(const sampling_plan *plan, const map_step *step, sampling *work) {
+    const ph_texture *textures = plan->batch->placement->mesh->appearance.textures;
+    const ph_map *maps = plan->material->maps, *map = &maps[step->kind];
+    footprint place = find_footprint(map, &work->at, &work->mapped);
+    place_texels(&textures[map->texture], map, &place, &work->places);
+    do {
+        if (step->reads)
+            prefetch_texels(textures[maps[step->kind].texture].texels, &work->places);
+    } while (++step < plan->steps + plan->step_count && !step->moves);
+}
+
+INLINE void begin_attributes(const sampling_plan *plan, sampling *work, material_sample *out) {
     const ph_mesh *mesh = plan->batch->placement->mesh;
-    read_attributes(plan->batch, at, mapped, out);
+    read_attributes(plan->batch, &work->at, &work->mapped, out);
     if (!plan->step_count && !plan->tangent_map)
         return;
-    tangent given = mesh->extra_attributes ? read_extra_attributes(mesh, at, mapped) : (tangent){0};
-    tangent_frame frame = {0};
+    tangent given = mesh->extra_attributes ? read_extra_attributes(mesh, &work->at, &work->mapped) : (tangent){0};
+    if (plan->step_count)
+        place_maps(plan, plan->steps, work);
     if (plan->tangent_map)
-        frame = find_tangent_frame(plan->tangent_map, at, mapped, given, out->normal);
-    texel_places places;
+        work->frame = find_tangent_frame(plan->tangent_map, &work->at, &work->mapped, given, out->normal);
+}
+
+/* Directions are still in local coordinates here. */
+INLINE void apply_maps(const sampling_plan *plan, sampling *work, material_sample *out) {
+    const ph_texture *textures = plan->batch->placement->mesh->appearance.textures;
     texel value = {0};
     for (const map_step *step = plan->steps; step < plan->steps + plan->step_count; step++) {
-        const ph_map *map = &plan->material->maps[step->kind];
-        const ph_texture *texture = &mesh->appearance.textures[map->texture];
-        if (step->moves) {
-            footprint place = find_footprint(map, at, mapped);
-            place_texels(texture, map, &place, &places);
-        }
+        if (step->moves && step > plan->steps)
+            place_maps(plan, step, work);
         if (step->reads)
-            filter_texels(texture->texels, &places, ph_map_slots[step->kind].is_color, step->wants_alpha, &value);
-        apply_map(plan, step, &value, &frame, out);
+            filter_texels(textures[plan->material->maps[step->kind].texture].texels, &work->places,
+                          ph_map_slots[step->kind].is_color, step->wants_alpha, &value);
+        apply_map(plan, step, &value, &work->frame, out);
     }
     if (plan->layers & PH_LAYER_ANISOTROPY)
-        out->grain = from_tangent_frame(&frame, out->grain);
+        out->grain = from_tangent_frame(&work->frame, out->grain);
 }
 
 INLINE vf final_alpha(const ph_draw_batch *batch, vf alpha) {
@@ -245,34 +267,38 @@ INLINE void finish_layers(const ph_placement *placement, const hit *at, vf sprea
 }
 
 /* Every lane is of the plan's batch. */
-static __attribute__((noinline)) void sample_material(const ph_tile *tile, const sampling_plan *plan,
-                                                      const int32_t *ids, const view_ray *line,
-                                                      material_sample *restrict out) {
+static __attribute__((noinline)) void begin_sample(const ph_tile *tile, const sampling_plan *plan, const int32_t *ids,
+                                                   const view_ray *line, sampling *restrict work,
+                                                   material_sample *restrict out) {
     const ph_placement *placement = plan->batch->placement;
     bool is_flat = tile->frame->style->shading == PH_SHADING_FLAT;
-    hit at;
-    mapping mapped;
-    intersect(placement, vi_load(ids), line, tile->frame->view->curve, &at);
+    const hit *at = &work->at;
+    intersect(placement, vi_load(ids), line, tile->frame->view->curve, &work->at);
     start_sample(plan->batch, out);
-    out->normal = is_flat ? flat_normal(&at) : smooth_normal(&at);
-    vf spread = vf_all(0);
-    if (plan->step_count || plan->is_physical) {
-        differentiate(tile, placement, line, &at, &mapped);
-        spread = plan->is_physical && !is_flat ? normal_spread(&at, &mapped, out->normal) : spread;
-    }
+    out->normal = is_flat ? flat_normal(at) : smooth_normal(at);
+    if (plan->step_count || plan->is_physical)
+        differentiate(tile, placement, line, at, &work->mapped);
+    if (plan->reads_attributes)
+        begin_attributes(plan, work, out);
+    work->spread = plan->is_physical && !is_flat ? normal_spread(at, &work->mapped, out->normal) : vf_all(0);
     if (plan->needs_position) {
-        vf3 local = blend3(at.weights, at.corners);
+        vf3 local = blend3(at->weights, at->corners);
         out->position = (vf3){vf3_project(plan->to_eye[0], local), vf3_project(plan->to_eye[1], local),
                               vf3_project(plan->to_eye[2], local)};
-        out->unbent_normal = normal_as_seen(placement, &at, out->normal);
+        out->unbent_normal = normal_as_seen(placement, at, out->normal);
     }
     if (plan->layers)
         start_layers(plan->material, out);
+}
+
+static __attribute__((noinline)) void finish_sample(const sampling_plan *plan, sampling *restrict work,
+                                                    material_sample *restrict out) {
+    const ph_placement *placement = plan->batch->placement;
     if (plan->reads_attributes)
-        apply_attributes(plan, &at, &mapped, out);
+        apply_maps(plan, work, out);
     if (plan->layers)
-        finish_layers(placement, &at, spread, out);
-    out->normal = normal_as_seen(placement, &at, out->normal);
-    out->roughness = vf_min(out->roughness + spread, vf_all(1));
+        finish_layers(placement, &work->at, work->spread, out);
+    out->normal = normal_as_seen(placement, &work->at, out->normal);
+    out->roughness = vf_min(out->roughness + work->spread, vf_all(1));
     out->alpha = final_alpha(plan->batch, out->alpha);
 }

@@ -28,26 +28,38 @@ INLINE vf3 light_quickly(const ph_lighting *lighting, const view_ray *line, cons
     return apply_tone(lighting, light_by_rig(&lighting->rig, true, lighting->tone == PH_TONE_SOFT, at, &to));
 }
 
-/* All of the list is of this batch. */
+INLINE void light_vector(const ph_frame *frame, const sampling_plan *plan, const view_ray *line,
+                         const material_sample *found, fragments *list, int first) {
+    vf3 color = found->base;
+    vf coverage = vf_all(1);
+    if (plan->layers)
+        light_layered(frame, plan, line, found, &color, &coverage);
+    else if (plan->is_physical)
+        light_simple(frame, plan, line, found, &color);
+    else if (plan->is_lit)
+        color = light_quickly(&frame->lighting, line, found);
+    store_shaded(list, first, color);
+    vf_store(list->shaded[ALPHA] + first, found->alpha);
+    vf_store(list->shaded[COVERAGE] + first, coverage);
+}
+
+/* All of the list is of this batch. Each vector is lit while the next one's texels come from memory. */
 static void shade_batch(const ph_tile *tile, const ph_draw_batch *batch, fragments *list) {
     const ph_frame *frame = tile->frame;
     sampling_plan plan;
+    sampling work;
+    material_sample found[2];
+    view_ray lines[2];
     plan_sampling(frame, batch, &plan);
-    for (int first = 0; first < list->count; first += LANES) {
-        view_ray line = ray_of(tile, list, first, frame->view->curve);
-        material_sample found;
-        sample_material(tile, &plan, list->ids + first, &line, &found);
-        vf3 color = found.base;
-        vf coverage = vf_all(1);
-        if (plan.layers)
-            light_layered(frame, &plan, &line, &found, &color, &coverage);
-        else if (plan.is_physical)
-            light_simple(frame, &plan, &line, &found, &color);
-        else if (plan.is_lit)
-            color = light_quickly(&frame->lighting, &line, &found);
-        store_shaded(list, first, color);
-        vf_store(list->shaded[ALPHA] + first, found.alpha);
-        vf_store(list->shaded[COVERAGE] + first, coverage);
+    for (int first = 0, own = 0; first < list->count + LANES; first += LANES, own = !own) {
+        if (first < list->count) {
+            lines[own] = ray_of(tile, list, first, frame->view->curve);
+            begin_sample(tile, &plan, list->ids + first, &lines[own], &work, &found[own]);
+        }
+        if (first)
+            light_vector(frame, &plan, &lines[!own], &found[!own], list, first - LANES);
+        if (first < list->count)
+            finish_sample(&plan, &work, &found[own]);
     }
 }
 

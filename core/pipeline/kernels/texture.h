@@ -1,5 +1,6 @@
-/* Anisotropic texture filtering: trilinear taps along the footprint's longer axis. Where the taps fall and what each
- * texel weighs is worked out once for all the maps that share their coordinates and their size. */
+/* Anisotropic texture filtering: a trilinear tap, or else several bilinear ones along the footprint's longer axis.
+ * Where the taps fall and what each texel weighs is worked out once for all the maps that share their coordinates and
+ * their size. */
 #pragma once
 
 #include "core/pipeline/kernels/kernel.h"
@@ -114,8 +115,11 @@ INLINE tap_line lay_taps(const ph_texture *texture, uv per_x, uv per_y) {
     vmask several = vf_less(tap * (1.5F * 1.5F), major);
     if (!mask_any(several))
         return line;
-    line.count =
-        vf_select(several, vf_from(vi_truncate(vf_clamp(vf_sqrt(major / tap) + 0.5F, 2, MOST_TAPS))), line.count);
+    /* Several taps blend so many texels that the nearest level alone will do. */
+    vi whole = vi_truncate(line.level + 0.5F);
+    vf count = vf_sqrt(major) * (vf)((127 - whole) << 23);
+    line.level = vf_select(several, vf_from(whole), line.level);
+    line.count = vf_select(several, vf_from(vi_truncate(vf_clamp(count + 0.5F, 2, MOST_TAPS))), line.count);
     vmask is_wide = vf_less(vf_all(0), excess);
     uv axis = {vf_select(is_wide, spread + excess, skew), vf_select(is_wide, skew, spread - excess)};
     vf scale = vf_sqrt(major / (axis.u * axis.u + axis.v * axis.v)) / line.count;
@@ -201,4 +205,12 @@ static __attribute__((noinline)) void filter_texels(const uint32_t *texels, cons
         filter_channels(texels, places, false, 4, out);
     else
         filter_channels(texels, places, false, 3, out);
+}
+
+/* Asks the memory for the texels of the first two look-ups, which cover the cache lines of most. */
+INLINE void prefetch_texels(const uint32_t *texels, const texel_places *places) {
+    for (int i = 0; i < PH_MIN(places->count, 2); i++)
+        for (int row = 0; row < 2; row++)
+            for (int lane = 0; lane < LANES; lane++)
+                __builtin_prefetch(texels + places->items[i].left[row][lane]);
 }
