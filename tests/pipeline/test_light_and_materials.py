@@ -202,3 +202,11 @@ def rods(daemon):
     for name, triangles in zip(names, np.split(bundle.triangles, 19)):
         daemon.upload(name, bundle._replace(triangles=triangles).obj())
     return names
+
+
+def test_a_white_ball_has_an_outline_on_white(daemon):
+    daemon.upload("optics-ball", sphere(4).stl())
+    picture = daemon.render(model="optics-ball", color="white", width=128, samples=1)
+    inside = picture[..., 3] == 255
+    rim = inside & ~np.all([np.roll(inside, step, axis) for step in (-1, 1) for axis in (0, 1)], axis=0)
+    assert picture[rim, 0].max() < 241 < picture[inside, 0].max()

@@ -48,6 +48,8 @@ INLINE vf3 light_by_rig(const ph_light_rig *rig, bool has_metal, bool is_soft, c
     /* Schlick's Fresnel term, which a rough surface shows less of. */
     vf grazing = 1 - vf_abs(to->facing), squared = grazing * grazing;
     vf fresnel = squared * squared * (grazing * ((1 - at->roughness) * 0.6F));
+    /* Light from behind would leave a white model no outline on a white page. */
+    light.diffuse = vf_min(light.diffuse, 1.25F - 0.9F * squared * grazing);
     vf3 specular = grey(light.glossy * (PH_DIELECTRIC_REFLECTANCE + fresnel));
     vf3 color = vf3_add(vf3_scale(at->base, light.diffuse), is_soft ? without_haze(specular) : specular);
     if (!has_metal)

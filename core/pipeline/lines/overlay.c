@@ -165,7 +165,8 @@ static void draw_grid(layer l, const ph_image *picture) {
 static void draw_edges(layer l, const ph_image *picture) {
     const ph_frame *frame = l.overlay->frame;
     l.depths = l.overlay->backdrop.depths;
-    l.bias = EDGE_BIAS;
+    /* In a small picture, a whole wall may be thinner than that. */
+    l.bias = EDGE_BIAS * fmin(ph_shorter_side(frame) / 512.0, 1);
     ph_pen pen = pen_for(&l, frame->style->line_width * PH_HATCH_WIDTH);
     ph_stroke_hatching(frame, &pen);
     l.dash_hidden = l.overlay->hidden_edges;
