@@ -23,7 +23,7 @@ static void prepare_process(void) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then reads as a full disk */
     signal(SIGCHLD, SIG_DFL); /* if it were ignored, a fork server's id could be reused before it is killed */
     /* A picture's bytes are freed after each request. Giving their pages back would cost more than drawing them. */
-    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
     mallopt(M_TRIM_THRESHOLD, 16 << 20);
 }
 

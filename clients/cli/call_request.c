@@ -14,15 +14,16 @@ typedef struct {
 } ending;
 
 static const ending endings[] = {
-    {PH_ROUTE_RENDER, "png", "format", "png"},   {PH_ROUTE_RENDER, "jpg", "format", "jpeg"},
-    {PH_ROUTE_RENDER, "jpeg", "format", "jpeg"}, {PH_ROUTE_RENDER, "webp", "format", "webp"},
-    {PH_ROUTE_RENDER, "npy", "format", "npy"},   {PH_ROUTE_RENDER, "svg", "format", "svg"},
-    {PH_ROUTE_BATCH, "zip", "pack", "zip"},      {PH_ROUTE_BATCH, "apng", "pack", "apng"},
-    {PH_ROUTE_BATCH, "webp", "pack", "webp"},    {PH_ROUTE_BATCH, "gif", "pack", "gif"},
-    {PH_ROUTE_BATCH, "jpg", "pack", "grid"},     {PH_ROUTE_BATCH, "jpeg", "pack", "grid"},
-    {PH_ROUTE_BATCH, "png", "pack", "grid"},     {PH_ROUTE_VERTICES, "json", "format", "json"},
-    {PH_ROUTE_VERTICES, "csv", "format", "csv"}, {PH_ROUTE_VERTICES, "npy", "format", "npy"},
-    {PH_ROUTE_VERTICES, "obj", "format", "obj"}, {PH_ROUTE_VERTICES, "ply", "format", "ply"},
+    {PH_ROUTE_RENDER, "png", "format", "png"},     {PH_ROUTE_RENDER, "jpg", "format", "jpeg"},
+    {PH_ROUTE_RENDER, "jpeg", "format", "jpeg"},   {PH_ROUTE_RENDER, "webp", "format", "webp"},
+    {PH_ROUTE_RENDER, "npy", "format", "npy"},     {PH_ROUTE_RENDER, "svg", "format", "svg"},
+    {PH_ROUTE_RENDER, "npz", "format", "npz"},     {PH_ROUTE_BATCH, "zip", "pack", "zip"},
+    {PH_ROUTE_BATCH, "apng", "pack", "apng"},      {PH_ROUTE_BATCH, "webp", "pack", "webp"},
+    {PH_ROUTE_BATCH, "gif", "pack", "gif"},        {PH_ROUTE_BATCH, "jpg", "pack", "grid"},
+    {PH_ROUTE_BATCH, "jpeg", "pack", "grid"},      {PH_ROUTE_BATCH, "png", "pack", "grid"},
+    {PH_ROUTE_VERTICES, "json", "format", "json"}, {PH_ROUTE_VERTICES, "csv", "format", "csv"},
+    {PH_ROUTE_VERTICES, "npy", "format", "npy"},   {PH_ROUTE_VERTICES, "obj", "format", "obj"},
+    {PH_ROUTE_VERTICES, "ply", "format", "ply"},
 };
 
 static const ending *find_ending(ph_route route, const char *extension) {
@@ -79,7 +80,8 @@ static bool imply_keys(ph_call *call, ph_route route, const cJSON *body, const c
 
 static ph_request *parse_request(ph_call *call, ph_route route, ph_bytes body, const char *extension, ph_error *error) {
     cJSON *keys = body.size ? cJSON_ParseWithLength((const char *)body.data, body.size) : NULL;
-    if (route == PH_ROUTE_RENDER && (has_key(call, keys, "views") || has_key(call, keys, "turntable")))
+    if (route == PH_ROUTE_RENDER && (has_key(call, keys, "views") || has_key(call, keys, "turntable") ||
+                                     has_key(call, keys, "sphere") || has_key(call, keys, "hemisphere")))
         route = PH_ROUTE_BATCH;
     bool implied = imply_keys(call, route, keys, extension, error);
     cJSON_Delete(keys);

@@ -119,6 +119,7 @@ static bool write_answer(ph_file_job *job, ph_worker *worker, ph_model *const *m
     if (!write_pieces(answer, &(ph_runner){.worker = worker, .isa = job->call->isa}, &job->output, error))
         return false;
     job->outcome->depth_scale = ph_answer_about(answer)->depth_scale;
+    job->outcome->clipped_depths = ph_answer_about(answer)->clipped_depths;
     return true;
 }
 

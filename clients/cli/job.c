@@ -109,6 +109,9 @@ static void say_depth_scale(const ph_file_job *job) {
     snprintf(text, sizeof text, "depth scale %.17g", job->outcome->depth_scale);
     if (job->outcome->depth_scale > 0)
         ph_say(job->output_path, text);
+    snprintf(text, sizeof text, "warning: %zu pixels are too far for it", job->outcome->clipped_depths);
+    if (job->outcome->clipped_depths)
+        ph_say(job->output_path, text);
 }
 
 static bool judge_ending(const ph_file_job *job, int ending, ph_error *error) {

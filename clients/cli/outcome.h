@@ -15,6 +15,7 @@ typedef struct {
     int ended;      /* by itself, and `error` says how */
     ph_error error;
     double depth_scale;
+    size_t clipped_depths;
     ph_remarks warnings, dependencies; /* the latter are paths within a model's folder */
 } ph_outcome;
 

@@ -2,7 +2,7 @@
 
 const char ph_render_usage[] =
     "Usage: pinhole render FILE|FOLDER... -o OUT [KEY=VALUE]...\n\n"
-    "Draws each model. OUT's extension sets the format: .png, .jpg, .webp, .npy or .svg.\n"
+    "Draws each model. OUT's extension sets the format: .png, .jpg, .webp, .npy, .npz or .svg.\n"
     "For many models OUT is a folder. FILE may also be teapot, cube, or - for standard input.\n\n"
     "Examples:\n"
     "  pinhole render bunny.obj -o bunny.png camera.azimuth=45 width=1024\n"

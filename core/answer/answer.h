@@ -13,6 +13,7 @@ typedef struct {
     ph_lane lane;                          /* long if one piece may take more than a few milliseconds */
     size_t memory_bytes;                   /* about the most that making one piece needs */
     double depth_scale;                    /* after the first piece: the Pinhole-Depth-Scale header, or 0 for none */
+    size_t clipped_depths;                 /* likewise, Pinhole-Depth-Clipped */
     double render_seconds, encode_seconds; /* so far */
     bool done;                             /* the last piece has been made */
 } ph_answer_facts;

@@ -1,7 +1,8 @@
-/* What /v1/camera answers. */
-#include "core/answer/setup.h"
+#include "core/answer/camera.h"
+
 #include "core/base/number_text.h"
 #include "core/request/keys.h"
+#include "core/view/calibration.h"
 
 static void write_vector(ph_buffer *out, ph_vec3 v) {
     if (isfinite(v.x) && isfinite(v.y) && isfinite(v.z))
@@ -10,7 +11,7 @@ static void write_vector(ph_buffer *out, ph_vec3 v) {
         ph_buffer_text(out, "null");
 }
 
-static void write_rows(ph_buffer *out, const ph_mat4 *matrix, size_t size) {
+void ph_json_rows(ph_buffer *out, const ph_mat4 *matrix, size_t size) {
     for (size_t row = 0; row < size; row++) {
         ph_buffer_text(out, row ? "," : "[");
         ph_json_numbers(out, matrix->m[row], size);
@@ -25,21 +26,21 @@ static void write_key(ph_buffer *out, const char *name) {
 static void write_matrices(ph_buffer *out, const ph_resolved_view *resolved) {
     const ph_view *view = &resolved->view;
     ph_buffer_text(out, "\"view\":");
-    write_rows(out, &view->camera, 4);
+    ph_json_rows(out, &view->camera, 4);
     write_key(out, "projection");
     if (view->curve)
         ph_buffer_text(out, "null");
     else
-        write_rows(out, &view->projection, 4);
+        ph_json_rows(out, &view->projection, 4);
     ph_vec3 middle = ph_view_window(view, (ph_vec3){0, 0, 0});
     ph_vec3 half = {view->viewport.width / 2.0, view->viewport.height / 2.0, view->depth_range[1] - middle.z};
     ph_mat4 viewport = ph_mat4_mul(ph_mat4_translation(middle), ph_mat4_scaling(half));
     write_key(out, "viewport");
-    write_rows(out, &viewport, 4);
+    ph_json_rows(out, &viewport, 4);
     ph_buffer_text(out, ",\"factors\":[");
-    for (size_t i = 0; i < resolved->factors.count; i++) {
+    for (size_t i = 0; i < resolved->factors.count && !view->curve; i++) {
         ph_buffer_printf(out, "%s{\"name\":\"%s\",\"matrix\":", i ? "," : "", resolved->factors.names[i]);
-        write_rows(out, &resolved->factors.matrices[i], 4);
+        ph_json_rows(out, &resolved->factors.matrices[i], 4);
         ph_buffer_text(out, "}");
     }
     ph_buffer_text(out, "]");
@@ -72,7 +73,8 @@ static bool vanishing_point(const ph_view *view, int axis, ph_vec3 *pixel) {
     ph_vec4 clip = ph_view_eye_to_clip(view, ph_vec4_from(ph_vec3_scale(way, way.z > 0 ? -1 : 1), 0));
     *pixel = ph_view_pixel(view, ph_view_window(view, (ph_vec3){clip.x / clip.w, clip.y / clip.w, 0}));
     double rounding = 1e-12 * ph_vec3_length(ph_vec4_xyz(ph_mat4_row(&view->projection, 3)));
-    return fabs(clip.w) > rounding && fabs(pixel->x) < 1e15 && fabs(pixel->y) < 1e15;
+    bool is_folded = ph_view_is_distorted(view) && !ph_view_reaches(view, ph_vec3_scale(way, way.z > 0 ? -1 : 1));
+    return !is_folded && fabs(clip.w) > rounding && fabs(pixel->x) < 1e15 && fabs(pixel->y) < 1e15;
 }
 
 static void write_vanishing_points(ph_buffer *out, const ph_view *view) {
@@ -93,7 +95,7 @@ static void write_vanishing_points(ph_buffer *out, const ph_view *view) {
 /* The distance that one step of window z covers at this ndc z, by its derivative. */
 static double depth_step(const ph_view *view, const ph_mat4 *to_eye, double ndc_z) {
     double ndc_step = 2 / (fabs(view->depth_range[1] - view->depth_range[0]) * (0x1p24 - 1));
-    if (view->curve)
+    if (ph_view_is_panoramic(view))
         return fabs(view->far - view->near) / 2 * ndc_step;
     if (!to_eye)
         return NAN;
@@ -108,40 +110,26 @@ static void write_depths(ph_buffer *out, const ph_view *view) {
     ph_json_number(out, view->far);
 }
 
-static bool is_rotation(const ph_mat4 *matrix) {
-    bool rigid = ph_mat4_determinant(*matrix) > 0;
-    for (int i = 0; i < 9; i++) {
-        double dot = ph_vec3_dot(ph_vec4_xyz(ph_mat4_row(matrix, i / 3)), ph_vec4_xyz(ph_mat4_row(matrix, i % 3)));
-        rigid = rigid && fabs(dot - (i % 4 == 0)) < 0.02;
-    }
-    return rigid;
+static void write_coefficients(ph_buffer *out, const ph_coefficients *coefficients) {
+    ph_json_numbers(out, coefficients->values, coefficients->count);
 }
 
-/* OpenCV's model has a rigid camera, and a centre of projection with the picture plane straight ahead of it. */
-static void write_opencv(ph_buffer *out, const ph_view *view) {
-    const double(*p)[4] = view->projection.m;
-    bool fits = !view->curve && p[3][0] == 0 && p[3][1] == 0 && p[3][2] < 0 && p[1][0] == 0 && p[0][0] != 0 &&
-                p[1][1] != 0 && is_rotation(&view->camera);
+static void write_opencv(ph_buffer *out, const ph_resolved_view *resolved) {
+    ph_calibration camera;
     write_key(out, "opencv");
-    if (!fits) {
+    if (!ph_view_calibration(resolved, &camera)) {
         ph_buffer_text(out, "null");
         return;
     }
-    ph_vec3 cop = {0, 0, -p[3][3] / p[3][2]};
-    cop.y = -(p[1][2] * cop.z + p[1][3]) / p[1][1];
-    cop.x = -(p[0][1] * cop.y + p[0][2] * cop.z + p[0][3]) / p[0][0];
-    ph_mat4 pose = ph_mat4_mul(ph_mat4_translation(ph_vec3_scale(cop, -1)), view->camera);
-    pose = ph_mat4_mul(ph_mat4_scaling((ph_vec3){1, -1, -1}), pose);
-    double across = view->viewport.width / (-2 * p[3][2]), down = view->viewport.height / (-2 * p[3][2]);
-    ph_vec3 ahead = ph_view_pixel(view, ph_view_window(view, (ph_vec3){p[0][2] / p[3][2], p[1][2] / p[3][2], 0}));
-    ph_mat4 k = {{{across * p[0][0], -across * p[0][1], ahead.x}, {0, down * p[1][1], ahead.y}, {0, 0, 1}}};
     ph_buffer_text(out, "{\"K\":");
-    write_rows(out, &k, 3);
+    ph_json_rows(out, &camera.k, 3);
     write_key(out, "R");
-    write_rows(out, &pose, 3);
+    ph_json_rows(out, &camera.extrinsics, 3);
     write_key(out, "t");
-    write_vector(out, (ph_vec3){pose.m[0][3], pose.m[1][3], pose.m[2][3]});
-    ph_buffer_text(out, "}");
+    write_vector(out, ph_mat4_point(&camera.extrinsics, (ph_vec3){0, 0, 0}));
+    write_key(out, "distortion");
+    write_coefficients(out, &camera.distortion);
+    ph_buffer_text(out, camera.model == PH_DISTORTION_FISHEYE ? ",\"distortion_model\":\"fisheye\"}" : "}");
 }
 
 static void write_typed(ph_buffer *out, const ph_family *family, const ph_kind *kind, ph_keys given, const void *base) {
@@ -149,12 +137,16 @@ static void write_typed(ph_buffer *out, const ph_family *family, const ph_kind *
     for (size_t i = 0; i < family->table.count; i++) {
         const ph_key *key = &family->table.keys[i];
         const void *value = (const char *)base + key->offset;
-        if (!(given & kind->keys & PH_KEY(i)))
+        if (!(given & kind->keys & PH_KEY(i)) || key->stands_for)
             continue;
         write_key(out, key->name);
         ph_buffer_text(out, key->type == &ph_type_steps ? "[{\"matrix\":" : "");
-        if (key->type->size == sizeof(ph_mat4))
-            write_rows(out, value, key->type == &ph_type_rotation ? 3 : 4);
+        if (key->type == &ph_type_coefficients)
+            write_coefficients(out, value);
+        else if (key->choices)
+            ph_buffer_printf(out, "\"%s\"", key->choices[*(const unsigned *)value]);
+        else if (key->type->size == sizeof(ph_mat4))
+            ph_json_rows(out, value, key->type == &ph_type_rotation ? 3 : 4);
         else if (key->type->size == sizeof(ph_vec3))
             write_vector(out, *(const ph_vec3 *)value);
         else
@@ -180,30 +172,28 @@ static void write_members(ph_buffer *out, const ph_setup *setup, const ph_resolv
     const ph_view *view = &resolved->view;
     ph_mat4 to_world, inverse;
     ph_mat4_invert(view->camera, &to_world);
-    bool has_volume =
-        !view->curve && !ph_matrix_is_flat(view->projection, 4) && ph_mat4_invert(view->projection, &inverse);
+    bool has_volume = !ph_view_is_panoramic(view) && !ph_matrix_is_flat(view->projection, 4) &&
+                      ph_mat4_invert(view->projection, &inverse);
     const ph_mat4 *to_eye = has_volume ? &inverse : NULL;
     write_matrices(out, resolved);
     write_pose(out, &to_world);
     write_depths(out, view);
-    write_corners(out, &to_world, to_eye);
+    write_corners(out, &to_world, view->curve ? NULL : to_eye);
     write_vanishing_points(out, view);
     ph_buffer_text(out, ",\"depth_step\":{\"near\":");
     ph_json_number(out, depth_step(view, to_eye, -1));
     write_key(out, "far");
     ph_json_number(out, depth_step(view, to_eye, 1));
     ph_buffer_text(out, "}");
-    write_opencv(out, view);
+    write_opencv(out, resolved);
     write_request(out, setup, resolved);
 }
 
-void ph_write_camera(const ph_setup *setup, ph_buffer *out) {
-    ph_buffer_text(out, "{");
+void ph_write_camera_members(const ph_setup *setup, ph_buffer *out) {
     write_members(out, setup, &setup->resolved[0]);
     for (size_t i = 0; setup->view_count > 1 && i < setup->view_count; i++) {
         ph_buffer_text(out, i ? ",{" : ",\"views\":[{");
         write_members(out, setup, &setup->resolved[i]);
         ph_buffer_text(out, i + 1 < setup->view_count ? "}" : "}]");
     }
-    ph_buffer_text(out, "}");
 }

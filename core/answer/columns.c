@@ -31,7 +31,7 @@ int ph_field_values(const ph_view *view, const ph_transformed_vertex *point, ph_
     case PH_FIELD_WORLD: v = divided(point->world); break;
     case PH_FIELD_EYE: v = divided(point->eye); break;
     case PH_FIELD_CLIP: v = ph_vec4_xyz(point->clip); break;
-    case PH_FIELD_OUTCODE: v.x = ph_outcode(point->clip); break;
+    case PH_FIELD_OUTCODE: v.x = ph_view_outcode(view, point->eye, point->clip); break;
     default: v = on_screen(view, point->clip, field); break;
     }
     memcpy(values, (double[]){v.x, v.y, v.z, point->clip.w}, 4 * sizeof(double));

@@ -1,4 +1,5 @@
 /* /v1/camera and /v1/vertices, which files of their own write. */
+#include "core/answer/camera.h"
 #include "core/answer/kind.h"
 #include "core/answer/vertices.h"
 
@@ -13,8 +14,9 @@ static bool make_camera(ph_answer *answer, const ph_runner *runner, ph_buffer *o
     ph_setup setup;
     if (!ph_setup_create(answer->request, 0, answer->models, &setup, error))
         return false;
-    ph_write_camera(&setup, out);
-    ph_buffer_text(out, "\n");
+    ph_buffer_text(out, "{");
+    ph_write_camera_members(&setup, out);
+    ph_buffer_text(out, "}\n");
     ph_setup_release(&setup);
     answer->facts.done = true;
     return true;

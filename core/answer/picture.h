@@ -6,6 +6,9 @@
 const char *ph_format_content_type(ph_picture_format format);
 const char *ph_format_extension(ph_picture_format format);
 
+/* Of one output's file. In a list, a pass that the frame's format can't hold is a PNG, or else an npy. */
+ph_picture_format ph_output_format(const ph_request *frame, ph_output output);
+
 /* Rough, but good enough to tell a thumbnail from a poster. */
 typedef struct {
     double seconds;
@@ -18,13 +21,23 @@ ph_lane ph_cost_lane(ph_cost cost);
 /* Refuses a picture whose format cannot hold what it has to. */
 bool ph_picture_check(const ph_setup *setup, ph_error *error);
 
-/* What a depth PNG multiplies depths by; 0 for any other picture. */
+/* What its depth PNG multiplies depths by; 0 if it has none. */
 double ph_picture_depth_scale(const ph_setup *setup);
 
-/* Draws the frame, appends its file, and adds to `encode_seconds`. */
-bool ph_picture_make(const ph_runner *runner, const ph_setup *setup, ph_buffer *out, double *encode_seconds,
-                     ph_error *error);
+/* One being made. */
+typedef struct {
+    const ph_runner *runner;
+    const ph_setup *setup;
+    double depth_scale;
+    size_t clipped_depths; /* found: the pixels that were too far for its depth PNG */
+    double encode_seconds; /* so far */
+} ph_picture;
 
-/* Its second half. A pass's pixels are overwritten. */
-bool ph_picture_encode(const ph_runner *runner, const ph_setup *setup, ph_image image, ph_buffer *out,
-                       double *encode_seconds, ph_error *error);
+/* Draws the frame and appends its file. It has one output, or else is an npz. */
+bool ph_picture_make(ph_picture *picture, ph_buffer *out, ph_error *error);
+
+/* An image for each output, for ph_render_outputs. */
+void ph_picture_images(const ph_request *frame, const ph_outputs *outputs, ph_image images[PH_OUTPUT_COUNT]);
+
+/* Appends one output's file. A pass's pixels are overwritten. */
+bool ph_picture_encode(ph_picture *picture, ph_output output, ph_image image, ph_buffer *out, ph_error *error);

@@ -15,9 +15,11 @@ static bool make_picture(ph_answer *answer, const ph_runner *runner, ph_buffer *
     ph_setup setup;
     if (!ph_setup_create(answer->request, 0, answer->models, &setup, error))
         return false;
-    answer->facts.depth_scale = ph_picture_depth_scale(&setup);
-    answer->facts.done =
-        ph_picture_check(&setup, error) && ph_picture_make(runner, &setup, out, &answer->facts.encode_seconds, error);
+    ph_picture picture = {runner, &setup, .depth_scale = ph_picture_depth_scale(&setup)};
+    answer->facts.done = ph_picture_check(&setup, error) && ph_picture_make(&picture, out, error);
+    answer->facts.depth_scale = picture.depth_scale;
+    answer->facts.clipped_depths = picture.clipped_depths;
+    answer->facts.encode_seconds += picture.encode_seconds;
     ph_setup_release(&setup);
     return answer->facts.done;
 }

@@ -52,7 +52,7 @@ static double explode_of(const ph_request *frame, const ph_object_spec *object) 
 }
 
 static bool draws_edges(const ph_request *frame) {
-    return frame->style.edges != PH_EDGES_NONE && frame->style.output == PH_OUTPUT_COLOR &&
+    return frame->style.edges != PH_EDGES_NONE && ph_outputs_hold(&frame->outputs, PH_OUTPUT_COLOR) &&
            (frame->route == PH_ROUTE_RENDER || frame->route == PH_ROUTE_BATCH);
 }
 
@@ -153,8 +153,7 @@ bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *m
                      ph_error *error) {
     setup->request = ph_request_frame(request, frame);
     setup->arena = (ph_arena){0};
-    ph_turn turn = {request->turntable ? frame : 0, (size_t)request->turntable};
-    if (ph_setup_place(setup, models, error) && fit_views(setup, turn, error))
+    if (ph_setup_place(setup, models, error) && fit_views(setup, ph_request_turn(request, frame), error))
         return true;
     if (request->view_count)
         ph_blame_view(frame, error);

@@ -31,6 +31,3 @@ size_t ph_frame_instance_count(const ph_request *frame, ph_model *const *models)
 static inline ph_shot ph_setup_shot(const ph_setup *setup) {
     return (ph_shot){&setup->scene, &setup->request->style, setup->views, setup->view_count};
 }
-
-/* What /v1/camera answers: one JSON object, with no line end. A sheet's is its front view's, with all in "views". */
-void ph_write_camera(const ph_setup *setup, ph_buffer *out);

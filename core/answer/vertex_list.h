@@ -52,9 +52,3 @@ void ph_vertex_list_release(ph_vertex_list *list);
 ph_transformed_vertex ph_vertex_list_vertex(const ph_vertex_list *list, uint64_t number);
 /* False past the last. */
 bool ph_vertex_list_next(const ph_vertex_list *list, ph_primitive_cursor *cursor, ph_primitive *primitive);
-
-/* The planes that it lies outside of: 1 left, 2 right, 4 bottom, 8 top, 16 near, 32 far. */
-static inline unsigned ph_outcode(ph_vec4 clip) {
-    return (unsigned)((clip.x < -clip.w) | (clip.x > clip.w) << 1 | (clip.y < -clip.w) << 2 | (clip.y > clip.w) << 3 |
-                      (clip.z < -clip.w) << 4 | (clip.z > clip.w) << 5);
-}

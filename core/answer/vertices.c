@@ -134,10 +134,9 @@ static bool begin(ph_vertices *vertices, const ph_runner *runner, ph_buffer *out
 
 static bool is_visible(const ph_vertices *vertices, const ph_transformed_vertex *point) {
     const ph_view *view = vertices->view;
-    ph_vec3 eye = ph_vec3_scale(ph_vec4_xyz(point->eye), 1 / point->eye.w), ray;
+    ph_vec3 eye = ph_vec3_scale(ph_vec4_xyz(point->eye), 1 / point->eye.w);
     return !point->is_hidden && !ph_outcode(point->clip) && point->clip.w > 0 && isfinite(eye.x + eye.y + eye.z) &&
-           (view->curve != PH_CURVE_FISHEYE || ph_view_curved_ray(view, point->clip.x, point->clip.y, &ray)) &&
-           !ph_visibility_is_blocked(vertices->visibility, eye);
+           ph_view_reaches(view, eye) && !ph_visibility_is_blocked(vertices->visibility, eye);
 }
 
 static void look(void *context, size_t part, ph_worker *worker) {

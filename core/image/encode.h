@@ -29,7 +29,7 @@ static inline void ph_lay_on_white(const uint8_t *rgba, int width, uint8_t *rgb)
             rgb[channel] = (uint8_t)(255 - ((255U - rgba[channel]) * rgba[3] + 127) / 255);
 }
 
-/* These two take RGBA8, RGB8 and GREY16. */
+/* These two take RGBA8, RGB8, GREY8 and GREY16. */
 bool ph_encode_png_fast(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 bool ph_encode_png_small(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 
@@ -42,8 +42,9 @@ bool ph_encode_webp(const ph_encoder *encoder, const ph_image *image, int qualit
 /* Takes RGBA8, and makes a frame for ph_gif_add. */
 bool ph_encode_gif(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 
-/* Takes RGBA8, FLOAT, FLOAT3 and INT32. */
+/* Takes RGBA8, GREY8, FLOAT, FLOAT3 and INT32. */
 bool ph_encode_npy(const ph_encoder *encoder, const ph_image *image, ph_buffer *out, ph_error *error);
 
-/* What opens an npy file. Both texts are Python: "'<f4'" and "(3, 2)", say. */
+/* What opens an npy file. Both texts are Python: "'<f4'" and "(3, 2)", say. What follows is aligned in `out`. */
 void ph_npy_header(ph_buffer *out, const char *type, const char *shape);
+void ph_npy_image_header(ph_buffer *out, const ph_image *image);

@@ -8,6 +8,7 @@ typedef enum {
     PH_PIXEL_FLOAT,
     PH_PIXEL_FLOAT3,
     PH_PIXEL_INT32,
+    PH_PIXEL_GREY8,
     PH_PIXEL_RGB8,   /* only for encoding */
     PH_PIXEL_GREY16, /* likewise; the high byte first, as PNG has it */
 } ph_pixel_type;
@@ -19,7 +20,11 @@ typedef struct {
 } ph_image;
 
 static inline size_t ph_pixel_size(ph_pixel_type type) {
-    return type == PH_PIXEL_FLOAT3 ? 12 : type == PH_PIXEL_RGB8 ? 3 : type == PH_PIXEL_GREY16 ? 2 : 4;
+    return type == PH_PIXEL_FLOAT3   ? 12
+           : type == PH_PIXEL_RGB8   ? 3
+           : type == PH_PIXEL_GREY16 ? 2
+           : type == PH_PIXEL_GREY8  ? 1
+                                     : 4;
 }
 
 static inline size_t ph_image_row_size(const ph_image *image) {

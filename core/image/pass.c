@@ -55,6 +55,15 @@ static void pack_numbers_grey(const void *from, uint8_t *to, int width, double s
         store_grey(to + 2 * x, PH_MIN(numbers[x] + 1, PH_MOST_IN_GREY));
 }
 
+size_t ph_count_clipped_depths(const ph_image *image, double depth_scale) {
+    const float *depths = image->pixels;
+    double farthest = (PH_MOST_IN_GREY + 0.5) / depth_scale;
+    size_t count = 0;
+    for (size_t i = 0; i < (size_t)image->width * image->height; i++)
+        count += depths[i] >= farthest;
+    return count;
+}
+
 bool ph_pack_pass(const ph_encoder *encoder, ph_image *image, ph_packing packing, double depth_scale, ph_error *error) {
     static const struct {
         row_packer *pack;

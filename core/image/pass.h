@@ -13,5 +13,8 @@ typedef enum {
     PH_PACKING_NUMBER_GREY /* INT32 to GREY16, plus 1 */
 } ph_packing;
 
+/* Of a FLOAT image: how many depths that scale can't pack, since they are too far. */
+size_t ph_count_clipped_depths(const ph_image *image, double depth_scale);
+
 /* In place. Values out of range become the nearest in range. */
 bool ph_pack_pass(const ph_encoder *encoder, ph_image *image, ph_packing packing, double depth_scale, ph_error *error);

@@ -26,3 +26,14 @@ void ph_png_append_header(ph_buffer *out, const ph_image *image) {
     ph_buffer_append(out, "\x89PNG\r\n\x1a\n", PH_PNG_SIGNATURE_SIZE);
     ph_png_append_chunk(out, "IHDR", header, sizeof header);
 }
+
+void ph_png_insert_text(ph_buffer *out, size_t start, const char *keyword, const char *text) {
+    size_t keyword_size = strlen(keyword) + 1, size = keyword_size + strlen(text);
+    if (!ph_buffer_reserve(out, PH_PNG_CHUNK_FRAME + size))
+        return;
+    size_t place = start + PH_PNG_SIGNATURE_SIZE + PH_PNG_CHUNK_FRAME + PH_PNG_HEADER_DATA;
+    uint8_t *chunk = out->data + place;
+    memmove(chunk + PH_PNG_CHUNK_FRAME + size, chunk, out->size - place);
+    memcpy(mempcpy(chunk + PH_PNG_CHUNK_HEAD, keyword, keyword_size), text, size - keyword_size);
+    out->size += ph_png_seal_chunk(chunk, "tEXt", size);
+}

@@ -20,7 +20,7 @@ static inline int ph_png_bit_depth(ph_pixel_type type) {
 }
 
 static inline int ph_png_color_type(ph_pixel_type type) {
-    return type == PH_PIXEL_GREY16 ? 0 : type == PH_PIXEL_RGB8 ? 2 : 6;
+    return type == PH_PIXEL_GREY16 || type == PH_PIXEL_GREY8 ? 0 : type == PH_PIXEL_RGB8 ? 2 : 6;
 }
 
 /* Frames the data that already lies at chunk + PH_PNG_CHUNK_HEAD, and returns the whole chunk's size. */
@@ -28,3 +28,6 @@ size_t ph_png_seal_chunk(uint8_t *chunk, const char *type, size_t data_size);
 void ph_png_append_chunk(ph_buffer *out, const char *type, const uint8_t *data, size_t size);
 /* The signature and the IHDR chunk. */
 void ph_png_append_header(ph_buffer *out, const ph_image *image);
+
+/* Puts a tEXt chunk after the header of the PNG that begins at `start`. */
+void ph_png_insert_text(ph_buffer *out, size_t start, const char *keyword, const char *text);

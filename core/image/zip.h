@@ -3,6 +3,9 @@
 
 #include "core/base/buffer.h"
 
+/* Of a member's header, but for its name, in the first 4 GiB. */
+enum { PH_ZIP_HEADER_SIZE = 30 };
+
 /* Zero is empty. */
 typedef struct {
     ph_buffer directory;

@@ -1,6 +1,5 @@
 #include "core/pipeline/backdrop.h"
 
-#include "core/pipeline/curved.h"
 #include "core/pipeline/isa.h"
 
 typedef float rgba __attribute__((vector_size(16)));
@@ -149,8 +148,7 @@ static bool draw_backdrop(ph_frame *frame, const ph_runner *runner, ph_error *er
     behind.shadow = style.background.a == 1 || style.shows_environment ? frame->shadow : NULL;
     if (!backdrop || !choose_batches(&behind, arena))
         return ph_fail_memory(error);
-    if (!(frame->view->curve ? ph_curved_begin(&behind, runner, error)
-                             : ph_frame_bin(&behind, runner->worker, error)) ||
+    if (!ph_frame_bin(&behind, runner->worker, error) ||
         !ph_frame_draw(&behind, runner->worker, NULL, keep_tile, backdrop, error))
         return false;
     for (int level = 1; level < backdrop->level_count; level++)

@@ -31,7 +31,7 @@ static bool cull_and_clip(const ph_frame *frame, ph_worker *worker, draw_list *l
         return ph_fail_memory(error);
     for (const ph_draw_batch *batch = frame->batches; batch < frame->batches + frame->batch_count; batch++) {
         ph_culled culled = {.draws = list->draws + list->count, .to_clip = to_clip};
-        frame->isa->cull(frame, batch, &culled);
+        (frame->curved ? frame->isa->cull_curved : frame->isa->cull)(frame, batch, &culled);
         list->count += culled.draw_count;
         clusters_left -= (batch->end_id - batch->first_id) >> PH_SLOT_BITS;
         for (size_t i = 0; i < culled.clip_count; i++) {

@@ -1,5 +1,4 @@
 #include "core/pipeline/backdrop.h"
-#include "core/pipeline/curved.h"
 #include "core/pipeline/light_shadows.h"
 #include "core/pipeline/lines/lines.h"
 #include "core/pipeline/occlusion.h"
@@ -64,13 +63,12 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
         return true;
     frame->tile_columns = (frame->rect.x1 - frame->rect.x0 + PH_TILE_WIDTH - 1) / PH_TILE_WIDTH;
     frame->tile_rows = (frame->rect.y1 - frame->rect.y0 + PH_TILE_HEIGHT - 1) / PH_TILE_HEIGHT;
-    if (!ph_frame_project(frame, error) || !ph_frame_place(frame, runner, error))
+    if (!ph_frame_project(frame, ph_worker_arena(runner->worker), error) || !ph_frame_place(frame, runner, error))
         return false;
     ph_glass_simplify(frame);
     if (frame->style->output == PH_OUTPUT_COLOR && !begin_light(frame, runner, error))
         return false;
-    return (view->curve ? ph_curved_begin(frame, runner, error) : ph_frame_bin(frame, runner->worker, error)) &&
-           ph_lines_begin(frame, runner, error);
+    return ph_frame_bin(frame, runner->worker, error) && ph_lines_begin(frame, runner, error);
 }
 
 typedef struct {

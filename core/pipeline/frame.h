@@ -145,7 +145,7 @@ typedef struct {
     ph_lighting lighting;
 
     ph_bins bins;
-    ph_curved *curved; /* in place of the bins */
+    ph_curved *curved; /* NULL unless the projection is */
     ph_lines *lines;   /* these are NULL when there is none to draw */
     ph_occlusion *occlusion;
     ph_shadow *shadow;
@@ -162,7 +162,7 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
                     ph_error *error);
 
 /* The stages of ph_frame_begin, in their order. */
-bool ph_frame_project(ph_frame *frame, ph_error *error);
+bool ph_frame_project(ph_frame *frame, ph_arena *arena, ph_error *error);
 bool ph_frame_place(ph_frame *frame, const ph_runner *runner, ph_error *error);
 bool ph_frame_bin(ph_frame *frame, ph_worker *worker, ph_error *error);
 
@@ -197,8 +197,8 @@ static inline uint32_t ph_placement_loose_part(const ph_placement *placement, co
  * The id may be rubbish from a tile's padding. */
 uint64_t ph_frame_rank(const ph_frame *frame, uint32_t id);
 
-/* For a curved projection: the unit eye direction at (x, y), in pixels from the picture's top left corner. */
-bool ph_frame_curved_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction);
-
-/* The eye point at (x, y), in pixels from the picture's top left corner, that has this raster depth. */
-ph_vec3 ph_frame_eye_point(const ph_frame *frame, double x, double y, float depth);
+/* These two serve every projection, in pixels from the picture's top left corner. The unit eye direction of the line of
+ * sight there; false where nothing shows. */
+bool ph_frame_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction);
+/* Where an eye point shows, and its raster depth. */
+ph_vec3 ph_frame_picture_point(const ph_frame *frame, ph_vec3 eye);

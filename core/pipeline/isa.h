@@ -22,6 +22,12 @@ typedef struct {
     X(void, cull, (const ph_frame *frame, const ph_draw_batch *batch, ph_culled *culled))                              \
     /* Draws the tile's draws into its depths and ids. */                                                              \
     X(void, rasterize, (ph_tile * tile))                                                                               \
+    /* The same two under a curved projection. False if memory ran out. */                                             \
+    X(void, cull_curved, (const ph_frame *frame, const ph_draw_batch *batch, ph_culled *culled))                       \
+    X(bool, rasterize_curved, (ph_tile * tile))                                                                        \
+    /* Its ph_frame_ray at many places: x, y, z, and 1 or 0 for whether it shows. Arrays have room for whole vectors.  \
+     */                                                                                                                \
+    X(void, find_rays, (const ph_frame *frame, const float *x, const float *y, int count, float *const rays[4]))       \
     /* Shades what the samples show, and adds it to the colours, or replaces them. */                                  \
     X(void, shade, (ph_tile * tile, bool replace))                                                                     \
     /* Lays the environment behind the used colours. */                                                                \

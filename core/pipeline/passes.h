@@ -3,13 +3,11 @@
 
 #include "core/pipeline/isa.h"
 
-ph_pixel_type ph_pass_pixel_type(ph_output output);
+/* The bits of a pixel that shows nothing: of each of its words, or of its byte. */
+uint32_t ph_pass_empty(ph_output output, const ph_style *style, const ph_view *view);
 
-/* The bits of a pixel that shows nothing; of each of its three words for a normal. */
-uint32_t ph_pass_empty(const ph_style *style, const ph_view *view);
-
-/* Writes the tile's used pixels. */
-void ph_pass_write(const ph_tile *tile, ph_render_target target);
+/* Writes the tile's used pixels. Normals take the place of the tile's colours. */
+void ph_pass_write(const ph_tile *tile, ph_output output, ph_render_target target);
 
 /* The passes' values at one used pixel, in the tile's coordinates. Its normals must have been found. */
 ph_hit ph_pass_hit(const ph_tile *tile, int x, int y);

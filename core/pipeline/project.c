@@ -1,5 +1,5 @@
 /* Between eye coordinates and raster coordinates. */
-#include "core/pipeline/frame.h"
+#include "core/pipeline/curved.h"
 
 static void set_row(ph_mat4 *matrix, int row, ph_vec4 value) {
     matrix->m[row][0] = value.x;
@@ -98,13 +98,13 @@ static void measure_pixels(ph_frame *frame) {
     frame->depth_step[1] = ph_vec3_length(w) / frame->focal_length;
 }
 
-bool ph_frame_project(ph_frame *frame, ph_error *error) {
+bool ph_frame_project(ph_frame *frame, ph_arena *arena, ph_error *error) {
     const ph_view *view = frame->view;
     frame->eye_to_raster = ndc_to_raster(view);
     if (view->curve) {
         frame->curved_depth = largest_in_scene(frame, (ph_vec4){0, 0, 1, 0});
         measure_pixels(frame);
-        return true;
+        return ph_curved_begin(frame, arena, error);
     }
     ph_vec4 z = ph_mat4_row(&view->projection, 2), w = ph_mat4_row(&view->projection, 3);
     frame->ndc_z_at_0 = ndc_z_of_depth_0(frame, z, w);
@@ -121,16 +121,23 @@ bool ph_frame_project(ph_frame *frame, ph_error *error) {
     return true;
 }
 
-bool ph_frame_curved_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction) {
-    const ph_mat4 *matrix = &frame->eye_to_raster;
-    return ph_view_curved_ray(frame->view, (x * PH_SUBPIXELS - matrix->m[0][3]) / matrix->m[0][0],
-                              (y * PH_SUBPIXELS - matrix->m[1][3]) / matrix->m[1][1], direction);
+bool ph_frame_ray(const ph_frame *frame, double x, double y, ph_vec3 *direction) {
+    if (!frame->view->curve) {
+        const float(*rows)[3] = frame->to_viewer;
+        *direction = ph_vec3_unit((ph_vec3){-(rows[0][0] * x + rows[0][1] * y + rows[0][2]),
+                                            -(rows[1][0] * x + rows[1][1] * y + rows[1][2]),
+                                            -(rows[2][0] * x + rows[2][1] * y + rows[2][2])});
+        return true;
+    }
+    const ph_mat4 *matrix = &frame->eye_to_picture;
+    ph_vec2 ndc = {(x - matrix->m[0][3]) / matrix->m[0][0], (y - matrix->m[1][3]) / matrix->m[1][1]};
+    return ph_curve_direction(frame->view, ph_curve_from_ndc(frame->view, ndc), direction);
 }
 
-ph_vec3 ph_frame_eye_point(const ph_frame *frame, double x, double y, float depth) {
+ph_vec3 ph_frame_picture_point(const ph_frame *frame, ph_vec3 eye) {
     if (!frame->view->curve)
-        return ph_mat4_point(&frame->raster_to_eye, (ph_vec3){x * PH_SUBPIXELS, y * PH_SUBPIXELS, depth});
-    ph_vec3 direction = {0, 0, -1};
-    ph_frame_curved_ray(frame, x, y, &direction);
-    return ph_vec3_scale(direction, frame->curved_depth / depth);
+        return ph_mat4_point(&frame->eye_to_picture, eye);
+    ph_vec2 ndc = ph_curve_to_ndc(frame->view, ph_curve_unfolded(frame->view, eye));
+    ph_vec3 point = ph_mat4_affine_point(&frame->eye_to_picture, (ph_vec3){ndc.x, ndc.y, 0});
+    return (ph_vec3){point.x, point.y, frame->curved_depth / ph_vec3_length(eye)};
 }

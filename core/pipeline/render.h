@@ -29,9 +29,38 @@ typedef struct {
     size_t view_count;
 } ph_shot;
 
-/* The pixels are in the worker's arena: RGBA8 for colour, FLOAT for depth and zbuffer, FLOAT3 for normals and INT32 for
- * numbers, with each output's own value where nothing is drawn. */
+typedef struct {
+    ph_output items[PH_OUTPUT_COUNT]; /* each once */
+    unsigned count;
+} ph_outputs;
+
+/* Its place in the list, or the count. */
+static inline unsigned ph_outputs_find(const ph_outputs *outputs, ph_output output) {
+    unsigned place = 0;
+    while (place < outputs->count && outputs->items[place] != output)
+        place++;
+    return place;
+}
+
+static inline bool ph_outputs_hold(const ph_outputs *outputs, ph_output output) {
+    return ph_outputs_find(outputs, output) < outputs->count;
+}
+
+static inline void ph_outputs_add(ph_outputs *outputs, ph_output output) {
+    if (!ph_outputs_hold(outputs, output))
+        outputs->items[outputs->count++] = output;
+}
+
+/* With the output's type of pixel, and no pixels yet. */
+ph_image ph_output_image(ph_output output, int width, int height);
+
+/* The pixels are in the worker's arena, with the output's own value where nothing is drawn. */
 bool ph_render(const ph_runner *runner, const ph_shot *shot, ph_image *image, ph_error *error);
+
+/* These outputs in place of the style's, with the geometry drawn once for all that have the same samples. Each image is
+ * from ph_output_image, and may have been given its pixels. */
+bool ph_render_outputs(const ph_runner *runner, const ph_shot *shot, const ph_outputs *outputs, ph_image *images,
+                       ph_error *error);
 
 /* The shot as a line drawing. */
 bool ph_render_svg(const ph_runner *runner, const ph_shot *shot, ph_buffer *out, ph_error *error);

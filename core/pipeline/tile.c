@@ -1,5 +1,4 @@
 /* The stages of one tile, in their order. */
-#include "core/pipeline/curved.h"
 #include "core/pipeline/isa.h"
 #include "core/pipeline/lines/lines.h"
 #include "core/pipeline/shadow.h"
@@ -70,7 +69,7 @@ static void fill_samples(const ph_tile *tile, float *samples, float value) {
 
 static bool rasterize(ph_tile *tile) {
     if (tile->frame->curved)
-        return ph_curved_rasterize(tile);
+        return tile->frame->isa->rasterize_curved(tile);
     tile->frame->isa->rasterize(tile);
     return true;
 }
@@ -133,9 +132,7 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
     int samples = colored ? style->samples : 1;
     const ph_pattern *patterns = samples == 1 ? &ONE : samples == 4 ? &FOUR : SIXTEEN;
     *tile = (ph_tile){.frame = frame, .worker = worker, .rect = tile_rect(frame, index), .pattern = patterns[0]};
-    if (frame->curved)
-        use(tile, ph_tile_whole(tile));
-    else if (!list_draws(tile, index / (size_t)frame->tile_columns, &see_through))
+    if (!list_draws(tile, index / (size_t)frame->tile_columns, &see_through))
         return false;
     bool shows_environment = colored && style->shows_environment;
     if (shows_environment)

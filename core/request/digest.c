@@ -50,7 +50,8 @@ static void add_light(ph_hasher *hash, const ph_style *style) {
 static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_request_draft *previous) {
     const ph_request *request = &draft->request;
     bool same_objects = previous && previous->scene == draft->scene;
-    const bool flags[] = {request->has_up, request->style.has_lights, request->vertices.points != NULL, same_objects};
+    const bool flags[] = {request->has_up, request->style.has_lights, request->vertices.points != NULL, same_objects,
+                          request->lists_outputs};
     ph_hasher_add(hash, &request->route, sizeof request->route);
     ph_hasher_add(hash, flags, sizeof flags);
     add_keys(hash, &ph_request_keys, ~PH_KEY_OF(lone.transform), draft);

@@ -19,6 +19,9 @@ const char *const ph_route_names[PH_ROUTE_COUNT] = {"render", "vertices", "camer
 const char *const ph_field_names[] = {"object", "world",   "eye",     "clip",      "ndc",    "window",
                                       "pixel",  "outcode", "visible", "triangles", "source", NULL};
 
+const char *const ph_output_names[] = {"color",  "depth", "zbuffer", "normal",   "triangle",
+                                       "object", "part",  "mask",    "position", NULL};
+
 #define PICTURE_ROUTES (PH_ON(RENDER) | PH_ON(BATCH))
 #define PICTURES .routes = PICTURE_ROUTES
 #define SURFACES .routes = (PICTURE_ROUTES | PH_ON(PICK))
@@ -51,6 +54,8 @@ static const ph_key request_keys[] = {
     KEY("projection", lens, spec.lens, NULL, "By default perspective, or orthographic for a named view",
         ALSO("proj ortho=orthographic camera_orthographic=orthographic parallel=orthographic persp=perspective "
              "pano=equirectangular panorama=equirectangular")),
+    KEY("opencv", opencv, spec.lens, NULL, "A calibrated camera, in place of camera and projection",
+        .example = "{\"R\":[3.14159,0,0],\"t\":[0,0,15]}", ALSO("calibration extrinsics")),
     KEY("fit", choice, spec.fit, "tight", "Frame the outline, or the bounding sphere, which is alike from all sides",
         CHOICES("tight", "sphere")),
     KEY("margin", number, spec.margin, "0.05", "The share of the picture's side left free at each edge",
@@ -64,11 +69,11 @@ static const ph_key request_keys[] = {
     KEY("viewport", viewport, spec.viewport, NULL, "The part drawn in, from the bottom left; by default all"),
     KEY("depth_range", depth_range, spec.depth_range, "0,1", "Window z at the near and the far plane"),
 
-    KEY("output", choice, style.output, "color", "What each pixel holds", PICTURES,
-        CHOICES("color", "depth", "zbuffer", "normal", "triangle", "object", "part"),
-        ALSO("pass aov normals=normal rgb=color rgba=color")),
-    KEY("format", choice, format, "png", "The file's format; svg is a line drawing", PICTURES,
-        CHOICES("png", "jpeg", "webp", "npy", "svg"), ALSO("f fm fmt ext type file_format")),
+    KEY("output", outputs, outputs, "color", "What each pixel holds; a list gives several at once", PICTURES,
+        .choices = ph_output_names,
+        ALSO("pass aov normals=normal rgb=color rgba=color outputs silhouette=mask xyz=position")),
+    KEY("format", choice, format, "png", "The file's format; svg is a line drawing, and npz is the default for a list",
+        PICTURES, CHOICES("png", "jpeg", "webp", "npy", "svg", "npz"), ALSO("f fm fmt ext type file_format")),
     KEY("samples", integer, style.samples, "4", "Samples a pixel", PICTURES, CHOICES("1", "4", "16"),
         ALSO("aa msaa ssaa antialias anti_aliasing spp")),
     KEY("background", background, style.background, "transparent", "The colour where nothing is drawn, or environment",
@@ -136,6 +141,12 @@ static const ph_key request_keys[] = {
         FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
     KEY("turntable", integer, turntable, NULL, "This many equal steps round the up axis, framed alike",
         .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views), ALSO("spin rotate auto_rotate")),
+    KEY("sphere", integer, sphere, NULL, "This many views spread evenly over a sphere, framed alike",
+        .routes = PH_ON(BATCH), FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
+    KEY("hemisphere", integer, hemisphere, NULL, "The same over its upper half", .routes = PH_ON(BATCH),
+        FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
+    KEY("layout", choice, layout, NULL, "Lays the zip out as a data set for another program", .routes = PH_ON(BATCH),
+        CHOICES("", "nerf", "colmap", "bop"), .example = "\"nerf\"", ALSO("dataset nerfstudio=nerf")),
     KEY("pack", choice, pack, "zip", "A zip with cameras.json, one picture of all frames, or an animation",
         .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng", "webp", "gif")),
     KEY("fps", number, fps, NULL, "An animation's frames a second; by default a loop takes about 4 seconds",
@@ -174,15 +185,28 @@ static const ph_key camera_keys[PH_CAMERA_KEY_COUNT] = {
     CAMERA(ROLL, "roll", number, roll, "0", "Degrees about the line of sight"),
     CAMERA(STEPS, "steps", steps, steps, NULL, "From world to eye; the last acts first",
            .example = "[{\"translate\":[0,0,-15]},{\"rotate\":[20,1,0,0]}]"),
-    CAMERA(MATRIX, "matrix", matrix, matrix, NULL, "From world to eye; affine and invertible",
-           .example = "[[1,0,0,0],[0,1,0,0],[0,0,1,-15],[0,0,0,1]]"),
+    CAMERA(MATRIX, "matrix", matrix, matrix, NULL,
+           "From world to eye, or for a pose the other way; affine and invertible",
+           .example = "[[-1,0,0,0],[0,1,0,0],[0,0,-1,-15],[0,0,0,1]]"),
     CAMERA(ROTATION, "rotation", rotation, rotation, NULL, "R: three rows, or a Rodrigues vector in radians",
            .example = "[3.14159,0,0]"),
     CAMERA(TRANSLATION, "translation", vector, translation, "0,0,0", "t: the world's origin, as the camera sees it",
            .example = "[0,0,15]"),
+    CAMERA(R, "R", rotation, rotation, NULL, "The same as rotation", .stands_for = PH_KEY(PH_CAMERA_ROTATION),
+           .example = "[3.14159,0,0]", ALSO("rvec")),
+    CAMERA(T, "t", vector, translation, NULL, "The same as translation", .stands_for = PH_KEY(PH_CAMERA_TRANSLATION),
+           .example = "[0,0,15]", ALSO("tvec")),
+    CAMERA(QUATERNION, "quaternion", quaternion, rotation, NULL, "The rotation as w, x, y and z, as in COLMAP",
+           .stands_for = PH_KEY(PH_CAMERA_ROTATION), .example = "[0,1,0,0]", ALSO("qvec")),
 };
 
 #define LENS(index, ...) [PH_LENS_##index] = ROW(ph_lens, __VA_ARGS__)
+
+#define K_HELP "OpenCV's camera matrix, as three rows or nine numbers"
+#define DISTORTION_HELP "OpenCV's 4, 5 or 8 coefficients, in its order"
+#define DISTORTION_WORDS ALSO("dist dist_coeffs distortion_coefficients")
+#define MODEL_HELP "Whose coefficients they are: cv2's, or cv2.fisheye's four"
+#define MODELS CHOICES("opencv", "fisheye")
 
 static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
     LENS(FOVY, "fovy", number, fovy, "30", "The vertical field of view, in degrees", .range = {PH_RANGE_OPEN, 0, 180},
@@ -202,6 +226,11 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
     LENS(CX, "cx", number, cx, NULL, "The principal point's column; by default the middle"),
     LENS(CY, "cy", number, cy, NULL, "The principal point's row; by default the middle"),
     LENS(SKEW, "skew", number, skew, "0", "K's entry in row 0, column 1"),
+    LENS(K, "K", camera_matrix, fx, NULL, K_HELP, .stands_for = PH_KEY(PH_LENS_K) - PH_KEY(PH_LENS_FX),
+         .example = "[[900,0,255.5],[0,900,255.5],[0,0,1]]", ALSO("camera_matrix cam_k")),
+    LENS(DISTORTION, "distortion", coefficients, distortion, NULL, DISTORTION_HELP, .example = "[-0.28,0.09,0,0]",
+         DISTORTION_WORDS),
+    LENS(DISTORTION_MODEL, "distortion_model", choice, distortion_model, "opencv", MODEL_HELP, MODELS),
     LENS(LEFT, "left", number, window[0].low, NULL, "The window's left edge; by default fitted"),
     LENS(RIGHT, "right", number, window[0].high, NULL, "The window's right edge; by default fitted"),
     LENS(BOTTOM, "bottom", number, window[1].low, NULL, "The window's bottom edge; by default fitted"),
@@ -211,6 +240,19 @@ static const ph_key lens_keys[PH_LENS_KEY_COUNT] = {
     LENS(FAR, "far", number, far, NULL, "Nothing farther is drawn; by default fitted", ALSO("zfar clip_end far_clip")),
     LENS(MATRIX, "matrix", matrix, matrix, NULL, "From eye to clip",
          .example = "[[3,0,0,0],[0,3,0,0],[0,0,-1,-0.2],[0,0,-1,0]]"),
+};
+
+/* Each is the camera's or the projection's key of the same name. */
+static const ph_key opencv_keys[] = {
+    ROW(ph_view_spec, "K", camera_matrix, lens.fx, NULL, K_HELP, ALSO("camera_matrix")),
+    ROW(ph_view_spec, "R", rotation, camera.rotation, NULL, "From world to camera: rows, or a Rodrigues vector",
+        ALSO("rotation rvec")),
+    ROW(ph_view_spec, "t", vector, camera.translation, NULL, "The world's origin, as the camera sees it",
+        ALSO("translation tvec")),
+    ROW(ph_view_spec, "distortion", coefficients, lens.distortion, NULL, DISTORTION_HELP, DISTORTION_WORDS),
+    ROW(ph_view_spec, "distortion_model", choice, lens.distortion_model, NULL, MODEL_HELP, MODELS),
+    ROW(ph_view_spec, "near", number, lens.near, NULL, "Nothing nearer is drawn; by default fitted"),
+    ROW(ph_view_spec, "far", number, lens.far, NULL, "Nothing farther is drawn; by default fitted"),
 };
 
 static const ph_key object_keys[] = {
@@ -254,6 +296,9 @@ static const ph_kind *camera_at(size_t index) {
 }
 
 static const ph_kind *implied_camera(ph_keys given) {
+    const ph_kind *calibrated = &ph_camera_kind_named("opencv")->about;
+    if (given && !(given & ~calibrated->keys))
+        return calibrated;
     return &ph_camera_kind_named(given & PH_KEY(PH_CAMERA_EYE) ? "look_at" : "orbit")->about;
 }
 
@@ -270,6 +315,7 @@ static const ph_kind *implied_lens(ph_keys given) {
 const ph_key_table ph_request_keys = TABLE(request_keys), ph_object_keys = TABLE(object_keys),
                    ph_light_keys = TABLE(light_keys), ph_environment_keys = TABLE(environment_keys),
                    ph_step_keys = TABLE(step_keys);
+const ph_key_table ph_opencv_keys = TABLE(opencv_keys);
 const ph_family ph_camera_family = {"camera", TABLE(camera_keys), camera_at, implied_camera};
 const ph_family ph_projection_family = {"projection", TABLE(lens_keys), lens_at, implied_lens};
 

@@ -72,7 +72,13 @@ struct ph_key {
     const char *example;        /* JSON */
     const char *words;          /* what other tools call it, for hints: "bg clear_color", or "wireframe=all" */
     const char *needs;          /* what a hint must add for it to work: "format=jpeg" */
+    ph_keys stands_for;         /* it is another way to give these keys of its table */
 };
+
+/* What giving the key gives. */
+static inline ph_keys ph_key_bits(const ph_key_table *table, const ph_key *key) {
+    return key->stands_for ? key->stands_for : PH_KEY(key - table->keys);
+}
 
 static inline bool ph_key_applies(const ph_key *key, ph_route route) {
     return key->routes ? key->routes >> route & 1 : route != PH_ROUTE_PARTS;
@@ -83,6 +89,9 @@ typedef struct {
     const ph_kind *kind; /* NULL until a type is given */
     ph_keys given;
 } ph_typed;
+
+/* A layer that changes the kind keeps only those of the earlier keys that the new kind takes. */
+void ph_lay_over(ph_typed *typed, ph_typed layer, const ph_family *family);
 
 /* A request being read. The body, the query and a batch's view are laid over it in turn. */
 struct ph_request_draft {
@@ -112,9 +121,10 @@ typedef struct {
 } ph_preset_row;
 
 extern const ph_key_table ph_request_keys, ph_object_keys, ph_light_keys, ph_environment_keys, ph_step_keys;
+extern const ph_key_table ph_opencv_keys;
 extern const ph_family ph_camera_family, ph_projection_family;
 extern const ph_preset_row ph_presets[];
-extern const char *const ph_field_names[];
+extern const char *const ph_field_names[], *const ph_output_names[];
 extern const char *const ph_route_names[PH_ROUTE_COUNT];
 
 extern const ph_value_type ph_type_number, ph_type_integer, ph_type_count, ph_type_boolean, ph_type_choice,
@@ -124,6 +134,13 @@ extern const ph_value_type ph_type_vector, ph_type_direction, ph_type_turn, ph_t
     ph_type_pixels;
 extern const ph_value_type ph_type_camera, ph_type_lens, ph_type_scene, ph_type_views;
 extern const ph_value_type ph_type_lights, ph_type_environment, ph_type_background;
+extern const ph_value_type ph_type_camera_matrix, ph_type_coefficients, ph_type_quaternion, ph_type_opencv,
+    ph_type_outputs;
+
+/* Rows, or all the numbers in one row. */
+bool ph_read_square(const ph_value *value, const char *wanted, size_t size, ph_mat4 *matrix);
+/* As ph_value_numbers, but that they may be an array of one row or one column. */
+size_t ph_read_row_or_column(const ph_value *value, const char *wanted, size_t least, size_t most, double *numbers);
 
 /* Checks a number, or a list's length, against the key's range and limit. */
 bool ph_check_range(const ph_value *value, const ph_key *key, double number, const char *unit);
@@ -148,6 +165,11 @@ ph_keys ph_key_stored_at(size_t offset);
 
 /* Settles the kinds, fills in the preset and the defaults, and refuses keys that can't work together. */
 bool ph_draft_finish(ph_reading *reading);
+
+/* That a batch says in just one way which frames it has. */
+bool ph_check_frame_keys(const ph_request_draft *draft, ph_error *error);
+/* The part of ph_draft_finish for the keys that only a batch has. */
+bool ph_settle_batch(ph_request *request, ph_error *error);
 
 /* Sets the digests of a finished draft. `views` are a batch's finished drafts. */
 void ph_draft_digest(ph_request_draft *draft, const ph_request_draft *views, size_t view_count);

@@ -65,7 +65,8 @@ static const member answer_schemas[] = {
                                                      ",'z':" OR_NULL(TUPLE(NUMBER, 2)))
         ",'perspective_points':" INTEGER
         ",'depth_step':" OBJECT("'near','far'", "'near':" MAYBE_NUMBER ",'far':" MAYBE_NUMBER)
-        ",'opencv':" OR_NULL(OBJECT("'K','R','t'", "'K':" TUPLE(VECTOR, 3) ",'R':" TUPLE(VECTOR, 3) ",'t':" VECTOR))
+        ",'opencv':" OR_NULL(OBJECT("'K','R','t','distortion'", "'K':" TUPLE(VECTOR, 3) ",'R':" TUPLE(VECTOR, 3)
+            ",'t':" VECTOR ",'distortion':" LIST(NUMBER) ",'distortion_model':{'const':'fisheye'}"))
         ",'request':" OBJECT("'camera','projection'", "'camera':" REF("Camera") ",'projection':" REF("Projection"))
         ",'views':" LIST(REF("View")))},
     {"Hits", OBJECT("'hits'", "'hits':" LIST(OR_NULL(OBJECT("'world','normal','depth','triangle','part','object'",
@@ -113,7 +114,7 @@ static const struct {
 } routes[PH_ROUTE_COUNT] = {
     [PH_ROUTE_RENDER] = {"A picture, or a pass such as depth",
         BINARY("image/png") "," BINARY("image/jpeg") "," BINARY("image/webp") "," BINARY("image/svg+xml") ","
-        BINARY("application/x-npy")},
+        BINARY("application/x-npy") "," BINARY("application/x-npz")},
     [PH_ROUTE_VERTICES] = {"The coordinates of vertices at each stage",
         JSON(REF("Vertices")) "," BINARY("text/csv") "," BINARY("application/x-npy") "," BINARY("model/obj") ","
         BINARY("text/plain")},
@@ -132,7 +133,8 @@ static const char opening[] =
 static const char answer_headers[] =
     HEADER("ETag", "Of the models, the request and the version", STRING) ","
     HEADER("Server-Timing", "Milliseconds in the queue, rendering and encoding", STRING) ","
-    HEADER("Pinhole-Depth-Scale", "In a depth PNG, grey levels a unit", NUMBER);
+    HEADER("Pinhole-Depth-Scale", "In a depth PNG, grey levels a unit", NUMBER) ","
+    HEADER("Pinhole-Depth-Clipped", "In a depth PNG, how many pixels were too far for it, if any", INTEGER);
 
 static const char components[] =
     "},'components':{'securitySchemes':{"

@@ -11,7 +11,8 @@ typedef enum {
     PH_FORMAT_JPEG, /* colour only, as are WebP and SVG */
     PH_FORMAT_WEBP,
     PH_FORMAT_NPY,
-    PH_FORMAT_SVG
+    PH_FORMAT_SVG,
+    PH_FORMAT_NPZ
 } ph_picture_format;
 
 typedef enum { PH_COMPRESSION_FAST, PH_COMPRESSION_SMALL } ph_compression;
@@ -19,6 +20,8 @@ typedef enum { PH_PRESET_NONE, PH_PRESET_STUDIO, PH_PRESET_DRAWING } ph_preset;
 
 /* But for a zip, every frame is in colour, and of one size and format. */
 typedef enum { PH_PACK_ZIP, PH_PACK_GRID, PH_PACK_APNG, PH_PACK_WEBP, PH_PACK_GIF } ph_pack;
+
+typedef enum { PH_LAYOUT_NONE, PH_LAYOUT_NERF, PH_LAYOUT_COLMAP, PH_LAYOUT_BOP } ph_layout;
 
 typedef enum { PH_TABLE_JSON, PH_TABLE_CSV, PH_TABLE_NPY, PH_TABLE_OBJ, PH_TABLE_PLY } ph_table_format;
 
@@ -89,7 +92,9 @@ struct ph_request {
     bool has_fit, has_view;
     ph_view_spec plan_spec; /* in its place for a flat drawing, unless the request has a view of its own */
 
-    ph_style style;
+    ph_style style; /* with the first of the outputs */
+    ph_outputs outputs;
+    bool lists_outputs; /* though the list may be of one */
     ph_picture_format format;
     ph_compression compression;
     int quality;
@@ -100,10 +105,11 @@ struct ph_request {
     const ph_pixel *pixels; /* pick: all within the picture */
     size_t pixel_count;
 
-    /* A batch has views or a turntable. Each view is a whole render request. */
+    /* A batch has views, or a count of them to make. Each view is a whole render request. */
     const ph_request *views;
     size_t view_count;
-    int turntable;
+    int turntable, sphere, hemisphere;
+    ph_layout layout;
     ph_pack pack;
     double fps; /* 0: not given */
 
@@ -116,9 +122,18 @@ struct ph_request {
     uint8_t givens_digest[PH_SHA256_BYTES];
 };
 
+/* Its count is 0 if the camera stands still. */
+static inline ph_turn ph_request_turn(const ph_request *request, size_t frame) {
+    size_t count = (size_t)request->turntable + (size_t)request->sphere + (size_t)request->hemisphere;
+    ph_spread spread = request->sphere       ? PH_SPREAD_SPHERE
+                       : request->hemisphere ? PH_SPREAD_HEMISPHERE
+                                             : PH_SPREAD_CIRCLE;
+    return (ph_turn){count ? frame : 0, count, spread};
+}
+
 /* One, unless it is a batch. */
 static inline size_t ph_request_frame_count(const ph_request *request) {
-    return request->view_count ? request->view_count : (size_t)PH_MAX(request->turntable, 1);
+    return request->view_count ? request->view_count : PH_MAX(ph_request_turn(request, 0).count, 1);
 }
 
 /* Where a frame's style, size and format are. */

@@ -9,7 +9,7 @@ enum { WIDEST_VIEWPORT = 16384 };
 static bool read_vector(const ph_value *value, const ph_key *key, void *out) {
     (void)key;
     double v[3];
-    if (!ph_value_numbers(value, "[x, y, z]", 3, 3, v))
+    if (!ph_read_row_or_column(value, "[x, y, z]", 3, 3, v))
         return false;
     *(ph_vec3 *)out = (ph_vec3){v[0], v[1], v[2]};
     return true;
@@ -49,12 +49,12 @@ static bool holds_lists(const ph_value *list) {
     return first && (cJSON_IsArray(first) || (ph_is_word(first) && first->string));
 }
 
-/* A query may also give all the numbers in one row, which reads as it would in print. */
-static bool read_square(const ph_value *value, const char *wanted, size_t size, ph_mat4 *matrix) {
+/* Sixteen numbers in JSON may well be OpenGL's columns, so only a query, which reads as print does, has them flat. */
+bool ph_read_square(const ph_value *value, const char *wanted, size_t size, ph_mat4 *matrix) {
     size_t count = 0;
     if (!ph_value_list(value, wanted, &count))
         return false;
-    bool flat = count == size * size && ph_is_word(value->node->child) && !holds_lists(value);
+    bool flat = count == size * size && (size == 3 || ph_is_word(value->node->child)) && !holds_lists(value);
     if (!flat && (count != size || !holds_lists(value)))
         return ph_refuse_type(value, wanted);
     *matrix = ph_mat4_identity();
@@ -68,7 +68,7 @@ static bool read_square(const ph_value *value, const char *wanted, size_t size, 
 
 static bool read_matrix(const ph_value *value, const ph_key *key, void *out) {
     (void)key;
-    return read_square(value, "four rows of four numbers", 4, out);
+    return ph_read_square(value, "four rows of four numbers", 4, out);
 }
 
 /* OpenCV hands out a Rodrigues vector as a column: [[x], [y], [z]]. */
@@ -79,13 +79,11 @@ static bool read_rotation(const ph_value *value, const ph_key *key, void *out) {
     double v[3] = {0};
     if (!ph_value_list(value, wanted, &count))
         return false;
-    bool column = holds_lists(value) && cJSON_GetArraySize(value->node->child) == 1;
-    if (count != 3 || (holds_lists(value) && !column))
-        return read_square(value, wanted, 3, out);
-    for (ph_value item = ph_first_item(value); item.node; ph_next_item(&item))
-        if (column ? !ph_value_numbers(&item, "one number", 1, 1, &v[item.index])
-                   : !ph_value_number(&item, &v[item.index]))
-            return false;
+    bool is_vector = count == 1 || (count == 3 && (!holds_lists(value) || cJSON_GetArraySize(value->node->child) == 1));
+    if (!is_vector)
+        return ph_read_square(value, wanted, 3, out);
+    if (!ph_read_row_or_column(value, wanted, 3, 3, v))
+        return false;
     ph_vec3 axis = {v[0], v[1], v[2]};
     double radians = ph_vec3_length(axis);
     *(ph_mat4 *)out = radians > 0 ? ph_mat4_rotation(radians * 180 / M_PI, axis) : ph_mat4_identity();
@@ -248,7 +246,7 @@ const ph_value_type ph_type_scale = {read_scale, sizeof(ph_vec3), "S|X,Y,Z", .sc
 const ph_value_type ph_type_matrix = {read_matrix, sizeof(ph_mat4), "[[...],...]",
                                       .schema = TUPLE(TUPLE(NUMBER, 4, 4), 4, 4)};
 const ph_value_type ph_type_rotation = {read_rotation, sizeof(ph_mat4), "X,Y,Z|[[...],...]",
-                                        .schema = EITHER(VECTOR, TUPLE(VECTOR, 3, 3))};
+                                        .schema = EITHER(VECTOR, EITHER(TUPLE(VECTOR, 3, 3), TUPLE(NUMBER, 9, 9)))};
 const ph_value_type ph_type_steps = {read_steps, sizeof(ph_mat4), "[{...}]", .members = &ph_step_keys};
 const ph_value_type ph_type_viewport = {read_viewport, sizeof(ph_viewport), "X,Y,W,H", .schema = TUPLE(INTEGER, 4, 4)};
 const ph_value_type ph_type_depth_range = {read_depth_range, 2 * sizeof(double), "NEAR,FAR",

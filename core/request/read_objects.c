@@ -7,7 +7,7 @@
 
 const ph_key *ph_key_named(const ph_key_table *table, const char *name, ph_route route) {
     for (const ph_key *key = table->keys; key < table->keys + table->count; key++)
-        if (key->name[0] == (name[0] | 32) && ph_key_applies(key, route) && !strcasecmp(key->name, name))
+        if ((key->name[0] | 32) == (name[0] | 32) && ph_key_applies(key, route) && !strcasecmp(key->name, name))
             return key;
     return NULL;
 }
@@ -47,9 +47,12 @@ static bool read_member(ph_value member, const ph_key_table *table, bool typed, 
     member.name = key->name;
     if (is_null(&member, key))
         return true;
-    if (*given & PH_KEY(key - table->keys))
+    ph_keys repeated = *given & ph_key_bits(table, key);
+    if (repeated && key->stands_for)
+        return ph_refuse(&member, "gives %s again; give it once", table->keys[__builtin_ctzll(repeated)].name);
+    if (repeated)
         return ph_refuse(&member, "is repeated; give it once");
-    *given |= PH_KEY(key - table->keys);
+    *given |= ph_key_bits(table, key);
     return key->type->read(&member, key, (char *)base + key->offset);
 }
 
@@ -120,8 +123,7 @@ static bool read_kind(const ph_value *value, const char *name, const ph_family *
     return ph_refuse(value, "\"%.60s\" is not a known %s; %s", name, family->name, hint.text[0] ? hint.text : advice);
 }
 
-/* A layer that changes the kind keeps only those of the earlier keys that the new kind takes. */
-static void lay_over(ph_typed *typed, ph_typed layer, const ph_family *family) {
+void ph_lay_over(ph_typed *typed, ph_typed layer, const ph_family *family) {
     const ph_kind *before = typed->kind ? typed->kind : family->implied(typed->given), *after = layer.kind;
     if (!after && !typed->kind && layer.given & ~before->keys)
         after = family->implied(layer.given);
@@ -147,7 +149,7 @@ static bool read_typed(const ph_value *value, const ph_family *family, void *bas
                                                    : read_member(member, &family->table, true, base, &layer.given)))
             return false;
     }
-    lay_over(typed, layer, family);
+    ph_lay_over(typed, layer, family);
     return true;
 }
 

@@ -131,23 +131,43 @@ static bool read_name(const ph_value *value, const ph_key *key, void *out) {
     return copy != NULL;
 }
 
+/* Into an array of enums with room for every choice. */
+static bool read_choices(const ph_value *value, const ph_key *key, const char *noun, unsigned *items, size_t *count) {
+    unsigned seen = 0, choice = 0;
+    char wanted[40];
+    snprintf(wanted, sizeof wanted, "a list of %ss", noun);
+    if (!ph_value_list(value, wanted, count))
+        return false;
+    for (ph_value item = ph_first_item(value); item.node; ph_next_item(&item)) {
+        if (!read_choice(&item, key, &choice))
+            return false;
+        if (seen >> choice & 1)
+            return ph_refuse(&item, "repeats %s; name each %s once", key->choices[choice], noun);
+        seen |= 1U << choice;
+        items[item.index] = choice;
+    }
+    return *count || ph_refuse(value, "must name at least one %s", noun);
+}
+
 static bool read_fields(const ph_value *value, const ph_key *key, void *out) {
     ph_fields *fields = out;
-    size_t count = 0;
-    unsigned seen = 0;
-    if (!ph_value_list(value, "a list of fields", &count))
-        return false;
     *fields = (ph_fields){0};
-    for (ph_value item = ph_first_item(value); item.node; ph_next_item(&item)) {
-        ph_field field = PH_FIELD_OBJECT;
-        if (!read_choice(&item, key, &field))
-            return false;
-        if (seen >> field & 1)
-            return ph_refuse(&item, "repeats %s; name each field once", ph_field_names[field]);
-        seen |= 1U << field;
-        fields->items[fields->count++] = field;
-    }
-    return count || ph_refuse(value, "must name at least one field");
+    return read_choices(value, key, "field", fields->items, &fields->count);
+}
+
+static bool read_outputs(const ph_value *value, const ph_key *key, void *out) {
+    ph_outputs *outputs = out;
+    if (!ph_value_open(value))
+        return false;
+    const char *word = ph_value_text(value);
+    bool is_list = word ? strchr(word, ',') != NULL : cJSON_IsArray(value->node) || ph_is_word(value->node);
+    size_t count = 1;
+    *outputs = (ph_outputs){0};
+    bool sound =
+        is_list ? read_choices(value, key, "output", outputs->items, &count) : read_choice(value, key, outputs->items);
+    outputs->count = (unsigned)count;
+    value->reading->draft->request.lists_outputs = is_list;
+    return sound;
 }
 
 const ph_value_type ph_type_number = {read_number, sizeof(double), "NUMBER", .schema = "\"type\":\"number\""};
@@ -158,3 +178,4 @@ const ph_value_type ph_type_choice = {read_choice, sizeof(unsigned), "", .schema
 const ph_value_type ph_type_name = {read_name, 0, "NAME", .schema = "\"type\":\"string\",\"minLength\":1"};
 const ph_value_type ph_type_fields = {read_fields, 0, "FIELD,...",
                                       .schema = "\"type\":\"array\",\"minItems\":1,\"uniqueItems\":true"};
+const ph_value_type ph_type_outputs = {read_outputs, sizeof(ph_outputs), .shape = ""};

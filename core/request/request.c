@@ -120,9 +120,8 @@ static bool read_request(owned_request *owned, ph_reading *reading, const ph_req
     if (text->query_count &&
         !read_layer(&(ph_value){reading, .node = ph_query_tree(reading, text->query, text->query_count)}))
         return false;
-    if (text->route == PH_ROUTE_BATCH && !draft->views == !draft->request.turntable)
-        return ph_fail(reading->error, PH_INVALID, draft->views ? "/turntable" : "/views", "%s",
-                       draft->views ? "does not apply beside views; give one of them" : "or turntable is needed");
+    if (text->route == PH_ROUTE_BATCH && !ph_check_frame_keys(draft, reading->error))
+        return false;
     if (draft->views)
         return read_views(owned, reading);
     if (!ph_draft_finish(reading) || !number_all_models(owned, draft, 1, reading->error))

@@ -53,7 +53,8 @@ static bool check_sheet(const ph_request_draft *draft, ph_error *error) {
         return ph_fail(error, PH_INVALID, "/camera", "does not apply to a sheet, which has its own four views");
     if (draft->lens.given || (lens && lens != &ph_lens_kind_named("orthographic")->about))
         return ph_fail(error, PH_INVALID, "/projection", "does not apply to a sheet, which is orthographic and fitted");
-    return !draft->request.turntable || ph_fail(error, PH_INVALID, "/sheet", "can't be turned; leave out turntable");
+    return !ph_request_turn(&draft->request, 0).count ||
+           ph_fail(error, PH_INVALID, "/sheet", "can't be turned; list its frames in views");
 }
 
 static bool settle_view(ph_reading *reading) {
@@ -84,8 +85,8 @@ static bool settle_views(ph_reading *reading) {
     ph_request *request = &draft->request;
     draft->has_lens = draft->lens.kind;
     request->has_view = draft->camera.kind || draft->camera.given || request->sheet ||
-                        ph_request_frame_count(request) > 1 ||
-                        (draft->lens.kind && ((const ph_lens_kind *)draft->lens.kind)->camera);
+                        ph_request_frame_count(request) > 1 || request->sphere || request->hemisphere ||
+                        request->layout || (draft->lens.kind && ((const ph_lens_kind *)draft->lens.kind)->camera);
     bool ok = settle_view(reading);
     if (ok && !request->has_view) {
         plan.camera.kind = &ph_camera_kind_named("top")->about;
@@ -158,18 +159,52 @@ static bool only_with(bool clashes, const char *pointer, const char *needs, ph_e
     return !clashes || ph_fail(error, PH_INVALID, pointer, "applies only with %s", needs);
 }
 
+static bool is_in_batch(const ph_request_draft *draft) {
+    return draft->request.route == PH_ROUTE_BATCH || draft->views;
+}
+
+static bool settle_outputs(ph_request_draft *draft, ph_error *error) {
+    ph_request *request = &draft->request;
+    if (!ph_settle_batch(request, error))
+        return false;
+    request->style.output = request->outputs.items[0];
+    if (!GIVEN(format) && request->lists_outputs && !is_in_batch(draft))
+        request->format = PH_FORMAT_NPZ;
+    else if (!GIVEN(format) && !request->lists_outputs && request->style.output == PH_OUTPUT_POSITION)
+        request->format = PH_FORMAT_NPY;
+    return true;
+}
+
+/* In a batch's list, each pass takes a format that holds it. */
+static bool check_format_holds(const ph_request_draft *draft, ph_error *error) {
+    const ph_request *request = &draft->request;
+    const char *name = ph_key_named(&ph_request_keys, "format", PH_ROUTE_RENDER)->choices[request->format];
+    ph_output output = request->style.output;
+    if (request->format == PH_FORMAT_NPZ ||
+        (request->lists_outputs && is_in_batch(draft) && request->format != PH_FORMAT_SVG))
+        return true;
+    if (request->outputs.count > 1)
+        return ph_fail(error, PH_INVALID, "/format", "%s holds only one output; use npz%s", name,
+                       is_in_batch(draft) ? "" : ", or /v1/batch for a file of each");
+    if (output == PH_OUTPUT_COLOR || request->format == PH_FORMAT_NPY)
+        return true;
+    if (output == PH_OUTPUT_POSITION)
+        return ph_fail(error, PH_INVALID, "/format", "%s can't hold output=position; use npy", name);
+    return request->format == PH_FORMAT_PNG ||
+           ph_fail(error, PH_INVALID, "/format", "%s holds only output=color; use png or npy for output=%s", name,
+                   ph_output_names[output]);
+}
+
 static bool check_format(const ph_request_draft *draft, ph_error *error) {
     const ph_request *request = &draft->request;
-    bool png = request->format == PH_FORMAT_PNG,
-         lossy = request->format == PH_FORMAT_JPEG || request->format == PH_FORMAT_WEBP;
-    if (request->style.output != PH_OUTPUT_COLOR && !png && request->format != PH_FORMAT_NPY)
-        return ph_fail(error, PH_INVALID, "/format", "%s holds only output=color; use png or npy for output=%s",
-                       ph_key_named(&ph_request_keys, "format", PH_ROUTE_RENDER)->choices[request->format],
-                       ph_key_named(&ph_request_keys, "output", PH_ROUTE_RENDER)->choices[request->style.output]);
+    bool lossy = request->format == PH_FORMAT_JPEG || request->format == PH_FORMAT_WEBP;
+    bool png = request->format == PH_FORMAT_PNG || (lossy && request->outputs.count > 1);
+    if (!check_format_holds(draft, error))
+        return false;
     return only_with(GIVEN(quality) && !lossy, "/quality", "format=jpeg or webp", error) &&
            only_with(GIVEN(compression) && !png, "/compression", "format=png", error) &&
-           only_with(GIVEN(depth_scale) && !(png && request->style.output == PH_OUTPUT_DEPTH), "/depth_scale",
-                     "output=depth and format=png", error);
+           only_with(GIVEN(depth_scale) && !(png && ph_outputs_hold(&request->outputs, PH_OUTPUT_DEPTH)),
+                     "/depth_scale", "output=depth and format=png", error);
 }
 
 static bool settle_style(ph_request_draft *draft, ph_error *error) {
@@ -212,6 +247,8 @@ static bool settle_vertices(ph_request_draft *draft, ph_error *error) {
     if (options->clip && draft->request.spec.lens.kind->family == PH_LENS_CURVED)
         return ph_fail(error, PH_INVALID, "/clip", "needs flat sides to cut along, which the %s projection lacks",
                        draft->lens.kind->name);
+    if (options->clip && ph_lens_distorts(&draft->request.spec.lens))
+        return ph_fail(error, PH_INVALID, "/clip", "needs flat sides to cut along, which a distortion bends");
     for (ph_field field = PH_FIELD_TRIANGLES; field <= PH_FIELD_SOURCE; field++)
         if (options->clip && options->format == PH_TABLE_JSON && !ph_fields_hold(&options->fields, field))
             options->fields.items[options->fields.count++] = field;
@@ -252,7 +289,8 @@ static bool settle_pack(ph_request_draft *draft, ph_error *error) {
     ph_pack pack = request->pack;
     if (pack == PH_PACK_WEBP && !GIVEN(format))
         request->format = PH_FORMAT_WEBP;
-    if (pack != PH_PACK_ZIP && !(formats[pack].bits >> request->format & 1 && request->style.output == PH_OUTPUT_COLOR))
+    if (pack != PH_PACK_ZIP && !(formats[pack].bits >> request->format & 1 &&
+                                 request->style.output == PH_OUTPUT_COLOR && request->outputs.count == 1))
         return ph_fail(error, PH_INVALID, "/pack", "must be zip unless every frame has output=color and %s",
                        formats[pack].words);
     if (pack == PH_PACK_GIF && request->fps > MOST_GIF_FPS)
@@ -272,6 +310,8 @@ bool ph_draft_finish(ph_reading *reading) {
     case PH_ROUTE_PICK: return check_pixels(&draft->request, error);
     case PH_ROUTE_PARTS:
     case PH_ROUTE_CAMERA: return true;
-    default: return settle_pack(draft, error) && check_format(draft, error) && settle_style(draft, error);
+    default:
+        return settle_outputs(draft, error) && settle_pack(draft, error) && check_format(draft, error) &&
+               settle_style(draft, error);
     }
 }

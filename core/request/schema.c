@@ -25,6 +25,14 @@ static void write_choices(ph_buffer *out, const ph_key *key) {
     ph_buffer_text(out, list ? "]}" : "]");
 }
 
+static void write_choice_or_list(ph_buffer *out, const ph_key *key) {
+    ph_buffer_text(out, ",\"oneOf\":[{\"type\":\"string\"");
+    write_choices(out, key);
+    ph_buffer_printf(out, "},{%s,\"items\":{\"type\":\"string\"", ph_type_fields.schema);
+    write_choices(out, key);
+    ph_buffer_text(out, "}}]");
+}
+
 /* From a query's spelling to JSON's. */
 static void write_default(ph_buffer *out, const ph_key *key) {
     ph_buffer_text(out, ",\"default\":");
@@ -87,10 +95,14 @@ static void write_key(ph_buffer *out, const ph_key *key, const ph_limits *limits
     } else if (key->type->members) {
         ph_buffer_printf(out, ",%s,\"items\":", key->type->schema ? key->type->schema : "\"type\":\"array\"");
         write_object(out, key->type->members, ~(ph_keys)0, limits);
+    } else if (key->type == &ph_type_outputs) {
+        write_choice_or_list(out, key);
     } else {
         ph_buffer_printf(out, ",%s", key->type->schema);
     }
-    if (key->choices)
+    if (key->stands_for)
+        ph_buffer_text(out, ",\"x-other-spelling\":true");
+    if (key->choices && key->type != &ph_type_outputs)
         write_choices(out, key);
     if (key->range.ends != PH_RANGE_ANY)
         write_range(out, key, limits);

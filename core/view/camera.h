@@ -29,6 +29,9 @@ typedef enum {
     PH_CAMERA_MATRIX,
     PH_CAMERA_ROTATION,
     PH_CAMERA_TRANSLATION,
+    PH_CAMERA_R, /* these three stand for the two before them */
+    PH_CAMERA_T,
+    PH_CAMERA_QUATERNION,
     PH_CAMERA_KEY_COUNT
 } ph_camera_key;
 
@@ -70,6 +73,9 @@ static inline bool ph_camera_orbits(const ph_camera *camera) {
 
 /* Whether the first `size` rows and columns are singular, or so nearly that only rounding says otherwise. */
 bool ph_matrix_is_flat(ph_mat4 matrix, int size);
+
+/* Whether it only turns and moves. Rows that were copied to two decimals pass. */
+bool ph_matrix_is_rigid(const ph_mat4 *matrix);
 
 static inline bool ph_matrix_is_affine(const ph_mat4 *matrix) {
     return matrix->m[3][0] == 0 && matrix->m[3][1] == 0 && matrix->m[3][2] == 0 && matrix->m[3][3] == 1;

@@ -24,6 +24,15 @@ bool ph_matrix_is_flat(ph_mat4 matrix, int size) {
     return !(fabs(ph_mat4_determinant(scaled)) > 1e-14 * products);
 }
 
+bool ph_matrix_is_rigid(const ph_mat4 *matrix) {
+    bool rigid = ph_matrix_is_affine(matrix) && ph_mat4_determinant(*matrix) > 0;
+    for (int i = 0; i < 9; i++) {
+        double dot = ph_vec3_dot(ph_vec4_xyz(ph_mat4_row(matrix, i / 3)), ph_vec4_xyz(ph_mat4_row(matrix, i % 3)));
+        rigid = rigid && fabs(dot - (i % 4 == 0)) < 0.02;
+    }
+    return rigid;
+}
+
 /* Rz(z) Rx(x) Ry(y) Up T(−origin) */
 static ph_mat4 turned_about(ph_vec3 origin, ph_up up, double z, double x, double y) {
     ph_mat4 turn = ph_mat4_mul(ph_mat4_rotation(z, (ph_vec3){0, 0, 1}), ph_mat4_rotation(x, (ph_vec3){1, 0, 0}));
@@ -112,14 +121,18 @@ static bool given_matrix(const ph_camera *camera, ph_up up, ph_mat4 *matrix, ph_
     return as_given(camera->matrix, "/camera/matrix", matrix, error);
 }
 
+static bool pose(const ph_camera *camera, ph_up up, ph_mat4 *matrix, ph_error *error) {
+    if (!given_matrix(camera, up, matrix, error))
+        return false;
+    bool inverted = ph_mat4_invert(camera->matrix, matrix);
+    memcpy(matrix->m[3], camera->matrix.m[3], sizeof matrix->m[3]); /* which rounding may have left not quite affine */
+    return inverted || ph_fail(error, PH_INVALID, "/camera/matrix", "has numbers too large or too small to invert");
+}
+
 static bool opencv(const ph_camera *camera, ph_up up, ph_mat4 *matrix, ph_error *error) {
     (void)up;
     ph_mat4 rotation = camera->given & PH_KEY(PH_CAMERA_ROTATION) ? camera->rotation : ph_mat4_identity();
-    ph_mat4 square = ph_mat4_mul(rotation, ph_mat4_transpose(rotation));
-    bool rigid = ph_mat4_determinant(rotation) > 0;
-    for (int i = 0; i < 9; i++)
-        rigid = rigid && fabs(square.m[i / 3][i % 3] - (i % 4 == 0)) < 0.02; /* rows copied to two decimals pass */
-    if (!rigid)
+    if (!ph_matrix_is_rigid(&rotation))
         return ph_fail(error, PH_INVALID, "/camera/rotation",
                        "must be a rotation: rows of length 1, at right angles, with a determinant of 1");
     *matrix = ph_mat4_mul(ph_mat4_scaling((ph_vec3){1, -1, -1}),
@@ -159,7 +172,9 @@ const ph_camera_kind ph_camera_kinds[] = {
      .matrix = direction_angles},
     {{"steps", "A product of translations, rotations and scalings", K(STEPS), K(STEPS)}, .matrix = steps},
     {{"matrix", "Your own matrix from world to eye", K(MATRIX), K(MATRIX)}, .matrix = given_matrix},
-    {{"opencv", "OpenCV's extrinsics, R and t", K(ROTATION) | K(TRANSLATION), 0}, .matrix = opencv},
+    {{"pose", "Your own matrix from camera to world, as in NeRF and Blender", K(MATRIX), K(MATRIX)}, .matrix = pose},
+    {{"opencv", "OpenCV's extrinsics, R and t", K(ROTATION) | K(TRANSLATION) | K(R) | K(T) | K(QUATERNION), 0},
+     .matrix = opencv},
     {{"identity", "At the origin, looking down -z", 0, 0}, .matrix = identity},
     {.matrix = NULL},
 };

@@ -189,6 +189,30 @@ static double near_for_window(const ph_lens *lens) {
     return largest > 0 ? largest / ph_half_angle_slope(PH_USUAL_FOVY) : 1;
 }
 
+/* Gives a distorted view the matrix of a pyramid that the lens keeps within the margin, and touches it with. */
+static void narrow_to_lens(ph_view *view, double fill) {
+    enum { PLACES = 9 };
+    const double steepest = 1; /* the subject would reach round the eye in a wider one */
+    for (int axis = 0; axis < 2; axis++) {
+        double slopes[2] = {INFINITY, INFINITY};
+        for (int i = 0; i < 2 * PLACES; i++) {
+            int side = i % 2, place = i / 2;
+            double outward = side ? 1 : -1, along = fill * (2.0 * place / (PLACES - 1) - 1);
+            double edge = outward * copysign(fill, view->curve_scale[axis]);
+            ph_vec3 ray;
+            ph_curve_direction(view, ph_curve_from_ndc(view, axis ? (ph_vec2){along, edge} : (ph_vec2){edge, along}),
+                               &ray);
+            slopes[side] = fmin(slopes[side], fmin(outward * ph_axis_part(ray, axis) / -ray.z, steepest));
+        }
+        if (!(slopes[0] + slopes[1] > 0))
+            continue;
+        double scale = 2 * fill / (slopes[0] + slopes[1]), *row = view->projection.m[axis];
+        row[axis] = scale;
+        row[!axis] = 0;
+        row[2] = scale * (slopes[1] - slopes[0]) / 2;
+    }
+}
+
 static void fit_central(ph_fitting *fitting) {
     ph_lens *lens = &fitting->lens;
     bool on_near = ph_lens_takes(lens, PH_LENS_LEFT) && !ph_lens_takes(lens, PH_LENS_Z) && lacks(fitting, PH_LENS_NEAR);
@@ -199,6 +223,8 @@ static void fit_central(ph_fitting *fitting) {
     if (lens->kind->about.keys & ~lens->given & PH_WINDOW_KEYS)
         fit_central_window(fitting);
     ph_view view = draft(fitting, *lens);
+    if (ph_view_is_distorted(&view))
+        narrow_to_lens(&view, fitting->fill);
     enter_pyramid(fitting, &view.projection);
 
     ph_span depths = scene_depths(fitting);
@@ -270,12 +296,13 @@ static double curved_extent(const ph_fitting *fitting, const ph_view *view, cons
     enum { DIRECTIONS = 24 };
     double extent = 0;
     for (int i = 0; i < DIRECTIONS; i++) {
-        double angle = 2 * M_PI * i / DIRECTIONS, own[2];
+        double angle = 2 * M_PI * i / DIRECTIONS;
         ph_vec3 outward = {cos(angle) / slopes[0], sin(angle) / slopes[1], 1};
-        ph_curve_coordinates(view->curve, ph_subject_reach(&fitting->framed, &fitting->pose, outward), own);
-        extent = fmax(extent, fmax(fabs(own[0] * view->curve_scale[0]), fabs(own[1] * view->curve_scale[1])));
+        ph_vec2 own = ph_curve_coordinates(view, ph_subject_reach(&fitting->framed, &fitting->pose, outward));
+        ph_vec2 ndc = ph_curve_to_ndc(view, own);
+        extent = fmax(extent, fmax(fabs(ndc.x), fabs(ndc.y)));
         if (view->curve == PH_CURVE_FISHEYE)
-            extent = fmax(extent, hypot(own[0], own[1]) / view->curve_reach);
+            extent = fmax(extent, hypot(own.x, own.y) / view->curve_reach);
     }
     return extent;
 }

@@ -20,6 +20,9 @@ typedef enum {
     PH_LENS_CX,
     PH_LENS_CY,
     PH_LENS_SKEW,
+    PH_LENS_K, /* it stands for the five before it */
+    PH_LENS_DISTORTION,
+    PH_LENS_DISTORTION_MODEL,
     PH_LENS_LEFT,
     PH_LENS_RIGHT,
     PH_LENS_BOTTOM,
@@ -51,6 +54,8 @@ typedef struct {
     ph_keys given; /* the others hold their defaults, or wait to be fitted */
     double fovy, aspect, fov, scale, angle, ratio, plane, z, fx, fy, cx, cy, skew, near, far;
     bool keep_vertical;
+    ph_coefficients distortion;
+    ph_distortion_model distortion_model;
     ph_vec3 cop;
     ph_span window[2]; /* left and right; bottom and top */
     ph_mat4 matrix;
@@ -92,6 +97,9 @@ void ph_lens_build(const ph_lens *lens, ph_view *view, ph_factors *factors);
 static inline bool ph_lens_takes(const ph_lens *lens, ph_lens_key key) {
     return lens->kind->about.keys & PH_KEY(key);
 }
+
+/* Whether it has coefficients that aren't all 0, or the fisheye model, which bends lines even then. */
+bool ph_lens_distorts(const ph_lens *lens);
 
 /* Whether the key is one of its kind's, and was left out. */
 static inline bool ph_lens_lacks(const ph_lens *lens, ph_lens_key key) {

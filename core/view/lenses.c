@@ -70,6 +70,33 @@ static void plane(const ph_lens *lens, ph_view *view, ph_factors *factors) {
     add(factors, "translate", ph_mat4_translation(ph_vec3_scale(lens->cop, -1)));
 }
 
+bool ph_lens_distorts(const ph_lens *lens) {
+    if (!ph_lens_takes(lens, PH_LENS_DISTORTION))
+        return false;
+    bool distorts = lens->distortion_model == PH_DISTORTION_FISHEYE;
+    for (size_t i = 0; lens->given & PH_KEY(PH_LENS_DISTORTION) && i < lens->distortion.count; i++)
+        distorts |= lens->distortion.values[i] != 0;
+    return distorts;
+}
+
+/* Both of OpenCV's models see only what is in front of the eye. The window is in focal lengths. */
+static void set_distortion(const ph_lens *lens, const ph_span window[2], ph_view *view) {
+    const double widest = M_PI_2 - 1e-4, spare = 1.05;
+    bool fisheye = lens->distortion_model == PH_DISTORTION_FISHEYE;
+    double corner[2];
+    for (int axis = 0; axis < 2; axis++) {
+        view->curve_scale[axis] = 2 / (window[axis].high - window[axis].low);
+        view->curve_centre[axis] = -ph_span_middle(window[axis]) * view->curve_scale[axis];
+        corner[axis] = fmax(fabs(window[axis].low), fabs(window[axis].high));
+    }
+    ph_coefficients coefficients = lens->given & PH_KEY(PH_LENS_DISTORTION) ? lens->distortion : (ph_coefficients){0};
+    view->curve = fisheye ? PH_CURVE_OPENCV_FISHEYE : PH_CURVE_OPENCV;
+    view->distortion = ph_distortion_of(lens->distortion_model, &coefficients, -lens->skew / lens->fx,
+                                        spare * hypot(corner[0], corner[1]), fisheye ? widest : tan(widest));
+    view->curve_stretch = view->distortion.least_stretch / (1 + fabs(view->distortion.shear));
+    view->curve_reach = fisheye ? view->distortion.radius : atan(view->distortion.radius);
+}
+
 static void intrinsics(const ph_lens *lens, ph_view *view, ph_factors *factors) {
     ph_viewport port = view->viewport;
     double left = port.x - 0.5 - lens->cx, bottom = lens->cy + 0.5 + port.y - view->height;
@@ -81,6 +108,8 @@ static void intrinsics(const ph_lens *lens, ph_view *view, ph_factors *factors) 
         skew.m[0][1] = -lens->skew / lens->fx;
         add(factors, "skew", skew);
     }
+    if (ph_lens_distorts(lens))
+        set_distortion(lens, window, view);
 }
 
 /* The distance in front of the eye that the middle of the picture has at this ndc z. */
@@ -107,6 +136,7 @@ static void identity(const ph_lens *lens, ph_view *view, ph_factors *factors) {
 static void set_curve(const ph_lens *lens, ph_view *view, ph_curve curve, double reach, double across, double up) {
     view->curve = curve;
     view->curve_reach = reach;
+    view->curve_stretch = 1;
     view->curve_scale[0] = lens->scale / across;
     view->curve_scale[1] = lens->scale / up;
 }
@@ -146,7 +176,8 @@ const ph_lens_kind ph_lens_kinds[] = {
     OBLIQUE("cavalier", "Oblique, with receding lines at full length", 1),
     OBLIQUE("cabinet", "Oblique, with receding lines at half length", 0.5),
     KIND("plane", "A centre of projection and a picture plane, placed apart", K(COP) | K(Z) | VOLUME, CENTRAL, plane),
-    KIND("intrinsics", "OpenCV's camera matrix K", K(FX) | K(FY) | K(CX) | K(CY) | K(SKEW) | DEPTHS, CENTRAL,
+    KIND("intrinsics", "OpenCV's camera matrix K and lens distortion",
+         K(FX) | K(FY) | K(CX) | K(CY) | K(SKEW) | K(K) | K(DISTORTION) | K(DISTORTION_MODEL) | DEPTHS, CENTRAL,
          intrinsics),
     {{"matrix", "Your own matrix from eye to clip", K(MATRIX), K(MATRIX)}, PH_LENS_FIXED, .build = given_matrix},
     KIND("identity", "The cube from -1 to 1", 0, FIXED, identity),

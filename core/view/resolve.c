@@ -37,6 +37,10 @@ static bool check_lens(const ph_lens *lens, ph_error *error) {
     if ((has(lens, PH_LENS_FX) && lens->fx == 0) || (has(lens, PH_LENS_FY) && lens->fy == 0))
         return ph_fail(error, PH_INVALID, has(lens, PH_LENS_FX) && lens->fx == 0 ? "/projection/fx" : "/projection/fy",
                        "is a focal length in pixels, so it must not be 0");
+    if (has(lens, PH_LENS_DISTORTION) && lens->distortion_model == PH_DISTORTION_FISHEYE && lens->distortion.count != 4)
+        return ph_fail(error, PH_INVALID, "/projection/distortion",
+                       "must be cv2.fisheye's four coefficients for distortion_model=fisheye, but has %zu",
+                       lens->distortion.count);
     return true;
 }
 
@@ -62,6 +66,15 @@ static void fill_lens(ph_lens *lens, const ph_view *view) {
         lens->window[0] = lens->window[1] = ph_span_about(0, 1);
 }
 
+/* A Fibonacci lattice: equal steps in height, which are equal areas, and the golden angle between neighbours. */
+static void spread_over_sphere(ph_camera *camera, ph_turn turn) {
+    const double golden_angle = 180 * (3 - sqrt(5));
+    double share = ((double)turn.index + 0.5) / (double)turn.count;
+    camera->kind = ph_camera_kind_named("orbit");
+    camera->azimuth = fmod(camera->azimuth + golden_angle * (double)turn.index, 360);
+    camera->elevation = asin(1 - (turn.spread == PH_SPREAD_SPHERE ? 2 : 1) * share) * 180 / M_PI;
+}
+
 /* Gives the camera its first place: an orbit's eye starts at the scene's centre. */
 static bool place_camera(ph_fitting *fitting, ph_turn turn, ph_error *error) {
     ph_camera *camera = &fitting->camera;
@@ -77,7 +90,9 @@ static bool place_camera(ph_fitting *fitting, ph_turn turn, ph_error *error) {
         camera->azimuth = camera->kind->azimuth;
         camera->elevation = camera->kind->elevation;
     }
-    if (orbits && degrees != 0) {
+    if (turn.spread != PH_SPREAD_CIRCLE) {
+        spread_over_sphere(camera, turn);
+    } else if (orbits && degrees != 0) {
         camera->kind = ph_camera_kind_named("orbit");
         camera->azimuth += degrees;
     }
@@ -143,6 +158,9 @@ static bool check_result(const ph_resolved_view *resolved, ph_error *error) {
     if (!is_finite(&view->camera) || !ph_mat4_invert(view->camera, &inverse))
         return ph_fail(error, PH_INVALID, "/camera", "has numbers too large or too small to work with; rescale them");
     bool sound = is_finite(&view->projection) && isfinite(view->curve_scale[0]) && isfinite(view->curve_scale[1]);
+    if (sound && ph_view_is_distorted(view) && !(view->distortion.radius > 0))
+        return ph_fail(error, PH_INVALID, "/projection/distortion",
+                       "folds back at the very middle, so nothing is seen");
     if (sound && resolved->lens.kind->family != PH_LENS_FIXED)
         sound =
             view->near != view->far && isfinite(view->far - view->near) && ph_mat4_invert(view->projection, &inverse);
@@ -191,7 +209,8 @@ bool ph_view_resolve(const ph_view_spec *spec, const ph_scene *scene, ph_turn tu
         resolved->camera = ph_matrix_camera(view->camera);
     ph_keys optional = PH_KEY(PH_CAMERA_UP) | PH_KEY(PH_CAMERA_VUP) | PH_KEY(PH_CAMERA_ROTATION);
     resolved->camera.given |= resolved->camera.kind->about.keys & ~optional;
-    resolved->lens.given = resolved->lens.kind->about.keys & ~PH_KEY(PH_LENS_KEEP_VERTICAL);
+    resolved->lens.given = resolved->lens.kind->about.keys & ~PH_KEY(PH_LENS_KEEP_VERTICAL) &
+                           (spec->lens.given | ~PH_KEY(PH_LENS_DISTORTION));
     ph_lens_build(&resolved->lens, view, &resolved->factors);
     return check_result(resolved, error);
 }

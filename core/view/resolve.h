@@ -19,9 +19,12 @@ typedef struct {
     double depth_range[2];
 } ph_view_spec;
 
-/* Frame `index` of `count` equal steps round the up axis. Zero stands still. */
+typedef enum { PH_SPREAD_CIRCLE, PH_SPREAD_SPHERE, PH_SPREAD_HEMISPHERE } ph_spread;
+
+/* Frame `index` of `count`, in equal steps round the up axis or spread evenly over a sphere. Zero stands still. */
 typedef struct {
     size_t index, count;
+    ph_spread spread; /* but for a circle, the camera is an orbit, and is fitted to the sphere */
 } ph_turn;
 
 typedef struct {

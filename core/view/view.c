@@ -1,42 +1,42 @@
 #include "core/view/view.h"
 
-void ph_curve_coordinates(ph_curve curve, ph_vec3 eye, double own[2]) {
-    double ahead = 0 - eye.z;
-    if (curve == PH_CURVE_FISHEYE) {
-        double aside = sqrt(eye.x * eye.x + eye.y * eye.y), angle = atan2(aside, ahead);
-        own[0] = aside > 0 ? angle * eye.x / aside : angle;
-        own[1] = aside > 0 ? angle * eye.y / aside : 0;
-        return;
-    }
-    double level = sqrt(eye.x * eye.x + eye.z * eye.z);
-    own[0] = atan2(eye.x + 0.0, ahead);
-    own[1] = curve == PH_CURVE_EQUIRECTANGULAR ? atan2(eye.y, level) : eye.y == 0 ? 0 : eye.y / level;
+double ph_view_ndc_z(const ph_view *view, double depth) {
+    return ph_view_is_panoramic(view) ? 2 * (depth - view->near) / (view->far - view->near) - 1
+                                      : ph_mat4_point(&view->projection, (ph_vec3){0, 0, -depth}).z;
 }
 
 ph_vec4 ph_view_eye_to_clip(const ph_view *view, ph_vec4 eye) {
-    if (view->curve == PH_CURVE_NONE)
-        return ph_mat4_apply(&view->projection, eye);
-    ph_vec3 direction = ph_vec3_scale(ph_vec4_xyz(eye), eye.w < 0 ? -1 : 1);
-    double own[2];
-    ph_curve_coordinates(view->curve, direction, own);
-    double distance = ph_vec3_length(direction) / fabs(eye.w);
-    return (ph_vec4){own[0] * view->curve_scale[0], own[1] * view->curve_scale[1],
-                     2 * (distance - view->near) / (view->far - view->near) - 1, 1};
+    ph_vec4 clip = ph_mat4_apply(&view->projection, eye);
+    if (!view->curve || (ph_view_is_distorted(view) && !(clip.w > 0)))
+        return clip;
+    ph_vec3 direction = ph_vec3_scale(ph_vec4_xyz(eye), eye.w < 0 && ph_view_is_panoramic(view) ? -1 : 1);
+    ph_vec2 ndc = ph_curve_to_ndc(view, ph_curve_coordinates(view, direction));
+    if (ph_view_is_distorted(view))
+        return (ph_vec4){ndc.x * clip.w, ndc.y * clip.w, clip.z, clip.w};
+    return (ph_vec4){ndc.x, ndc.y, ph_view_ndc_z(view, ph_vec3_length(direction) / fabs(eye.w)), 1};
 }
 
-bool ph_view_curved_ray(const ph_view *view, double ndc_x, double ndc_y, ph_vec3 *direction) {
-    double x = ndc_x / view->curve_scale[0], y = ndc_y / view->curve_scale[1];
-    if (view->curve == PH_CURVE_FISHEYE) {
-        double angle = sqrt(x * x + y * y), aside = angle > 0 ? sin(angle) / angle : 0;
-        *direction = (ph_vec3){x * aside, y * aside, -cos(angle)};
-        return angle <= view->curve_reach;
+unsigned ph_view_outcode(const ph_view *view, ph_vec4 eye, ph_vec4 clip) {
+    if (!ph_view_is_distorted(view) || !(clip.w > 0) || ph_view_reaches(view, ph_vec4_xyz(eye)))
+        return ph_outcode(clip);
+    double x = eye.x * view->curve_scale[0], y = eye.y * view->curve_scale[1], larger = fmax(fabs(x), fabs(y));
+    ph_vec2 ndc = ph_curve_to_ndc(view, ph_curve_unfolded(view, ph_vec4_xyz(eye)));
+    unsigned sides = ph_outcode((ph_vec4){ndc.x, ndc.y, 0, 1});
+    return (sides ? sides : ph_outcode((ph_vec4){x, y, 0, 0.999 * larger})) |
+           ph_outcode((ph_vec4){0, 0, clip.z, clip.w});
+}
+
+ph_vec3 ph_view_way_to_near(const ph_view *view, const ph_mat4 *clip_to_eye, ph_vec3 eye, double *length) {
+    if (ph_view_is_panoramic(view)) {
+        *length = ph_vec3_length(eye) - fmin(view->near, view->far);
+        return ph_vec3_unit(ph_vec3_scale(eye, -1));
     }
-    if (view->curve == PH_CURVE_CYLINDRICAL) {
-        *direction = ph_vec3_unit((ph_vec3){sin(x), y, -cos(x)});
-        return fabs(x) <= M_PI;
-    }
-    *direction = (ph_vec3){sin(x) * cos(y), sin(y), -cos(x) * cos(y)};
-    return fabs(x) <= M_PI && fabs(y) <= M_PI_2;
+    ph_vec4 clip = ph_mat4_apply(&view->projection, ph_vec4_from(eye, 1));
+    clip.z = -clip.w;
+    ph_vec4 end = ph_mat4_apply(clip_to_eye, clip);
+    ph_vec3 way = ph_vec3_sub(ph_vec4_xyz(end), ph_vec3_scale(eye, end.w));
+    *length = end.w > 0 ? ph_vec3_length(way) / end.w : INFINITY;
+    return ph_vec3_unit(way);
 }
 
 ph_vec3 ph_view_window(const ph_view *view, ph_vec3 ndc) {

@@ -213,20 +213,9 @@ static void narrow(ph_vec4 exact, plane *out) {
     }
 }
 
-static ray towards_viewer(const ph_visibility *visibility, ph_vec3 point) {
-    const ph_view *view = visibility->view;
-    if (view->curve)
-        return (ray){point, ph_vec3_unit(ph_vec3_scale(point, -1)),
-                     .length = ph_vec3_length(point) - fmin(view->near, view->far)};
-    ph_vec4 clip = ph_mat4_apply(&view->projection, ph_vec4_from(point, 1));
-    clip.z = -clip.w;
-    ph_vec4 end = ph_mat4_apply(&visibility->clip_to_eye, clip);
-    ph_vec3 way = ph_vec3_sub(ph_vec4_xyz(end), ph_vec3_scale(point, end.w));
-    return (ray){point, ph_vec3_unit(way), .length = end.w > 0 ? ph_vec3_length(way) / end.w : INFINITY};
-}
-
 bool ph_visibility_is_blocked(const ph_visibility *visibility, ph_vec3 point) {
-    ray line = towards_viewer(visibility, point);
+    ray line = {.from = point};
+    line.way = ph_view_way_to_near(visibility->view, &visibility->clip_to_eye, point, &line.length);
     ph_vec3 first = ph_vec3_cross(line.way, fabs(line.way.y) < 0.7 ? (ph_vec3){0, 1, 0} : (ph_vec3){1, 0, 0});
     ph_vec3 second = ph_vec3_cross(line.way, first);
     for (size_t i = 0; i < visibility->count && line.length > 0; i++) {

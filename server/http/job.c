@@ -97,6 +97,7 @@ static void make_piece(ph_exchange *exchange, ph_worker *worker) {
     job->seconds[PH_TIME_ENCODE] = facts->encode_seconds;
     reply->content_type = facts->content_type;
     reply->depth_scale = facts->depth_scale;
+    reply->clipped_depths = facts->clipped_depths;
     if (!made || facts->done) {
         finish(exchange);
         return;

@@ -40,7 +40,8 @@ static void add_cors(headers *out, const ph_exchange *exchange) {
         return;
     add(out, "Access-Control-Allow-Origin", origin);
     add(out, "Timing-Allow-Origin", origin);
-    add(out, "Access-Control-Expose-Headers", "ETag, Server-Timing, Pinhole-Depth-Scale, Retry-After");
+    add(out, "Access-Control-Expose-Headers",
+        "ETag, Server-Timing, Pinhole-Depth-Scale, Pinhole-Depth-Clipped, Retry-After");
     if (exchange->method != PH_OPTIONS)
         return;
     char methods[64];
@@ -100,6 +101,11 @@ static void add_content_headers(headers *out, const ph_exchange *exchange) {
         char text[32];
         snprintf(text, sizeof text, "%.17g", reply->depth_scale);
         add(out, "Pinhole-Depth-Scale", text);
+    }
+    if (reply->clipped_depths) {
+        char text[32];
+        snprintf(text, sizeof text, "%zu", reply->clipped_depths);
+        add(out, "Pinhole-Depth-Clipped", text);
     }
     if (reply->is_client_file) {
         add(out, "Content-Security-Policy", CLIENT_POLICY);

@@ -18,6 +18,7 @@ typedef struct {
 
     char etag[48];
     double depth_scale;
+    size_t clipped_depths;
     bool is_client_file;
     enum { PH_COOKIE_KEPT, PH_COOKIE_SET, PH_COOKIE_CLEARED } cookie;
 } ph_reply;

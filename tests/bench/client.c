@@ -45,8 +45,8 @@ static void fetch(void *context, int azimuth) {
     size_t end = (size_t)(head_end + 4 - head) + strtoul(strchr(field, ':') + 1, NULL, 10);
     while (self->reply.size < end)
         receive(self, end - self->reply.size);
-    if (memcmp(self->reply.data + end - 8, "IEND", 4) != 0)
-        give_up("the answer is not a PNG");
+    if (memcmp(self->reply.data + end - 8, "IEND", 4) != 0 && memcmp(self->reply.data + end - 22, "PK\5\6", 4) != 0)
+        give_up("the answer is neither a PNG nor an npz");
 }
 
 int main(int argc, char **argv) {

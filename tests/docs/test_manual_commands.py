@@ -3,12 +3,14 @@ import json
 import os
 import re
 import subprocess
+import sys
 
 import pytest
 
 from support.daemon import BUILD, ROOT, Daemon
 
 SHELL_BLOCK = re.compile(r"^( *)```(?:sh|bash|shell)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+PYTHON_BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 ALL_PAGES = [ROOT / "README.md", *(page for top in ["docs", "clients", "server"] for page in (ROOT / top).rglob("*.md")
                                    if "node_modules" not in page.parts)]
 PAGES = sorted(page for page in ALL_PAGES if page.exists() and SHELL_BLOCK.search(page.read_text()))
@@ -42,6 +44,13 @@ def run_page(text, folder):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_page(page, tmp_path):
     run_page(page.read_text(), tmp_path)
+
+
+def test_the_python_of_the_vision_page(daemon, tmp_path):
+    script = "\n".join(PYTHON_BLOCK.findall((ROOT / "docs/vision.md").read_text()))
+    assert "assert" in script
+    subprocess.run([sys.executable, "-c", script.replace("localhost:8080", daemon.address)], cwd=tmp_path, check=True,
+                   env={**os.environ, "no_proxy": "*"})
 
 
 @pytest.mark.parametrize("command", ["pinhole render missing.obj -o a.png\ntrue", "pinhole info missing.obj | cat",

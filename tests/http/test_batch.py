@@ -35,7 +35,8 @@ def test_zip_of_views_holds_each_single_answer(daemon):
         keys = {**SIZE, **view}
         assert content(file) == content(daemon.post("render", **keys).ok().body)
         viewing = {key: value for key, value in keys.items() if key in ["model", "camera", "width", "height"]}
-        assert camera == daemon.post("camera", **viewing).ok().json()
+        assert {key: value for key, value in camera.items() if key not in ["files", "width", "height"]} == \
+            daemon.post("camera", **viewing).ok().json()
 
 
 def test_a_turntable_takes_equal_steps_and_its_cameras_give_its_frames(daemon):

@@ -9,6 +9,7 @@ import pytest
 
 from support.daemon import Daemon
 from support.optics import sampler
+from support.lenses import FOLDING, LENSES
 from support.options import OPTIONS, SAMPLES
 from support.shapes import lumpy_sphere, rod_bundle
 
@@ -77,3 +78,11 @@ def test_frames_drawn_side_by_side_do_not_disturb_each_other(daemons):
     with ThreadPoolExecutor(8) as threads:
         together = list(threads.map(draw, [daemons["auto", 5]] * 16, range(16)))
     assert together == [draw(daemons["auto", 5], step) for step in range(16)]
+
+
+@pytest.mark.parametrize("lens", [*LENSES.values(), FOLDING], ids=[*LENSES, "folding"])
+def test_distorting_lenses(daemons, lens):
+    for keys in {"edges": "feature", "shadow": True}, {"output": "position"}:
+        picture = assert_equal_everywhere(daemons, model="specks.stl", camera={"distance": 1.5},
+                                          projection={"fx": 90, **lens}, **keys)
+        assert (picture != picture[0, 0]).any()

@@ -4,14 +4,6 @@
 #include "core/pipeline/kernels/surroundings.h"
 #include "core/pipeline/kernels/tone.h"
 
-/* A curved projection may leave part of the picture outside its lens. */
-INLINE vmask within_lens(const ph_frame *frame, vf x, vf y) {
-    vi within = vi_all(1);
-    for (int lane = 0; lane < LANES && frame->view->curve; lane++)
-        within[lane] = ph_frame_curved_ray(frame, x[lane], y[lane], &(ph_vec3){0});
-    return vi_equal(within, vi_all(1));
-}
-
 void PH_KERNEL(lay_environment)(const ph_tile *tile) {
     const ph_frame *frame = tile->frame;
     for (int y = tile->used.y0; y < tile->used.y1; y++)

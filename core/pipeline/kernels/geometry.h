@@ -19,14 +19,20 @@ typedef struct {
     vf weights[3];         /* perspective-correct; none is negative, and they sum to 1 */
 } hit;
 
-static __attribute__((noinline)) void trace_curved(const ph_frame *frame, const vf *x, const vf *y, vf3 *to_viewer) {
-    for (int lane = 0; lane < LANES; lane++) {
-        ph_vec3 direction = {0, 0, -1};
-        ph_frame_curved_ray(frame, (*x)[lane], (*y)[lane], &direction);
-        to_viewer->x[lane] = (float)-direction.x;
-        to_viewer->y[lane] = (float)-direction.y;
-        to_viewer->z[lane] = (float)-direction.z;
-    }
+/* Returns the lanes that show anything. */
+INLINE vmask trace_curved(const ph_frame *frame, vf x, vf y, vf3 *to_viewer) {
+    float places[2][LANES], rays[4][LANES];
+    vf_store(places[0], x);
+    vf_store(places[1], y);
+    PH_KERNEL(find_rays)(frame, places[0], places[1], LANES, (float *const[4]){rays[0], rays[1], rays[2], rays[3]});
+    *to_viewer = (vf3){-vf_load(rays[0]), -vf_load(rays[1]), -vf_load(rays[2])};
+    return vf_less(vf_all(0), vf_load(rays[3]));
+}
+
+/* A curved projection may leave part of the picture outside its lens. */
+INLINE vmask within_lens(const ph_frame *frame, vf x, vf y) {
+    vf3 to_viewer;
+    return frame->curved ? trace_curved(frame, x, y, &to_viewer) : mask_first(LANES);
 }
 
 INLINE vf3 linear_to_viewer(const ph_frame *frame, vf x, vf y) {
@@ -36,7 +42,7 @@ INLINE vf3 linear_to_viewer(const ph_frame *frame, vf x, vf y) {
 INLINE view_ray look(const ph_frame *frame, vf x, vf y, bool curved) {
     view_ray line = {.x = x, .y = y};
     if (curved)
-        trace_curved(frame, &x, &y, &line.to_viewer);
+        trace_curved(frame, x, y, &line.to_viewer);
     else
         line.to_viewer = linear_to_viewer(frame, x, y);
     return line;

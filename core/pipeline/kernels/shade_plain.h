@@ -13,7 +13,7 @@ static bool is_plain(const ph_frame *frame) {
     const ph_lighting *lighting = &frame->lighting;
     return !glows && !material->unlit && !material->is_physical && material->metallic == 0 && lighting->has_rig &&
            lighting->tone == PH_TONE_SOFT && lighting->exposure == 1 && !lighting->keeps_radiance &&
-           !frame->view->curve && frame->style->shading == PH_SHADING_SMOOTH;
+           frame->style->shading == PH_SHADING_SMOOTH;
 }
 
 /* What passes from one of its loops to the next, for a vector of fragments. */
@@ -21,11 +21,12 @@ typedef struct {
     uint32_t offsets[3][LANES];
     vf across[3], down[3];
     vi packed_normals[3];
-    vf3 normal;
+    vf3 normal, to_viewer; /* the latter only under a curved projection, where it is dear */
     shading_frame to;
 } staging;
 
-INLINE void stage_corners(const ph_tile *tile, const fragments *list, staging *restrict stages, int count) {
+INLINE void stage_corners(const ph_tile *tile, const fragments *list, staging *restrict stages, int count,
+                          bool curved) {
     const ph_placement *placement = tile->frame->batches->placement;
     for (int v = 0; v < count; v++) {
         vi vertices[3];
@@ -34,9 +35,11 @@ INLINE void stage_corners(const ph_tile *tile, const fragments *list, staging *r
             vi_store(stages[v].offsets[i], vertices[i] + vertices[i]);
     }
     for (int v = 0; v < count; v++) {
-        view_ray line = ray_of(tile, list, v * LANES, false);
+        view_ray line = ray_of(tile, list, v * LANES, curved);
+        if (curved)
+            stages[v].to_viewer = line.to_viewer;
         plane across, down;
-        find_planes(placement, &line, false, &across, &down);
+        find_planes(placement, &line, curved, &across, &down);
         for (int i = 0; i < 3; i++) {
             vi vertex[4];
             hit at;
@@ -49,7 +52,8 @@ INLINE void stage_corners(const ph_tile *tile, const fragments *list, staging *r
     }
 }
 
-INLINE void stage_shading_frames(const ph_tile *tile, const fragments *list, staging *restrict stages, int count) {
+INLINE void stage_shading_frames(const ph_tile *tile, const fragments *list, staging *restrict stages, int count,
+                                 bool curved) {
     for (int v = 0; v < count; v++) {
         hit at;
         for (int i = 0; i < 3; i++) {
@@ -62,15 +66,21 @@ INLINE void stage_shading_frames(const ph_tile *tile, const fragments *list, sta
     }
     for (int v = 0; v < count; v++)
         stages[v].to =
-            shading_frame_at(vf3_unit(stages[v].normal), vf3_unit(ray_of(tile, list, v * LANES, false).to_viewer));
+            shading_frame_at(vf3_unit(stages[v].normal),
+                             curved ? stages[v].to_viewer : vf3_unit(ray_of(tile, list, v * LANES, false).to_viewer));
 }
 
 static __attribute__((noinline)) void shade_plain(const ph_tile *tile, fragments *restrict list) {
     const ph_frame *frame = tile->frame;
     staging stages[LIST_ROOM / LANES];
     int count = (list->count + LANES - 1) / LANES;
-    stage_corners(tile, list, stages, count);
-    stage_shading_frames(tile, list, stages, count);
+    if (frame->curved) {
+        stage_corners(tile, list, stages, count, true);
+        stage_shading_frames(tile, list, stages, count, true);
+    } else {
+        stage_corners(tile, list, stages, count, false);
+        stage_shading_frames(tile, list, stages, count, false);
+    }
     material_sample found;
     start_sample(frame->batches, &found);
     for (int v = 0; v < count; v++)

@@ -68,7 +68,7 @@ void PH_KERNEL(lay_shadow)(const ph_tile *tile) {
         for (int x = rect.x0; x < rect.x1; x += LANES) {
             float *alphas = tile->color[3] + y * PH_COLOR_STRIDE + x;
             vf alpha = vf_load(alphas), column = pixel_centres(tile->rect.x0 + x);
-            vmask open = mask_first(rect.x1 - x) & vf_less(alpha, vf_all(1));
+            vmask open = mask_first(rect.x1 - x) & vf_less(alpha, vf_all(1)) & within_lens(frame, column, row);
             if (!mask_any(open))
                 continue;
             vf darkness = darkness_at(frame, column, row) * row_fade;

@@ -46,13 +46,9 @@ static float dome_light(const ph_loose_layer *layer, const ph_fragment *pixel, p
 
 static void light_by_lights(const ph_tile *tile, const float normal[3], int x, int y, float received[3]) {
     const ph_frame *frame = tile->frame;
-    ph_vec3 ray = {0}, n = {normal[0], normal[1], normal[2]};
-    if (frame->view->curve)
-        ph_frame_curved_ray(frame, x, y, &ray);
+    ph_vec3 ray, n = {normal[0], normal[1], normal[2]};
+    ph_frame_ray(frame, x, y, &ray);
     double facing = -ph_vec3_dot(ray, n);
-    for (int i = 0; i < 3 && !frame->view->curve; i++)
-        facing += normal[i] *
-                  (frame->to_viewer[i][0] * (float)x + frame->to_viewer[i][1] * (float)y + frame->to_viewer[i][2]);
     memcpy(received, frame->lighting.rig.walls, 3 * sizeof *received);
     for (const ph_lamp *light = frame->lighting.rig.lamps;
          light < frame->lighting.rig.lamps + frame->lighting.rig.lamp_count; light++) {

@@ -20,10 +20,10 @@ static inline double ph_rounding_blur(const ph_frame *frame) {
     return 4e-6 * ph_shorter_side(frame);
 }
 
-/* False for a pixel outside a fisheye's circle. */
+/* False for a pixel outside a fisheye's circle, or beyond where a lens folds back. */
 static inline bool ph_pixel_shows(const ph_frame *frame, int x, int y) {
     ph_vec3 direction;
-    return !frame->view->curve || ph_frame_curved_ray(frame, x + 0.5, y + 0.5, &direction);
+    return !frame->view->curve || ph_frame_ray(frame, x + 0.5, y + 0.5, &direction);
 }
 
 /* How much nearer a point becomes that moves a pixel's width towards the viewer. */

@@ -22,15 +22,19 @@ static ph_vec4 side_of(ph_rect area, double margin, int side) {
     return sides[side];
 }
 
-static void aim_straight(ph_projector *projector, bool has_depth_range) {
+static void add_depth_planes(ph_projector *projector, bool has_depth_range) {
     const ph_frame *frame = projector->frame;
-    projector->to_picture = ph_mat4_mul(frame->eye_to_picture, projector->to_eye);
     ph_vec4 z = ph_mat4_row(&frame->view->projection, 2), w = ph_mat4_row(&frame->view->projection, 3);
     if (has_depth_range) {
         add_plane(projector, &projector->to_eye, ph_vec4_combine(1, w, 1, z), 1e-6);
         add_plane(projector, &projector->to_eye, ph_vec4_combine(1, w, -1, z), 1e-6);
     }
     add_plane(projector, &projector->to_eye, w, -1e-9);
+}
+
+static void aim_straight(ph_projector *projector) {
+    const ph_frame *frame = projector->frame;
+    projector->to_picture = ph_mat4_mul(frame->eye_to_picture, projector->to_eye);
     for (int side = 0; side < 4; side++) {
         add_plane(projector, &projector->to_picture, side_of(frame->rect, projector->pen->reach, side), 0);
         projector->sides[side] =
@@ -38,13 +42,13 @@ static void aim_straight(ph_projector *projector, bool has_depth_range) {
     }
 }
 
-/* No curved projection has more than a radian in `focal_length` pixels, so a cone holds the pen's area. */
+/* A radian takes at least `focal_length` pixels, times the curve's stretch, so a cone holds the pen's area. */
 static void aim_curved(ph_projector *projector) {
     const ph_frame *frame = projector->frame;
     ph_rect area = projector->pen->area;
-    ph_frame_curved_ray(frame, (area.x0 + area.x1) / 2.0, (area.y0 + area.y1) / 2.0, &projector->cone_axis);
-    projector->cone_angle =
-        (hypot(area.x1 - area.x0, area.y1 - area.y0) / 2 + 2 * projector->pen->reach) / frame->focal_length;
+    ph_frame_ray(frame, (area.x0 + area.x1) / 2.0, (area.y0 + area.y1) / 2.0, &projector->cone_axis);
+    projector->cone_angle = (hypot(area.x1 - area.x0, area.y1 - area.y0) / 2 + 2 * projector->pen->reach) /
+                            (frame->focal_length * frame->view->curve_stretch);
     for (int row = 0; row < 3; row++)
         projector->stretch =
             hypot(projector->stretch, ph_vec3_length(ph_vec4_xyz(ph_mat4_row(&projector->to_eye, row))));
@@ -77,12 +81,14 @@ static ph_projector aim(const ph_frame *frame, const ph_pen *pen, ph_mat4 to_wor
     for (size_t i = 0; i < cuts; i++)
         add_plane(&projector, &to_world, frame->style->sections[i], 2e-7);
     projector.cut_count = (int)cuts;
+    if (!ph_view_is_panoramic(frame->view))
+        add_depth_planes(&projector, has_depth_range);
     if (frame->view->curve)
         aim_curved(&projector);
     else
-        aim_straight(&projector, has_depth_range);
+        aim_straight(&projector);
     find_eye(&projector);
-    projector.has_depth_range = has_depth_range;
+    projector.has_distance_range = has_depth_range && ph_view_is_panoramic(frame->view);
     return projector;
 }
 
@@ -149,19 +155,14 @@ void ph_visit_leaves(ph_projector *projector, const ph_mesh *mesh, size_t first,
     ph_box_tree_walk(&tree, &(ph_box_walk){first, end, may_be_seen, enter_leaf, &walk});
 }
 
-static ph_vec3 project_curved(const ph_frame *frame, ph_vec3 eye) {
-    ph_vec4 point = ph_mat4_apply(&frame->eye_to_picture, ph_view_eye_to_clip(frame->view, ph_vec4_from(eye, 1)));
-    return (ph_vec3){point.x, point.y, frame->curved_depth / ph_vec3_length(eye)};
-}
-
 /* The bounds that straight projections have as planes, for a picture point: it is kept where none is negative. */
 static void measure_curved(const ph_projector *projector, ph_vec3 point, double margins[6]) {
     const ph_frame *frame = projector->frame;
     double inverse = point.z / frame->curved_depth;
     for (int side = 0; side < 4; side++)
         margins[side] = ph_vec4_dot(side_of(frame->rect, projector->pen->reach, side), ph_vec4_from(point, 1));
-    margins[4] = projector->has_depth_range ? 1.000001 - inverse * frame->view->near : 0;
-    margins[5] = projector->has_depth_range ? inverse * frame->view->far - 0.999999 : 0;
+    margins[4] = projector->has_distance_range ? 1.000001 - inverse * frame->view->near : 0;
+    margins[5] = projector->has_distance_range ? inverse * frame->view->far - 0.999999 : 0;
 }
 
 static void draw(const ph_projector *projector, ph_vec3 from, ph_vec3 to, double from_share, double to_share) {
@@ -192,7 +193,7 @@ static void stroke_bent(const ph_projector *projector, const waypoint *a, const 
         return;
     waypoint middle = {.eye = ph_vec3_between(a->eye, b->eye, split),
                        .share = a->share + (b->share - a->share) * split};
-    middle.picture = project_curved(frame, middle.eye);
+    middle.picture = ph_frame_picture_point(frame, middle.eye);
     ph_vec3 bow = ph_vec3_sub(middle.picture, ph_vec3_between(a->picture, b->picture, 0.5));
     bool is_short = ph_vec3_dot(a->eye, b->eye) > 0.99 * a_length * b_length;
     double span[2] = {0, 1}, from[6], to[6];
@@ -217,7 +218,7 @@ static void stroke_bent(const ph_projector *projector, const waypoint *a, const 
 
 static waypoint waypoint_at(const ph_projector *projector, ph_vec3 from, ph_vec3 to, double share) {
     ph_vec3 eye = ph_mat4_point(&projector->to_eye, ph_vec3_between(from, to, share));
-    return (waypoint){eye, project_curved(projector->frame, eye), share};
+    return (waypoint){eye, ph_frame_picture_point(projector->frame, eye), share};
 }
 
 ph_box ph_project_box(const ph_projector *projector, const ph_local_box *leaf) {
@@ -255,7 +256,7 @@ bool ph_project_doubtful_point(const ph_projector *projector, ph_vec3 point, ph_
         return fabs(in_picture->x) + fabs(in_picture->y) < 1e7;
     }
     double margins[6];
-    *in_picture = project_curved(projector->frame, ph_mat4_point(&projector->to_eye, point));
+    *in_picture = ph_frame_picture_point(projector->frame, ph_mat4_point(&projector->to_eye, point));
     measure_curved(projector, *in_picture, margins);
     for (int i = 0; i < 6; i++)
         if (!(margins[i] >= 0))

@@ -32,10 +32,10 @@ typedef struct {
     int handedness;                 /* 1 if a front face turns from +y towards +x in the picture, else −1 */
     ph_vec4 planes[PH_MOST_PLANES]; /* what is kept; the cuts come first */
     int plane_count, cut_count;
-    bool has_depth_range;
-    uint32_t crossed;  /* a bit for each plane that the leaf at hand crosses */
-    ph_vec4 sides[4];  /* of the pen's area */
-    ph_vec3 cone_axis; /* in their place, for a curved projection */
+    bool has_distance_range; /* near and far are spheres, and not among the planes */
+    uint32_t crossed;        /* a bit for each plane that the leaf at hand crosses */
+    ph_vec4 sides[4];        /* of the pen's area */
+    ph_vec3 cone_axis;       /* in their place, for a curved projection */
     double cone_angle, stretch;
 
     /* Of the next line. */

@@ -25,8 +25,8 @@ static bool add_view(const ph_runner *runner, const ph_shot *shot, const ph_view
 bool ph_render_svg(const ph_runner *runner, const ph_shot *shot, ph_buffer *out, ph_error *error) {
     if (shot->views->curve)
         return ph_fail(error, PH_INVALID, "/format",
-                       "svg can't be drawn under a cylindrical, fisheye or equirectangular projection; ask for png "
-                       "with edges=feature");
+                       "svg can't be drawn under a cylindrical, fisheye or equirectangular projection, or with a "
+                       "distortion; ask for png with edges=feature");
     if (!ph_frame_check_size(shot->views, error))
         return false;
     ph_svg_open(out, shot->views->width, shot->views->height, ph_ink_from(shot->style->background));
