@@ -80,8 +80,9 @@ static bool imply_keys(ph_call *call, ph_route route, const cJSON *body, const c
 
 static ph_request *parse_request(ph_call *call, ph_route route, ph_bytes body, const char *extension, ph_error *error) {
     cJSON *keys = body.size ? cJSON_ParseWithLength((const char *)body.data, body.size) : NULL;
-    if (route == PH_ROUTE_RENDER && (has_key(call, keys, "views") || has_key(call, keys, "turntable") ||
-                                     has_key(call, keys, "sphere") || has_key(call, keys, "hemisphere")))
+    if (route == PH_ROUTE_RENDER &&
+        (has_key(call, keys, "views") || has_key(call, keys, "turntable") || has_key(call, keys, "sphere") ||
+         has_key(call, keys, "hemisphere") || has_key(call, keys, "frames")))
         route = PH_ROUTE_BATCH;
     bool implied = imply_keys(call, route, keys, extension, error);
     cJSON_Delete(keys);

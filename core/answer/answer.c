@@ -1,9 +1,10 @@
 #include "core/answer/kind.h"
+#include "core/answer/state.h"
 
 #include <stdio.h>
 #include <string.h>
 
-enum { ETAG_BYTES = 16, QUICK_INSTANCES = 2048 };
+enum { ETAG_BYTES = 16, QUICK_INSTANCES = 2048, QUICK_POSED = 8192, BYTES_TO_POSE = 300 };
 
 static const ph_answer_kind *const kinds[] = {
     [PH_ROUTE_RENDER] = &ph_render_answer, [PH_ROUTE_VERTICES] = &ph_vertices_answer,
@@ -12,7 +13,7 @@ static const ph_answer_kind *const kinds[] = {
 };
 
 static bool changes_defaults(const ph_model *model) {
-    bool changes = model->facts.items->is_plan || ph_model_has_strays(model);
+    bool changes = model->facts.items->is_plan || ph_model_has_strays(model) || model->rig.cameras.count;
     for (size_t i = 0; i < model->materials.count && !changes; i++)
         changes = model->materials.items[i].one_sided;
     return changes;
@@ -40,18 +41,32 @@ static void make_etag(ph_answer *answer) {
     snprintf(answer->facts.etag, sizeof answer->facts.etag, "W/\"%s\"", hex);
 }
 
+/* Returns how many vertices and triangles are prepared anew. A pose or a variant has supplements of its own. */
+static size_t plan_object(ph_answer *answer, const ph_request *frame, const ph_object_spec *object) {
+    const ph_model *model = answer->models[object->model];
+    ph_model_state state = ph_object_state(frame, object, model, 0);
+    unsigned needs = ph_object_needs(frame, object, model);
+    if (ph_state_is_usual(state))
+        answer->needs[object->model] |= needs;
+    return state.clip != PH_NONE || (state.variant != PH_NONE && needs)
+               ? PH_MAX(model->triangles.count / 3, model->positions.count)
+               : 0;
+}
+
 /* What every kind of answer needs for its scenes. */
 static void plan_scenes(ph_answer *answer) {
-    size_t instances = 0;
+    size_t instances = 0, posed = 0;
     for (size_t i = 0; i < PH_MAX(answer->request->view_count, 1); i++) {
         const ph_request *frame = ph_request_frame(answer->request, i);
+        size_t in_frame = 0;
         for (const ph_object_spec *object = frame->objects; object < frame->objects + frame->object_count; object++)
-            answer->needs[object->model] |= ph_object_needs(frame, object, answer->models[object->model]);
+            in_frame += plan_object(answer, frame, object);
+        posed = PH_MAX(posed, in_frame);
         size_t count = ph_frame_instance_count(frame, answer->models);
         instances = PH_MAX(instances, count);
     }
-    answer->facts.memory_bytes += instances * sizeof(ph_instance);
-    answer->facts.lane = instances > QUICK_INSTANCES ? PH_LANE_LONG : answer->facts.lane;
+    answer->facts.memory_bytes += instances * sizeof(ph_instance) + posed * BYTES_TO_POSE;
+    answer->facts.lane = instances > QUICK_INSTANCES || posed > QUICK_POSED ? PH_LANE_LONG : answer->facts.lane;
 }
 
 bool ph_answer_lacks_supplements(const ph_answer *answer) {

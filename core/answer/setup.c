@@ -1,7 +1,12 @@
 #include "core/answer/setup.h"
 
+#include "core/answer/state.h"
+
 #include <stdio.h>
 #include <stdlib.h>
+
+/* Up to so many, clearing a huge page would take longer than posing them. */
+enum { FEW_TRIANGLES = 4096 };
 
 /* Whether it leaves no surface any area. Flattening onto a plane does. */
 static bool collapses(ph_mat4 transform) {
@@ -85,9 +90,29 @@ static bool check_counts(const ph_request *request, ph_model *const *models, ph_
                    triangles, most);
 }
 
+/* Returns a reference. A pose or a variant is made, with its supplements, by a worker of its own. */
+static ph_model *model_of(const ph_setup *setup, const ph_object_spec *object, ph_model *model, ph_error *error) {
+    ph_model_state state = ph_object_state(setup->request, object, model, setup->step);
+    if (ph_state_is_usual(state))
+        return ph_model_retain(model);
+    ph_worker *worker = ph_worker_create(1);
+    if (!worker) {
+        (void)ph_fail_memory(error);
+        return NULL;
+    }
+    ph_worker_arena(worker)->roomy = model->triangle_count > FEW_TRIANGLES;
+    ph_model *result = ph_model_in_state(model, state, worker, error);
+    if (result && !ph_model_supplement(result, ph_object_needs(setup->request, object, result), worker, error)) {
+        ph_model_release(result);
+        result = NULL;
+    }
+    ph_worker_destroy(worker);
+    return result;
+}
+
 static bool list_objects(ph_setup *setup, ph_model *const *models, ph_error *error) {
     const ph_request *request = setup->request;
-    ph_object *objects = PH_NEW(&setup->arena, ph_object, request->object_count);
+    ph_object *objects = PH_NEW_ZEROED(&setup->arena, ph_object, request->object_count);
     if (!objects)
         return ph_fail_memory(error);
     ph_up own_up = models[request->objects[0].model]->up;
@@ -96,8 +121,10 @@ static bool list_objects(ph_setup *setup, ph_model *const *models, ph_error *err
     setup->has_other_up = setup->scene.up != own_up;
     for (size_t i = 0; i < request->object_count; i++) {
         const ph_object_spec *spec = &request->objects[i];
-        objects[i] = (ph_object){models[spec->model], spec->transform, coloring_of(request, spec),
-                                 .explode = explode_of(request, spec)};
+        objects[i] = (ph_object){model_of(setup, spec, models[spec->model], error), spec->transform,
+                                 coloring_of(request, spec), .explode = explode_of(request, spec)};
+        if (!objects[i].model)
+            return false;
         char owner[32] = "";
         if (spec->parts.show.count || spec->parts.hide.count)
             snprintf(owner, sizeof owner, "/scene/%zu", i);
@@ -111,7 +138,8 @@ static bool list_objects(ph_setup *setup, ph_model *const *models, ph_error *err
 bool ph_setup_place(ph_setup *setup, ph_model *const *models, ph_error *error) {
     const ph_request *request = setup->request;
     bool ok =
-        check_counts(request, models, error) && list_objects(setup, models, error) &&
+        check_counts(request, models, error) && ph_check_states(request, models, error) &&
+        list_objects(setup, models, error) &&
         (request->route == PH_ROUTE_PARTS || ph_scene_build(&setup->scene, &setup->arena) || ph_fail_memory(error));
     for (size_t i = 0; ok && i < request->object_count; i++)
         ok = check_object(request, &setup->scene.objects[i], i, error);
@@ -133,11 +161,14 @@ static bool needs_depth(const ph_request *request) {
     return request->route != PH_ROUTE_VERTICES && request->route != PH_ROUTE_CAMERA;
 }
 
-static bool fit_views(ph_setup *setup, ph_turn turn, ph_error *error) {
+static bool fit_views(ph_setup *setup, const ph_scene *framed, ph_turn turn, ph_error *error) {
     const ph_request *request = setup->request;
+    ph_view_spec spec = *spec_of(setup);
+    if (spec.camera.kind == ph_camera_kind_named("file") && !ph_take_file_camera(request, &setup->scene, &spec, error))
+        return false;
     setup->view_count = request->sheet ? PH_SHEET_VIEWS : 1;
-    if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, &setup->scene, setup->resolved, error)
-                       : !ph_view_resolve(spec_of(setup), &setup->scene, turn, setup->resolved, error))
+    if (request->sheet ? !ph_sheet_resolve(&request->spec, request->sheet, framed, setup->resolved, error)
+                       : !ph_view_resolve(&spec, framed, turn, setup->resolved, error))
         return false;
     for (size_t i = 0; i < setup->view_count; i++)
         setup->views[i] = setup->resolved[i].view;
@@ -152,8 +183,10 @@ static bool fit_views(ph_setup *setup, ph_turn turn, ph_error *error) {
 bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *models, ph_setup *setup,
                      ph_error *error) {
     setup->request = ph_request_frame(request, frame);
+    setup->step = frame;
+    setup->scene = (ph_scene){0};
     setup->arena = (ph_arena){0};
-    if (ph_setup_place(setup, models, error) && fit_views(setup, ph_request_turn(request, frame), error))
+    if (ph_setup_place(setup, models, error) && fit_views(setup, &setup->scene, ph_request_turn(request, frame), error))
         return true;
     if (request->view_count)
         ph_blame_view(frame, error);
@@ -161,7 +194,17 @@ bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *m
     return false;
 }
 
+bool ph_setup_refit(ph_setup *setup, const ph_model *sweep, ph_error *error) {
+    const ph_request *request = setup->request;
+    ph_object object = {.model = sweep, .transform = ph_mat4_identity()};
+    ph_scene framed = {&object, 1, setup->scene.up, .frames_strays = true};
+    ph_turn turn = ph_request_turn(request, setup->step);
+    return (ph_scene_build(&framed, &setup->arena) || ph_fail_memory(error)) && fit_views(setup, &framed, turn, error);
+}
+
 void ph_setup_release(ph_setup *setup) {
+    for (size_t i = 0; i < setup->scene.count; i++)
+        ph_model_release((ph_model *)setup->scene.objects[i].model);
     ph_arena_release(&setup->arena);
     setup->scene = (ph_scene){0};
 }

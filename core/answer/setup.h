@@ -6,10 +6,11 @@
 /* It holds no pointer into itself, so it may be copied; one copy is released. */
 typedef struct {
     const ph_request *request; /* the frame's */
-    ph_scene scene;
-    ph_arena arena;    /* the scene's */
-    bool has_other_up; /* than its first model's */
-    size_t view_count; /* one, or a sheet's */
+    size_t step;               /* the frame's number */
+    ph_scene scene;            /* it holds a reference to each object's model */
+    ph_arena arena;            /* the scene's */
+    bool has_other_up;         /* than its first model's */
+    size_t view_count;         /* one, or a sheet's */
     ph_view views[PH_SHEET_VIEWS];
     ph_resolved_view resolved[PH_SHEET_VIEWS];
 } ph_setup;
@@ -20,6 +21,8 @@ bool ph_setup_create(const ph_request *request, size_t frame, ph_model *const *m
                      ph_error *error);
 /* Its first half, for a setup that has only its request, or was released. */
 bool ph_setup_place(ph_setup *setup, ph_model *const *models, ph_error *error);
+/* Fits the views again, to ph_sweep_create's model. */
+bool ph_setup_refit(ph_setup *setup, const ph_model *sweep, ph_error *error);
 /* Releases the scene, and leaves the views. Releasing a zeroed setup, or one twice, does nothing. */
 void ph_setup_release(ph_setup *setup);
 

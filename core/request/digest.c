@@ -64,6 +64,7 @@ static void add_draft(ph_hasher *hash, const ph_request_draft *draft, const ph_r
         ph_hasher_add(hash, &object->transform, sizeof object->transform);
         ph_hasher_add(hash, &object->coloring, sizeof object->coloring);
         ph_hasher_add(hash, &object->parts.explode, sizeof object->parts.explode);
+        ph_hasher_add(hash, &object->state, sizeof object->state);
         add_part_lists(hash, &object->parts);
     }
     add_part_lists(hash, &request->parts);
@@ -78,7 +79,8 @@ void ph_draft_digest(ph_request_draft *draft, const ph_request_draft *views, siz
     ph_hasher hash = ph_hasher_start(), givens = hash;
     for (size_t i = 0; i <= view_count; i++) {
         const ph_request_draft *own = i ? &views[i - 1] : draft;
-        const bool flags[] = {own->request.has_fit, own->request.has_view, own->request.style.has_cull, own->has_lens};
+        const bool flags[] = {own->request.has_fit, own->request.has_view, own->request.style.has_cull,
+                              own->request.has_lens};
         add_draft(&hash, own, i > 1 ? own - 1 : NULL);
         ph_hasher_add(&givens, flags, sizeof flags);
     }

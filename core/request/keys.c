@@ -34,6 +34,9 @@ const char *const ph_output_names[] = {"color",  "depth", "zbuffer", "normal",  
 #define SHOW_HELP "Only these parts: numbers, or patterns for names with * and ?"
 #define HIDE_HELP "Not these parts, even if show names them"
 #define EXPLODE_HELP "Moves each part outwards by this times its distance from the model's centre"
+#define ANIMATION_HELP "A clip's name or number; by default the first"
+#define TIME_HELP "Seconds into the clip; by default the pose at rest"
+#define VARIANT_HELP "The name or number of a variant of the model's materials"
 #define EXPLODE_RANGE FROM(-1000, 1000)
 
 static const ph_key request_keys[] = {
@@ -47,6 +50,9 @@ static const ph_key request_keys[] = {
     KEY("show", parts, parts.show, NULL, SHOW_HELP, EVERYWHERE, .example = "[\"*\"]", ALSO("only isolate include")),
     KEY("hide", parts, parts.hide, NULL, HIDE_HELP, EVERYWHERE, .example = "[0]", ALSO("hidden exclude")),
     KEY("explode", number, parts.explode, "0", EXPLODE_HELP, EVERYWHERE, EXPLODE_RANGE, ALSO("exploded explosion")),
+    KEY("animation", label, state.animation, NULL, ANIMATION_HELP, ALSO("anim action take animation_name")),
+    KEY("time", moment, state.time, NULL, TIME_HELP, .example = "0.5", ALSO("seconds animation_time current_time")),
+    KEY("variant", label, state.variant, NULL, VARIANT_HELP, ALSO("variant_name material_variant")),
     KEY("up", choice, up, NULL, "The axis that cameras hold upright; by default the first model's",
         .choices = ph_up_names, ALSO("up_axis up_direction")),
     KEY("camera", camera, spec.camera, NULL, "Where the eye is; by default an orbit",
@@ -147,6 +153,8 @@ static const ph_key request_keys[] = {
         FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
     KEY("layout", choice, layout, NULL, "Lays the zip out as a data set for another program", .routes = PH_ON(BATCH),
         CHOICES("", "nerf", "colmap", "bop"), .example = "\"nerf\"", ALSO("dataset nerfstudio=nerf")),
+    KEY("frames", integer, frames, NULL, "This many equal steps through the clip, framed alike", .routes = PH_ON(BATCH),
+        FROM(1, INFINITY), LIMIT("--max-views", batch_views)),
     KEY("pack", choice, pack, "zip", "A zip with cameras.json, one picture of all frames, or an animation",
         .routes = PH_ON(BATCH), CHOICES("zip", "grid", "apng", "webp", "gif")),
     KEY("fps", number, fps, NULL, "An animation's frames a second; by default a loop takes about 4 seconds",
@@ -183,6 +191,7 @@ static const ph_key camera_keys[PH_CAMERA_KEY_COUNT] = {
     CAMERA(YAW, "yaw", number, yaw, "0", "Degrees to the left", .example = "34"),
     CAMERA(PITCH, "pitch", number, pitch, "0", "Degrees upwards", .example = "-19"),
     CAMERA(ROLL, "roll", number, roll, "0", "Degrees about the line of sight"),
+    CAMERA(NAME, "name", label, name, NULL, "The name or number of one of the file's cameras; by default the first"),
     CAMERA(STEPS, "steps", steps, steps, NULL, "From world to eye; the last acts first",
            .example = "[{\"translate\":[0,0,-15]},{\"rotate\":[20,1,0,0]}]"),
     CAMERA(MATRIX, "matrix", matrix, matrix, NULL,
@@ -262,6 +271,9 @@ static const ph_key object_keys[] = {
     ROW(ph_object_spec, "show", parts, parts.show, NULL, SHOW_HELP),
     ROW(ph_object_spec, "hide", parts, parts.hide, NULL, HIDE_HELP),
     ROW(ph_object_spec, "explode", number, parts.explode, NULL, EXPLODE_HELP, EXPLODE_RANGE),
+    ROW(ph_object_spec, "animation", label, state.animation, NULL, ANIMATION_HELP),
+    ROW(ph_object_spec, "time", moment, state.time, NULL, TIME_HELP),
+    ROW(ph_object_spec, "variant", label, state.variant, NULL, VARIANT_HELP),
 };
 
 static const ph_key light_keys[] = {

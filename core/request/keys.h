@@ -98,7 +98,6 @@ struct ph_request_draft {
     ph_request request;
     ph_keys given;
     ph_typed camera, lens;
-    bool has_lens;       /* a type of projection was given */
     ph_object_spec lone; /* from `model` and `transform` */
     ph_object_spec *scene;
     size_t scene_count;
@@ -141,6 +140,7 @@ extern const ph_value_type ph_type_camera_matrix, ph_type_coefficients, ph_type_
 bool ph_read_square(const ph_value *value, const char *wanted, size_t size, ph_mat4 *matrix);
 /* As ph_value_numbers, but that they may be an array of one row or one column. */
 size_t ph_read_row_or_column(const ph_value *value, const char *wanted, size_t least, size_t most, double *numbers);
+extern const ph_value_type ph_type_label, ph_type_moment;
 
 /* Checks a number, or a list's length, against the key's range and limit. */
 bool ph_check_range(const ph_value *value, const ph_key *key, double number, const char *unit);

@@ -59,6 +59,17 @@ typedef struct {
     double explode; /* an object's is NaN unless it is given */
 } ph_part_options;
 
+typedef struct {
+    double seconds;
+    uint64_t is_given;
+} ph_moment;
+
+/* What is asked of one object's rig, or of every object's. Zero is nothing. */
+typedef struct {
+    ph_rig_label animation, variant;
+    ph_moment time;
+} ph_state_options;
+
 /* One object of the scene. */
 typedef struct {
     const char *name; /* NULL: the default model */
@@ -66,6 +77,7 @@ typedef struct {
     ph_mat4 transform;
     ph_coloring coloring;
     ph_part_options parts;
+    ph_state_options state;
 } ph_object_spec;
 
 typedef struct {
@@ -85,8 +97,9 @@ struct ph_request {
     size_t object_count;
     bool has_scene; /* they were given as `scene` */
     ph_part_options parts;
-    ph_coloring coloring; /* for objects with none of their own */
-    bool has_up;
+    ph_state_options state;
+    ph_coloring coloring;  /* for objects with none of their own */
+    bool has_up, has_lens; /* the second: a type of projection was given */
     ph_up up;
     ph_view_spec spec; /* spec.width and spec.height are the picture's */
     bool has_fit, has_view;
@@ -110,6 +123,7 @@ struct ph_request {
     size_t view_count;
     int turntable, sphere, hemisphere;
     ph_layout layout;
+    int frames; /* steps through a clip, with or without a turntable */
     ph_pack pack;
     double fps; /* 0: not given */
 
@@ -133,6 +147,8 @@ static inline ph_turn ph_request_turn(const ph_request *request, size_t frame) {
 
 /* One, unless it is a batch. */
 static inline size_t ph_request_frame_count(const ph_request *request) {
+    if (request->frames)
+        return (size_t)request->frames;
     return request->view_count ? request->view_count : PH_MAX(ph_request_turn(request, 0).count, 1);
 }
 

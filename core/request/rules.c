@@ -83,7 +83,7 @@ static bool settle_view(ph_reading *reading) {
 static bool settle_views(ph_reading *reading) {
     ph_request_draft *draft = reading->draft, plan = *draft;
     ph_request *request = &draft->request;
-    draft->has_lens = draft->lens.kind;
+    request->has_lens = draft->lens.kind;
     request->has_view = draft->camera.kind || draft->camera.given || request->sheet ||
                         ph_request_frame_count(request) > 1 || request->sphere || request->hemisphere ||
                         request->layout || (draft->lens.kind && ((const ph_lens_kind *)draft->lens.kind)->camera);

@@ -8,6 +8,7 @@ bool ph_check_frame_keys(const ph_request_draft *draft, ph_error *error) {
         bool is_given;
     } keys[] = {{"/views", draft->views},
                 {"/turntable", request->turntable},
+                {"/frames", request->frames && !request->turntable},
                 {"/sphere", request->sphere},
                 {"/hemisphere", request->hemisphere}};
     const char *first = NULL;
@@ -16,7 +17,11 @@ bool ph_check_frame_keys(const ph_request_draft *draft, ph_error *error) {
             return ph_fail(error, PH_INVALID, keys[i].pointer, "does not apply beside %s; give one of them", first + 1);
         first = keys[i].is_given ? keys[i].pointer : first;
     }
-    return first || ph_fail(error, PH_INVALID, "/views", "or turntable, sphere or hemisphere is needed");
+    if (request->frames && request->state.time.is_given)
+        return ph_fail(error, PH_INVALID, "/frames", "does not apply beside time; give one of them");
+    if (request->frames && request->turntable && request->frames != request->turntable)
+        return ph_fail(error, PH_INVALID, "/frames", "must be as many as the turntable's %d steps", request->turntable);
+    return first || ph_fail(error, PH_INVALID, "/views", "or turntable, frames, sphere or hemisphere is needed");
 }
 
 static bool settle_spread(ph_request *request, ph_error *error) {

@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/matrix.h"
 #include "core/model/raw.h"
+#include "core/model/rig/label.h"
 
 /* A set of keys, a bit each. */
 typedef uint64_t ph_keys;
@@ -25,6 +26,7 @@ typedef enum {
     PH_CAMERA_YAW,
     PH_CAMERA_PITCH,
     PH_CAMERA_ROLL,
+    PH_CAMERA_NAME,
     PH_CAMERA_STEPS,
     PH_CAMERA_MATRIX,
     PH_CAMERA_ROTATION,
@@ -49,6 +51,7 @@ typedef struct {
     double azimuth, elevation, twist, distance, yaw, pitch, roll;
     ph_vec3 eye, at, angles, up, vrp, vpn, vup, translation;
     ph_mat4 steps, matrix, rotation;
+    ph_rig_label name;
 } ph_camera;
 
 struct ph_camera_kind {

@@ -175,6 +175,8 @@ const ph_camera_kind ph_camera_kinds[] = {
     {{"pose", "Your own matrix from camera to world, as in NeRF and Blender", K(MATRIX), K(MATRIX)}, .matrix = pose},
     {{"opencv", "OpenCV's extrinsics, R and t", K(ROTATION) | K(TRANSLATION) | K(R) | K(T) | K(QUATERNION), 0},
      .matrix = opencv},
+    /* Whoever has the models puts the camera's matrix in its place. */
+    {{"file", "One of the model's own cameras, with its projection", K(NAME), 0}, .matrix = identity},
     {{"identity", "At the origin, looking down -z", 0, 0}, .matrix = identity},
     {.matrix = NULL},
 };

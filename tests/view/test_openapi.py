@@ -85,6 +85,8 @@ def test_it_refuses_what_the_daemon_does(daemon, document, body):
 @pytest.mark.parametrize("family", ["Camera", "Projection"])
 def test_each_kind_works_with_its_defaults_and_examples(daemon, document, family):
     for kind in document["components"]["schemas"][family]["oneOf"][:-1]:
+        if kind["title"] == "file":  # the teapot has no cameras
+            continue
         keys = {name: key["examples"][0] if "examples" in key else key["default"]
                 for name, key in kind["properties"].items()
                 if ("examples" in key or "default" in key) and not key.get("x-other-spelling")}

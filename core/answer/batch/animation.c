@@ -1,5 +1,6 @@
 /* A batch as an animation. */
 #include "core/answer/batch/batch.h"
+#include "core/answer/state.h"
 
 /* Milliseconds. A loop of the animation takes about LOOP_TIME; browsers stretch frames much shorter than the least. */
 enum { LOOP_TIME = 4000, LEAST_FRAME_TIME = 20, MOST_FRAME_TIME = 1000 };
@@ -17,6 +18,9 @@ static bool plan(ph_batch *batch, ph_answer_facts *facts, ph_error *error) {
     (void)error;
     const ph_request *request = batch->request;
     size_t milliseconds = PH_CLAMP(LOOP_TIME / batch->frame_count, LEAST_FRAME_TIME, MOST_FRAME_TIME);
+    double clip = request->frames ? 1000 * ph_frames_duration(request, batch->models) : 0;
+    if (clip > 0)
+        milliseconds = (size_t)PH_CLAMP(round(clip / request->frames), LEAST_FRAME_TIME, 10 * MOST_FRAME_TIME);
     batch->animation =
         (ph_animation){(uint32_t)batch->frame_count, request->spec.width, request->spec.height,
                        .frame_seconds = request->fps > 0 ? 1 / request->fps : (double)milliseconds / 1000};

@@ -1,6 +1,8 @@
 /* /v1/batch. A piece is a run of frames, drawn side by side and then packed in order. */
 #include "core/answer/batch/batch.h"
 
+#include "core/answer/batch/sweep.h"
+
 #include <stdio.h>
 
 enum { MOST_RUN_FRAMES = 16, RUN_BYTES = 64 << 20 };
@@ -60,6 +62,7 @@ static bool set_up_frame(ph_batch *batch, size_t index, ph_error *error) {
     const ph_packer *packer = packers[batch->request->pack];
     ph_batch_frame *frame = &batch->frames[index];
     if (!ph_setup_create(batch->request, index, batch->models, &frame->setup, error) ||
+        (batch->sweep && !ph_setup_refit(&frame->setup, batch->sweep, error)) ||
         !ph_picture_check(&frame->setup, error))
         return false;
     frame->depth_scale = ph_picture_depth_scale(&frame->setup);
@@ -76,6 +79,8 @@ static bool begin(ph_batch *batch, const ph_runner *runner, ph_error *error) {
     batch->frames = calloc(batch->frame_count, sizeof *batch->frames);
     if (!batch->frames)
         return ph_fail_memory(error);
+    if (batch->request->frames && !(batch->sweep = ph_sweep_create(batch->request, batch->models, runner, error)))
+        return false;
     for (size_t i = 0; i < batch->frame_count; i++) {
         ph_worker_pause(runner->worker);
         if (!ph_deadline_check(runner->deadline, error) || !set_up_frame(batch, i, error))
@@ -167,6 +172,7 @@ static void release_batch(ph_answer *answer) {
         ph_buffer_release(&batch->frames[i].visibility);
     }
     free(batch->frames);
+    ph_model_release(batch->sweep);
     ph_zip_release(&batch->zip);
 }
 

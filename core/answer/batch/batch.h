@@ -27,6 +27,7 @@ typedef struct {
     ph_model *const *models;
     size_t frame_count, run_length, frames_done;
     ph_batch_frame *frames; /* from the first piece on */
+    ph_model *sweep;        /* what all are fitted to, if they step through a clip */
     ph_zip zip;
     ph_animation animation;
     size_t grid_columns;

@@ -156,7 +156,7 @@ bool ph_gltf_place_primitive(ph_gltf *gltf, const ph_gltf_primitive *primitive, 
     if (primitive->mode < PH_TRIANGLES)
         return add_loose_geometry(builder, primitive, own.first_vertex);
     uint32_t material = primitive->material.number;
-    if (!ph_gltf_scale_material(gltf, &placement->matrix, &material) ||
+    if (!ph_gltf_scale_variants(gltf, placement->rigger, &placement->matrix, primitive->swaps, &material) ||
         !(own.triangles = ph_build_triangles(builder, primitive->count, material)))
         return false;
     ph_parallel_for(gltf->import->source->worker, (primitive->count + RANGE - 1) / RANGE, write_triangles, &own);

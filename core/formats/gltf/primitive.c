@@ -239,11 +239,13 @@ bool ph_gltf_read_primitive(ph_gltf *gltf, ph_rigger *rigger, const cJSON *json,
     size_t mode = ph_member_size(json, "mode", PH_TRIANGLES);
     if (mode > PH_FAN)
         return ph_damaged(gltf->import, "a primitive's mode is unknown");
-    *primitive = (ph_gltf_primitive){.json = json, .mode = (ph_gltf_mode)mode};
+    *primitive = (ph_gltf_primitive){
+        .json = json, .mode = (ph_gltf_mode)mode, .swaps.first = (uint32_t)ph_rig_of(rigger)->swaps.count};
     primitive_reader reader = {
         .gltf = gltf, .rigger = rigger, .primitive = primitive, .attributes = ph_member(json, "attributes")};
     const cJSON *draco = ph_gltf_extension(json, "KHR_draco_mesh_compression");
     bool ok = (draco ? read_draco(&reader, draco) : read_indices(&reader)) && read_attributes(&reader);
     ph_draco_release(&reader.draco);
+    primitive->swaps.count = (uint32_t)ph_rig_of(rigger)->swaps.count - primitive->swaps.first;
     return ok && settle(gltf->import, primitive);
 }

@@ -12,6 +12,7 @@ typedef struct {
     const cJSON *json;
     ph_gltf_mode mode;
     ph_gltf_material material;
+    ph_stretch swaps; /* in the rig, for its variants */
     ph_accessor positions, channels[PH_CHANNEL_COUNT], joints[PH_SKIN_SETS], weights[PH_SKIN_SETS];
     const uint32_t *indices; /* of its own vertices; NULL if they are taken in order */
     uint32_t *picks;         /* each of its vertices' element in the accessors; NULL if it has them all */
@@ -33,6 +34,10 @@ bool ph_gltf_read_variant_names(ph_gltf *gltf, ph_rigger *rigger);
 /* `material` is the primitive's usual one, and comes to ask for the attributes that any of its others need. */
 bool ph_gltf_read_variants(ph_gltf *gltf, ph_rigger *rigger, const cJSON *primitive, bool has_vertex_colors,
                            ph_gltf_material *material);
+
+/* As ph_gltf_scale_material. The copy gets swaps of its own, for copies of its replacements. */
+bool ph_gltf_scale_variants(ph_gltf *gltf, ph_rigger *rigger, const ph_mat4 *matrix, ph_stretch swaps,
+                            uint32_t *material);
 
 typedef struct {
     ph_mat4 matrix;

@@ -55,3 +55,27 @@ bool ph_gltf_read_variants(ph_gltf *gltf, ph_rigger *rigger, const cJSON *primit
     }
     return true;
 }
+
+bool ph_gltf_scale_variants(ph_gltf *gltf, ph_rigger *rigger, const ph_mat4 *matrix, ph_stretch swaps,
+                            uint32_t *material) {
+    ph_builder *builder = gltf->import->builder;
+    const uint32_t unscaled = *material;
+    if (!ph_gltf_scale_material(gltf, matrix, material))
+        return false;
+    bool has_glass = *material != unscaled;
+    for (size_t i = 0; i < swaps.count; i++)
+        has_glass |= builder->raw.materials[ph_rig_of(rigger)->swaps.items[swaps.first + i].replacement].thickness > 0;
+    if (!has_glass || !swaps.count)
+        return true;
+    ph_material usual = builder->raw.materials[unscaled];
+    ph_material_swap *copies = *material != unscaled || ph_build_material(builder, &usual, material)
+                                   ? PH_RIG_ADD(rigger, swaps, swaps.count)
+                                   : NULL;
+    for (size_t i = 0; copies && i < swaps.count; i++) {
+        copies[i] = ph_rig_of(rigger)->swaps.items[swaps.first + i];
+        copies[i].material = *material;
+        if (!ph_gltf_scale_material(gltf, matrix, &copies[i].replacement))
+            return false;
+    }
+    return copies;
+}
