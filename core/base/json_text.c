@@ -21,6 +21,13 @@ size_t ph_utf8_length(const uint8_t *bytes, size_t available) {
     return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
 }
 
+bool ph_is_utf8(ph_bytes text) {
+    for (size_t i = 0, length; i < text.size; i += length)
+        if (!(length = ph_utf8_length(text.data + i, text.size - i)))
+            return false;
+    return true;
+}
+
 void ph_json_string(ph_buffer *out, const char *text) {
     const uint8_t *at = (const uint8_t *)text, *end = at + strlen(text);
     ph_buffer_text(out, "\"");

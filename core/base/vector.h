@@ -17,6 +17,12 @@ typedef struct {
     ph_vec3 min, max;
 } ph_box;
 
+/* For qsort. */
+static inline int ph_compare_doubles(const void *left, const void *right) {
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
 static inline ph_vec3 ph_vec3_add(ph_vec3 a, ph_vec3 b) {
     return (ph_vec3){a.x + b.x, a.y + b.y, a.z + b.z};
 }

@@ -1,4 +1,5 @@
 /* A zip's directory, as PKWARE's APPNOTE.TXT has it. */
+#include "core/base/json_text.h"
 #include "core/formats/archive.h"
 #include "core/formats/binary.h"
 #include "core/formats/path.h"
@@ -102,17 +103,6 @@ static ph_archive_entry read_numbers(const uint8_t *record) {
     return entry;
 }
 
-static bool is_utf8(ph_bytes text) {
-    size_t awaited = 0;
-    for (size_t i = 0; i < text.size; i++) {
-        uint8_t byte = text.data[i];
-        if ((byte >> 6 == 2) != (awaited > 0) || byte >= 0xF8)
-            return false;
-        awaited = awaited ? awaited - 1 : (size_t)(byte >= 0xC0) + (byte >= 0xE0) + (byte >= 0xF0);
-    }
-    return !awaited;
-}
-
 /* Empty if it is too long. */
 static entry_name spell(ph_bytes name, bool is_code_page_437) {
     static const uint16_t upper_half[] = u"ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»"
@@ -142,7 +132,7 @@ static bool add_entry(ph_import *import, ph_archive *zip, const uint8_t *record)
     if (record[RECORD_SYSTEM] == UNIX_SYSTEM && S_ISLNK(ph_u16_at(record + RECORD_UNIX_MODE)))
         return true;
     ph_bytes written = {record + RECORD, ph_u16_at(record + RECORD_NAME_SIZE)}, best = unicode_name(record, written);
-    entry_name name = spell(best, !is_utf8(best)), raw = spell(written, false);
+    entry_name name = spell(best, !ph_is_utf8(best)), raw = spell(written, false);
     size_t number = zip->count;
     if (!ph_archive_add(import, zip, name.text, read_numbers(record)))
         return false;

@@ -61,13 +61,6 @@ void ph_preload_code_pages(void) {
             open_converter(code_pages[i], &held[i]);
 }
 
-static bool is_utf8(ph_bytes text) {
-    for (size_t i = 0, length; i < text.size; i += length)
-        if (!(length = ph_utf8_length(text.data + i, text.size - i)))
-            return false;
-    return true;
-}
-
 /* `out` takes three bytes for each of the name's. What can't be converted is taken as Latin-1. */
 static size_t convert(ph_dxf_drawing *drawing, ph_bytes name, uint8_t *out) {
     int code_page = code_page_number(drawing->code_page);
@@ -107,7 +100,7 @@ bool ph_dxf_decode_name(ph_dxf_drawing *drawing, ph_bytes name, ph_bytes *decode
     if (!out)
         return false;
     size_t size = name.size;
-    if (is_utf8(name))
+    if (ph_is_utf8(name))
         memcpy(out, name.data, size);
     else
         size = convert(drawing, name, out);

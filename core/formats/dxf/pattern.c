@@ -72,11 +72,6 @@ static bool draw_span(ph_dxf_drawing *drawing, const line_family *family, double
     return true;
 }
 
-static int by_size(const void *left, const void *right) {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static size_t find_crossings(const ph_dxf_region *region, const line_family *family, double y, double *crossings) {
     size_t count = 0;
     for (const ph_dxf_loop *loop = region->loops; loop < region->loops + region->loop_count; loop++) {
@@ -87,7 +82,7 @@ static size_t find_crossings(const ph_dxf_region *region, const line_family *fam
             from = to;
         }
     }
-    qsort(crossings, count, sizeof *crossings, by_size);
+    qsort(crossings, count, sizeof *crossings, ph_compare_doubles);
     return count;
 }
 

@@ -3,10 +3,6 @@
 
 enum { FEWEST_POINTS = 20, MOST_SAMPLED = 4096, POINTS_PER_STRAY = 100 };
 
-static int compare_numbers(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* The box that leaves out a hundredth of the points on each side, grown on each by its own diagonal. */
 static bool frame_cloud(const ph_raw_model *raw, ph_box *frame) {
     if (raw->triangle_count || raw->line_count || raw->point_count < FEWEST_POINTS)
@@ -18,7 +14,7 @@ static bool frame_cloud(const ph_raw_model *raw, ph_box *frame) {
             ph_vec3 p = raw->positions[raw->points[i * raw->point_count / count].vertex];
             sample[i] = (const double[]){p.x, p.y, p.z}[axis];
         }
-        qsort(sample, count, sizeof *sample, compare_numbers);
+        qsort(sample, count, sizeof *sample, ph_compare_doubles);
         low[axis] = sample[left_out];
         high[axis] = sample[count - 1 - left_out];
     }
