@@ -275,7 +275,8 @@ def test_the_thumbnailer_entry_draws_the_size_asked_for(folder):
 @pytest.mark.parametrize("line, offers", [
     ("pinhole re", ["render"]), ("pinhole serve --lis", ["--listen"]), ("pinhole render --isa av", ["avx2", "avx512"]),
     ("pinhole render a.obj wid", ["width="]), ("pinhole render a.obj shading=", ["flat", "smooth", "unlit"]),
-    ("pinhole vertices a.obj format=c", ["csv"]), ("pinhole render l", ["lights=", "line_width=", "lumps.obj"]),
+    ("pinhole vertices a.obj format=c", ["csv"]),
+    ("pinhole render l", ["layout=", "lights=", "line_width=", "lumps.obj"]),
 ])
 def test_bash_completion(line, offers):
     script = ('source "$1"; COMP_LINE=$2; COMP_POINT=${#2}; read -ra COMP_WORDS <<<"${2//=/ = }"; '
