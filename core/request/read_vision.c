@@ -62,7 +62,7 @@ static bool read_coefficients(const ph_value *value, const ph_key *key, void *ou
 
 static bool read_quaternion(const ph_value *value, const ph_key *key, void *out) {
     (void)key;
-    double q[4];
+    double q[4] = {0};
     if (!ph_read_row_or_column(value, "[w, x, y, z]", 4, 4, q))
         return false;
     double w = q[0], x = q[1], y = q[2], z = q[3], square = w * w + x * x + y * y + z * z, s = 2 / square;

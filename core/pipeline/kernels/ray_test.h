@@ -8,18 +8,17 @@
 enum { BLOCK_INDEX_BITS = 16, BLOCK_ROOM = 4096 };
 
 typedef struct {
-    ph_tile *tile;
-    ray_grid *grid;
-
-    /* Of the cluster being drawn. */
+    /* Of the cluster being drawn: its corners on the grid's face, and how far on the kept side of each section. */
+    float corners[3][PH_CLUSTER_VERTICES], kept[PH_MOST_SECTIONS][PH_CLUSTER_VERTICES];
     const ph_draw *draw;
     const uint32_t *triangles;
     uint32_t first_id;
-    _Alignas(vf) float corners[3][PH_CLUSTER_VERTICES];             /* on the grid's face */
-    _Alignas(vf) float kept[PH_MOST_SECTIONS][PH_CLUSTER_VERTICES]; /* how far on the kept side of each section */
 
     int block_count;
     int32_t blocks[BLOCK_ROOM];
+
+    ph_tile *tile;
+    ray_grid *grid;
 } ray_caster;
 
 typedef struct {
