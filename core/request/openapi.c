@@ -28,6 +28,28 @@
 #define MODEL_FILE                                                                                                     \
     "'requestBody':{'required':true,'description':'A model, a zip of one with its files, or a form of files',"         \
     "'content':{" BINARY("application/octet-stream") "," BINARY("multipart/form-data") "}},"
+#define UP "{'enum':['x','y','z','-x','-y','-z']}"
+#define PAGE(name)                                                                                                     \
+    OBJECT("'" name "','next','total'",                                                                                \
+           "'" name "':" LIST(REF("Entry")) ",'next':" OR_NULL(STRING) ",'total':" INTEGER ",'folders':" LIST(STRING))
+#define PAGE_KEYS                                                                                                      \
+    "'parameters':[" QUERY("limit", "The most on a page", INTEGER) "," QUERY(                                          \
+        "after", "The next of the page before",                                                                        \
+        STRING) "," QUERY("search", "Words that a name must hold, in any order",                                       \
+                          STRING) "," QUERY("folder",                                                                  \
+                                            "List only what lies directly in this folder; empty for the top",          \
+                                            STRING) "," QUERY("sort", "The order; a minus sign reverses it",           \
+                                                              "{'enum':['name','modified','bytes','-name','-modified'" \
+                                                              ",'-bytes']}") "],"
+#define CONDITION(name, help) "{'name':'" name "','in':'header','description':'" help "','schema':" STRING "}"
+#define NAME_IN_PATH                                                                                                   \
+    "'parameters':[{'name':'name','in':'path','required':true,'schema':" STRING                                        \
+    "}," CONDITION("If-Match", "Go ahead only if it has this ETag, or for * if it exists") "," CONDITION(              \
+        "If-None-Match", "Go ahead only if it has another ETag, or for * if it is new") "],"
+#define DESCRIPTION(status, help, schema)                                                                              \
+    "'" #status "':{'description':'" help                                                                              \
+    "','headers':{" HEADER("ETag", "Of this version", STRING) "},'content':{" JSON(REF(schema)) "}}"
+#define UNCHANGED "'304':{'description':'If-None-Match holds the ETag'}"
 #define OPEN_TO_ALL "'security':[],"
 
 typedef struct {
@@ -45,11 +67,16 @@ static const member answer_schemas[] = {
                      "'animations','variants','cameras','warnings'",
         "'name':" STRING ",'format':" STRING ",'vertices':" INTEGER ",'triangles':" INTEGER ",'lines':" INTEGER
         ",'points':" INTEGER ",'bounds':" OBJECT("'min','max'", "'min':" VECTOR ",'max':" VECTOR)
-        ",'up':{'enum':['x','y','z','-x','-y','-z']},'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
+        ",'up':" UP ",'unit':" OR_NULL(STRING) ",'parts':" INTEGER ",'sha256':" STRING
         ",'animations':" LIST(OBJECT("'name','duration'", "'name':" STRING ",'duration':" NUMBER))
         ",'variants':" LIST(STRING) ",'cameras':" LIST(STRING) ",'warnings':" LIST(STRING))},
-    {"Models", OBJECT("'models','next'",
-        "'models':" LIST(OBJECT("'name'", "'name':" STRING)) ",'next':" OR_NULL(STRING))},
+    {"Environment", OBJECT("'name','format','width','height','sha256','warnings'",
+        "'name':" STRING ",'format':" STRING ",'width':" INTEGER ",'height':" INTEGER ",'sha256':" OR_NULL(STRING)
+        ",'warnings':" LIST(STRING))},
+    {"Entry", OBJECT("'name','source'", "'name':" STRING ",'source':{'enum':['file','builtin','folder','upload']}"
+        ",'bytes':" INTEGER ",'modified':{'type':'string','format':'date-time'}")},
+    {"Models", PAGE("models")},
+    {"Environments", PAGE("environments")},
     {"Vertices", OBJECT("'count','total'",
         "'count':" INTEGER ",'total':" INTEGER ",'object':" COLUMN(3) ",'world':" COLUMN(3) ",'eye':" COLUMN(3)
         ",'clip':" COLUMN(4) ",'ndc':" COLUMN(3) ",'window':" COLUMN(3) ",'pixel':" COLUMN(2)
@@ -81,18 +108,24 @@ static const member answer_schemas[] = {
 };
 
 static const member other_paths[] = {
-    {"/v1/models", "{" OPERATION("get", "listModels", "List the models, loading none",
-        "'parameters':[" QUERY("limit", "The most on a page", INTEGER) ","
-                         QUERY("after", "The next of the page before", STRING) ","
-                         QUERY("search", "Text that a name must hold", STRING) "],",
+    {"/v1/models", "{" OPERATION("get", "listModels", "List the models, loading none", PAGE_KEYS,
         ANSWER(200, "A page", JSON(REF("Models")))) "}"},
-    {"/v1/models/{name}", "{'parameters':[{'name':'name','in':'path','required':true,'schema':" STRING "}],"
-        OPERATION("get", "getModel", "Describe a model", "", ANSWER(200, "The model", JSON(REF("Model")))) ","
+    {"/v1/models/{name}", "{" NAME_IN_PATH
+        OPERATION("get", "getModel", "Describe a model", "", DESCRIPTION(200, "The model", "Model") "," UNCHANGED) ","
         OPERATION("put", "putModel", "Upload a model",
-            "'parameters':[" QUERY("up", "In place of the up axis that the file has", "{'enum':['x','y','z','-x','-y','-z']}") "],"
-            MODEL_FILE,
-            ANSWER(200, "Replaced", JSON(REF("Model"))) "," ANSWER(201, "New", JSON(REF("Model")))) ","
+            "'parameters':[" QUERY("up", "In place of the up axis that the file has", UP) "]," MODEL_FILE,
+            DESCRIPTION(200, "Replaced", "Model") "," DESCRIPTION(201, "New", "Model")) ","
         OPERATION("delete", "deleteModel", "Delete an upload", "", "'204':{'description':'Deleted'}") "}"},
+    {"/v1/environments", "{" OPERATION("get", "listEnvironments", "List the environments, loading none", PAGE_KEYS,
+        ANSWER(200, "A page", JSON(REF("Environments")))) "}"},
+    {"/v1/environments/{name}", "{" NAME_IN_PATH
+        OPERATION("get", "getEnvironment", "Describe an environment", "",
+            DESCRIPTION(200, "The environment", "Environment") "," UNCHANGED) ","
+        OPERATION("put", "putEnvironment", "Upload a panorama",
+            "'requestBody':{'required':true,'description':'Equirectangular Radiance HDR, OpenEXR, PNG or JPEG',"
+            "'content':{" BINARY("application/octet-stream") "," BINARY("multipart/form-data") "}},",
+            DESCRIPTION(200, "Replaced", "Environment") "," DESCRIPTION(201, "New", "Environment")) ","
+        OPERATION("delete", "deleteEnvironment", "Delete an upload", "", "'204':{'description':'Deleted'}") "}"},
     {"/v1/session", "{"
         OPERATION("post", "signIn", "Trade the token for a cookie, with which a browser can load pictures", "",
             "'204':{'description':'Signed in'}") ","
@@ -143,7 +176,8 @@ static const char components[] =
     "'signature':{'type':'apiKey','in':'query','name':'signature','description':'Last in the target of a GET: the "
     "HMAC-SHA256, in hex, of all before it. It holds until the Unix time in expires, if that is given'}},"
     "'responses':{'Refused':{'description':'400 bad request; 401, 403 access; 404 no such model or route; 405 wrong "
-    "method; 409 not an upload; 413 past a limit; 415 no known format; 422 damaged model'," PROBLEM "},"
+    "method; 409 not an upload; 412 a condition does not hold; 413 past a limit; 415 no known format; "
+    "422 damaged file'," PROBLEM "},"
     "'Failed':{'description':'503 busy or stopping; 504 deadline passed; 507 disk full',"
     "'headers':{" HEADER("Retry-After", "With 503, seconds", INTEGER) "}," PROBLEM "}},'schemas':{";
 /* clang-format on */
@@ -162,11 +196,12 @@ static void write_members(ph_buffer *out, const member *members, size_t count) {
     }
 }
 
-static void write_responses(ph_buffer *out, ph_route route) {
+static void write_responses(ph_buffer *out, const char *content, const char *more) {
     write_json(out, "'responses':{'200':{'description':'The answer','headers':{");
     write_json(out, answer_headers);
     write_json(out, "},'content':{");
-    write_json(out, routes[route].content);
+    write_json(out, content);
+    write_json(out, more);
     write_json(out, "}},'304':{'description':'If-None-Match holds the ETag'}," PROBLEMS "}");
 }
 
@@ -176,12 +211,12 @@ static void write_route(ph_buffer *out, ph_route route, const ph_limits *limits)
                      name, name, summary);
     ph_write_query_parameters(out, route, NULL, limits);
     ph_buffer_text(out, "],");
-    write_responses(out, route);
+    write_responses(out, routes[route].content, "");
     ph_buffer_printf(out, "},\"post\":{\"operationId\":\"%s\",\"summary\":\"%s\",", name, summary);
     write_json(out, "'requestBody':{'content':{'application/json':{'schema':");
     ph_write_request_reference(out, route);
     ph_buffer_text(out, "}}},");
-    write_responses(out, route);
+    write_responses(out, routes[route].content, "");
     ph_buffer_text(out, "}},");
 }
 
@@ -190,10 +225,12 @@ void ph_write_openapi(const ph_limits *limits, ph_buffer *out) {
     for (int route = 0; route < PH_ROUTE_COUNT; route++)
         write_route(out, route, limits);
     write_json(out, "'/v1/thumbnail':{'post':{'operationId':'thumbnail','summary':'A picture of the model in the body, "
-                    "which is not kept'," MODEL_FILE "'parameters':[");
-    ph_write_query_parameters(out, PH_ROUTE_RENDER, "model", limits);
+                    "which is not kept; with turntable, a batch. Keys may also be fields of a form'," MODEL_FILE
+                    "'parameters':[");
+    ph_write_query_parameters(out, PH_ROUTE_BATCH, "model", limits);
     ph_buffer_text(out, "],");
-    write_responses(out, PH_ROUTE_RENDER);
+    write_responses(out, routes[PH_ROUTE_RENDER].content,
+                    "," BINARY("application/zip") "," BINARY("image/apng") "," BINARY("image/gif"));
     ph_buffer_text(out, "}}");
     write_members(out, other_paths, PH_COUNT(other_paths));
     write_json(out, components);

@@ -7,6 +7,7 @@ import jsonschema
 import pytest
 
 from support.daemon import ROOT
+from support.makers import picture
 from support.shapes import square
 from support.viewing import CAMERAS, PROJECTIONS
 
@@ -55,6 +56,9 @@ def test_real_answers_fit_it(daemon, document):
     model, fields = square().obj(), ["ndc", "pixel", "clip", "outcode", "visible", "triangles", "source"]
     calls = [("put", "/v1/models/{name}", model), ("put", "/v1/models/{name}", model), ("get", "/v1/models/{name}"),
              ("get", "/v1/models"), ("get", "/v1/models", None, "?limit=1"), ("delete", "/v1/models/{name}"),
+             ("put", "/v1/environments/{name}", picture()), ("get", "/v1/environments/{name}"),
+             ("get", "/v1/environments", None, "?folder=&sort=-bytes"), ("delete", "/v1/environments/{name}"),
+             ("post", "/v1/thumbnail", model, "?turntable=2&width=8"),
              ("post", "/v1/thumbnail", model), ("post", "/v1/session"), ("delete", "/v1/session"),
              *(("get", path) for path in ["/", "/health", "/metrics", "/embed.js", "/openapi.json"]),
              *(("get", f"/v1/{route}", None, "?model=cube") for route in ["render", "vertices", "camera", "parts"]),
