@@ -2,6 +2,7 @@
 
 #include "core/base/json_text.h"
 #include "core/image/zip.h"
+#include "core/request/keys.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -101,7 +102,14 @@ static char *copy_text(ph_arena *arena, const void *text, size_t size) {
     return copy ? memcpy(copy, text, size) : NULL;
 }
 
-/* Browsers send a field that was left blank, too. */
+static bool is_request_key(const char *dotted) {
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(dotted, "."), dotted);
+    return ph_key_named(&ph_request_keys, name, PH_ROUTE_RENDER) ||
+           ph_key_named(&ph_request_keys, name, PH_ROUTE_BATCH);
+}
+
+/* Browsers send fields that were left blank, and a page's own, such as its button. */
 static bool note_field(ph_upload *upload, const ph_form_part *part, uint64_t *field_bytes, ph_error *error) {
     ph_bytes value = part->content;
     if (!strcasecmp(part->field, "up") && value.size) {
@@ -109,14 +117,12 @@ static bool note_field(ph_upload *upload, const ph_form_part *part, uint64_t *fi
         snprintf(up, sizeof up, "%.*s", (int)PH_MIN(value.size, sizeof up), value.data);
         return upload->label.has_up || ph_label_set_up(&upload->label, up, error);
     }
-    if (upload->label.name[0] || part->field[0] == '_' || !value.size)
+    if (upload->label.name[0] || !value.size || !is_request_key(part->field))
         return true;
     if (memchr(value.data, '\0', value.size) ||
         (*field_bytes += value.size) > upload->store->options->limits.json_bytes)
-        return ph_fail(
-            error, PH_INVALID, NULL,
-            "the form's field \"%.100s\" is binary, or longer than --max-body allows; a file needs a filename",
-            part->field);
+        return ph_fail(error, PH_INVALID, NULL,
+                       "the form's field \"%.100s\" is binary, or longer than --max-body allows", part->field);
     ph_pair field = {copy_text(&upload->arena, part->field, strlen(part->field)),
                      copy_text(&upload->arena, value.data, value.size)};
     if (!field.key || !field.value ||

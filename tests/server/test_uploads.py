@@ -118,8 +118,9 @@ def test_a_forms_fields_are_a_thumbnails_keys(daemon):
     expected = daemon.request("POST", "/v1/thumbnail?width=64&height=32&up=z&camera=top&camera.twist=9", fan(5)).ok()
     assert thumbnail("?height=32", width=b"64", Height=b"99", up=b"z", camera=b'{"type": "top", "twist": 9}', color=b"",
                      _csrf=b"x").ok().body == expected.body
-    assert_problem(thumbnail("", widht=b"64"), 400, "widht", "width")
-    assert_problem(thumbnail("", file=b"\0\1"), 400, "filename")
+    assert thumbnail("", submit=b"Send", token=b"\0\1").ok().body == thumbnail("").ok().body
+    assert_problem(thumbnail("", width=b"wide"), 400, "width")
+    assert_problem(thumbnail("", color=b"\0\1"), 400, "binary")
     daemon.upload("spun", fan(5))
     spin = daemon.get("/v1/batch?model=spun&turntable=40&width=24&pack=apng").ok().body
     assert thumbnail("?pack=apng", turntable=b"40", width=b"24").ok().body == spin
