@@ -1,11 +1,13 @@
 """A model's measures, parts, variants and clips, and the daemon's environments, in the viewer."""
 import base64
+import io
 import json
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from pages import TRIANGLE, changed, copied_request, shown, view
+from pages import TRIANGLE, changed, copied_request, differing, over_black, shown, view
 
 CORNERS = [[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)]
 FACES = [0, 1, 3, 0, 3, 2, 4, 6, 7, 4, 7, 5, 0, 4, 5, 0, 5, 1, 2, 3, 7, 2, 7, 6, 0, 2, 6, 0, 6, 4, 1, 5, 7, 1, 7, 3]
@@ -76,3 +78,19 @@ def test_the_tree_shows_hides_and_explodes(browser, daemon):
     assert shown(browser)[..., 3].sum() == pytest.approx(whole * (5 / 9) ** 2, rel=0.1)
     changed(browser, browser.find(".tree input").click)
     assert ticks() == [0] * 5 and not shown(browser).any()
+
+
+def test_an_environment_of_ones_own(browser, daemon):
+    panorama = io.BytesIO()
+    Image.new("RGB", (16, 8), "lime").save(panorama, "png")
+    daemon.request("PUT", "/v1/environments/Lawn.png", panorama.getvalue()).ok()
+    view(browser, daemon, "model=cube&color=white&_tab=picture&width=40")
+    browser.find('option[value="Lawn.png"]')
+    changed(browser, lambda: browser.set("environment", "Lawn.png"))
+    changed(browser, lambda: browser.set("environment.intensity", 0.5))
+    request = copied_request(browser)
+    assert request["environment"] == {"name": "Lawn.png", "intensity": 0.5}
+    assert differing(shown(browser), over_black(daemon.render(**request))) == 0
+    assert shown(browser)[20, 20, 1] > shown(browser)[20, 20, 0] + 60
+    changed(browser, lambda: browser.set("lights", "file"))
+    assert not any(key.startswith("environment") for key in changed(browser, lambda: browser.set("environment", "")))

@@ -20,13 +20,12 @@ const SETTINGS = [
 
 /** @returns {Promise<string[]>} */
 async function environmentNames() {
-  const { environments } = await query("environments", {}).catch(() => ({ environments: [] }));
-  return [...new Set([...BUILT_IN, ...environments.map((/** @type {any} */ entry) => entry.name ?? entry)])];
+  const { environments } = await query("environments", { limit: 1000 }).catch(() => ({ environments: [] }));
+  return [...new Set([...BUILT_IN, ...environments.map((/** @type {{name: string}} */ { name }) => name)])];
 }
 
-/** Nothing, if the daemon has no such key. @param {import("../viewer/state.js").ViewState} state */
+/** @param {import("../viewer/state.js").ViewState} state */
 export function environmentFields(state) {
-  if (!state.schema.accepts("render", "environment")) return null;
   const labels = { "": "Default", ...Object.fromEntries(BUILT_IN.map((name) => [name, title(name)])) };
   const picker = field(
     { name: "environment", kind: "names", labels, help: "A panorama that lights the model" },
@@ -43,8 +42,7 @@ export function environmentFields(state) {
       show(state.keys[key.name], key.default);
     }
   };
-  const listed = state.schema.hasRoute("environments") ? environmentNames() : Promise.resolve(BUILT_IN);
-  listed.then(picker.offer).then(refresh);
+  environmentNames().then(picker.offer).then(refresh);
   state.watch(refresh);
   return el("div", {}, picker.element, ...rows.map(({ element }) => element));
 }

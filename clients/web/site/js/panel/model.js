@@ -31,7 +31,7 @@ function facts(info, list) {
 
 /** @param {ViewState} state @param {ModelInfo} info @returns {Block | null} */
 function variants(state, { variants: names = [] }) {
-  if (!names.length) return null;
+  if (!names.length || !state.schema.accepts("render", "variant")) return null;
   const key = { name: "variant", labels: { "": "Default" }, help: "One of the file's sets of materials" };
   const picker = field({ ...key, kind: "names" }, (variant) => state.update({ variant }));
   picker.offer(names);
@@ -43,7 +43,7 @@ function variants(state, { variants: names = [] }) {
  * @returns {Block | null}
  */
 function clips(state, navigation, { animations = [] }) {
-  if (!animations.length) return null;
+  if (!animations.length || !state.schema.accepts("render", "animation")) return null;
   // By number, since clips may share a name or have none.
   const chosen = () => {
     const { animation = "time" in state.keys ? 0 : undefined } = state.keys;

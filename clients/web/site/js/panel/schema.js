@@ -115,11 +115,6 @@ export class Schema {
     );
   }
 
-  /** @param {string} route */
-  hasRoute(route) {
-    return `/v1/${route}` in this.openapi.paths;
-  }
-
   /** @param {string} name @param {string} word */
   takesWord(name, word) {
     return formsOf(this.requestOf("render").properties[name]).some(
@@ -140,7 +135,7 @@ export class Schema {
   /** @param {string} name */
   isText(name) {
     return (
-      name === "environment.name" ||
+      ["environment.name", "variant"].includes(name) ||
       this.keys.some((key) => key.name === name && (key.kind === "text" || key.kind === "color"))
     );
   }
