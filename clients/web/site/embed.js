@@ -49,6 +49,7 @@
   /**
    * Makes the camera an orbit, turned from where the keys had it. Any other than a named view starts from the default.
    * @param {URLSearchParams} keys @param {number[]} turn degrees of azimuth and elevation
+   * @returns {number} the degrees by which it would have gone past a pole
    */
   function turnCamera(keys, turn) {
     const type = (keys.get("camera") ?? keys.get("camera.type") ?? "orbit").toLowerCase();
@@ -137,7 +138,7 @@
       }
       // Framed by its bounding sphere, a model keeps its size and its centre as it turns.
       if (!keys.has("fit")) keys.set("fit", "sphere");
-      if (this.#turn) this.#turn[1] -= turnCamera(keys, this.#turn) || 0;
+      if (this.#turn) turnCamera(keys, this.#turn);
       if (this.#zoom !== 1) keys.set("zoom", (Number(keys.get("zoom") ?? 1) * this.#zoom).toPrecision(3));
       const { clientWidth: width, clientHeight: height } = this;
       const scale = Math.min(devicePixelRatio, (this.#moving ? DRAFT_SIDE : LONGEST_SIDE) / Math.max(width, height));
@@ -170,6 +171,7 @@
     #turnBy(azimuth, elevation) {
       const [across, up] = this.#turn ?? [0, 0];
       this.#turn = [across + azimuth, up + elevation];
+      this.#turn[1] -= turnCamera(new URLSearchParams(this.getAttribute("query") ?? ""), this.#turn) || 0;
       this.#moving = true;
       clearTimeout(this.#restTimer);
       this.#restTimer = setTimeout(() => {
