@@ -6,8 +6,9 @@ import json
 import numpy as np
 import pytest
 from PIL import Image
+from selenium.webdriver.common.keys import Keys
 
-from pages import TRIANGLE, changed, copied_request, differing, over_black, shown, view
+from pages import TRIANGLE, changed, copied_request, differing, outline, over_black, shown, view
 
 CORNERS = [[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)]
 FACES = [0, 1, 3, 0, 3, 2, 4, 6, 7, 4, 7, 5, 0, 4, 5, 0, 5, 1, 2, 3, 7, 2, 7, 6, 0, 2, 6, 0, 6, 4, 1, 5, 7, 1, 7, 3]
@@ -94,3 +95,15 @@ def test_an_environment_of_ones_own(browser, daemon):
     assert shown(browser)[20, 20, 1] > shown(browser)[20, 20, 0] + 60
     changed(browser, lambda: browser.set("lights", "file"))
     assert not any(key.startswith("environment") for key in changed(browser, lambda: browser.set("environment", "")))
+
+
+def test_a_variant_and_a_clip(browser, daemon):
+    view(browser, daemon, "model=cart.gltf&_tab=model&shading=unlit&width=120&margin=0.25&camera.azimuth=0")
+    changed(browser, lambda: browser.set("variant", "2024 <Red>"))
+    assert shown(browser)[60, 60].tolist() == [255, 0, 0, 255]
+    assert not browser.find('[name="time"]').is_displayed()
+    changed(browser, lambda: browser.set("animation", 0))
+    slider, rest = browser.find('[aria-label="Time, s slider"]'), shown(browser)
+    assert float(changed(browser, lambda: slider.send_keys(Keys.END))["time"]) == 2
+    assert outline(shown(browser))[1] < outline(rest)[1] - 20
+    assert differing(shown(browser)[:, 55:], rest[:, 55:]) < 0.002, "the camera stays, and so do the other parts"
