@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import pytest
 from hypothesis import given, settings, strategies as st
 
+from support.cart import cart
 from support.viewing import refusal
 
 ROUTE_NEEDS = {"pick": {"pixels": "0,0"}, "batch": {"turntable": 2}}
@@ -15,7 +16,8 @@ SAMPLES = {"model": "cube", "scene": '[{"model":"cube"}]', "up": "z", "camera": 
            "color": "red", "preset": "studio", "limit": 1, "turntable": 2, "fps": 10, "depth_scale": 2,
            "camera.distance": 9, "camera.at": "0,0,0", "camera.up": "0,1,0", "camera.vup": "0,1,0",
            "projection.aspect": 2, "projection.fx": 50, "projection.cx": 4, "projection.near": 1,
-           "projection.far": 99, "projection.left": -1, "projection.ratio": 1}
+           "projection.far": 99, "projection.left": -1, "projection.ratio": 1, "animation": "Lift",
+           "variant": "2024 <Red>"}
 
 
 def ask(daemon, route, keys):
@@ -55,6 +57,9 @@ def follow(daemon, table, route, advice):
         choice, _, other_route = choice.partition(", on /v1/")
         pairs = [part.partition("=") for part in re.split(", with | and ", choice)]
         keys = {name: value or sample(table, name) for name, _, value in pairs}
+        if keys.keys() & {"animation", "time", "variant", "frames"}:
+            daemon.upload("hints.gltf", cart())
+            keys["model"] = "hints.gltf"
         target = other_route or route
         reply = ask(daemon, target, {"width": 8, **ROUTE_NEEDS.get(target, {}), **keys})
         assert reply.status == 200, (advice, reply.body)
