@@ -58,6 +58,9 @@ static size_t bytes_a_pixel(const ph_request *frame) {
     return bytes;
 }
 
+/* Nanoseconds, and the bytes of a splat as it is projected and sorted. */
+enum { SPLAT_COST = 40, SPLAT_PIXEL_COST = 30, SPLAT_BYTES = 76 };
+
 static double count_primitives(const ph_request *frame, ph_model *const *models) {
     double count = 0;
     for (size_t i = 0; i < frame->object_count; i++) {
@@ -67,10 +70,20 @@ static double count_primitives(const ph_request *frame, ph_model *const *models)
     return frame->sheet == PH_SHEET_NONE ? count : count * PH_SHEET_VIEWS;
 }
 
+static double count_splats(const ph_request *frame, ph_model *const *models) {
+    double count = 0;
+    for (size_t i = 0; i < frame->object_count; i++) {
+        const ph_model *model = models[frame->objects[i].model];
+        count += model->mesh_set.splats.count ? (double)model->point_count : 0;
+    }
+    return count;
+}
+
 ph_cost ph_picture_cost(const ph_request *frame, ph_model *const *models) {
     const ph_style *style = &frame->style;
     double pixels = (double)frame->spec.width * frame->spec.height, primitives = count_primitives(frame, models);
     double instances = (double)ph_frame_instance_count(frame, models);
+    double splats = count_splats(frame, models);
     int effects = style->occlusion + style->shadow;
     bool edges = style->edges != PH_EDGES_NONE || style->section_count || frame->format == PH_FORMAT_SVG;
     bool small = frame->format == PH_FORMAT_PNG && frame->compression == PH_COMPRESSION_SMALL;
@@ -78,12 +91,15 @@ ph_cost ph_picture_cost(const ph_request *frame, ph_model *const *models) {
     double pixel_cost = style->samples * SAMPLE_COST + effects * EFFECT_PIXEL_COST +
                         (small ? SMALL_PNG_PIXEL_COST : formats[frame->format].nanoseconds_a_pixel);
     pixel_cost += (frame->outputs.count - 1) * PASS_PIXEL_COST;
+    pixel_cost += splats > 0 ? SPLAT_PIXEL_COST : 0;
     double primitive_cost = PRIMITIVE_COST * (1 + effects + (frame->outputs.count > 1)) + edges * EDGE_COST;
     /* The picture, a file that may be as large, a layer for each effect, and what libwebp keeps. */
     double pixel_bytes =
         2 * (double)bytes_a_pixel(frame) + 4 * (effects + edges) + (frame->format == PH_FORMAT_WEBP ? 12 : 0);
-    return (ph_cost){(pixels * pixel_cost + primitives * primitive_cost + instances * INSTANCE_COST) * 1e-9,
-                     (size_t)(pixels * pixel_bytes + primitives * (edges ? 16 : 1) + instances * INSTANCE_BYTES)};
+    return (ph_cost){
+        (pixels * pixel_cost + primitives * primitive_cost + splats * SPLAT_COST + instances * INSTANCE_COST) * 1e-9,
+        (size_t)(pixels * pixel_bytes + primitives * (edges ? 16 : 1) + splats * SPLAT_BYTES +
+                 instances * INSTANCE_BYTES)};
 }
 
 ph_lane ph_cost_lane(ph_cost cost) {

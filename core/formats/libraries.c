@@ -76,7 +76,7 @@ static unsigned needs_of(ph_bytes file) {
     if (!format)
         return FOR_ANYTHING;
     if (format->read == ph_read_text_stl || format->read == ph_read_off ||
-        ph_word_among(ph_bytes_of(format->name), "gcode xyz pcd las"))
+        ph_word_among(ph_bytes_of(format->name), "gcode xyz pcd las splat"))
         return 0;
     if (format->read == ph_read_dxf)
         return FOR_DXF;

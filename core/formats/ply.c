@@ -4,6 +4,7 @@
 #include "core/formats/ply_records.h"
 #include "core/formats/ranges.h"
 #include "core/formats/reader.h"
+#include "core/formats/splats/splats.h"
 #include "core/formats/texture.h"
 
 #include <stdio.h>
@@ -171,7 +172,7 @@ static void warn_of_element(ph_builder *builder, const ph_ply_element *element) 
     if (element->kind == PH_PLY_SKIPPED ? would_show : element->kind == PH_PLY_EDGES && !has[PH_PLY_TO])
         ph_warn(builder, "the element %.*s is not drawn", PH_QUOTE(element->name));
     if (element->kind == PH_PLY_VERTICES && element->has[PH_PLY_SPLAT_RED])
-        ph_warn(builder, "Gaussian splats are drawn as points, without their shapes and opacities");
+        ph_warn(builder, "Gaussian splats without opacity, scale and rot, or beside faces, are not drawn as splats");
 }
 
 /* Checks the counts against the file's size, and settles what is drawn: a texture, else the vertices' colours, else
@@ -223,22 +224,27 @@ static void choose_colors(ply_file *file, const ph_ply_element *next) {
         file->plan.colored = next;
 }
 
+static bool read_geometry(ply_file *file) {
+    ph_builder *builder = file->import->builder;
+    size_t needed = 0;
+    bool ok = (file->ranges = PH_TAKE(file->import, ply_range, PH_RANGE_SLOTS)) && make_plan(file, &needed);
+    for (size_t i = 0; ok && i < needed; i++) {
+        choose_colors(file, &file->plan.header.elements.items[i]);
+        ok = read_element(file, &file->plan.header.elements.items[i]);
+    }
+    if (ok && file->plan.colored)
+        ph_settle_colors(builder, file->plan.colored->has_whole_colors ? 255 : 1);
+    ph_ply_reader_release(&file->reader);
+    return ok && (builder->raw.triangle_count || builder->raw.line_count || ph_build_cloud(builder, PH_NO_MATERIAL));
+}
+
 bool ph_read_ply(ph_import *import, ph_bytes bytes) {
     ply_file file = {.import = import,
                      .reader = {.plan = &file.plan, .builder = import->builder, .text = ph_text_open(bytes)},
-                     .ranges = PH_TAKE(import, ply_range, PH_RANGE_SLOTS),
                      .passed = bytes.data};
-    size_t needed = 0;
-    bool ok =
-        file.ranges && ph_ply_header_read(import, &file.reader.text, &file.plan.header) && make_plan(&file, &needed);
-    for (size_t i = 0; ok && i < needed; i++) {
-        choose_colors(&file, &file.plan.header.elements.items[i]);
-        ok = read_element(&file, &file.plan.header.elements.items[i]);
-    }
-    if (ok && file.plan.colored)
-        ph_settle_colors(import->builder, file.plan.colored->has_whole_colors ? 255 : 1);
-    ph_ply_header_release(&file.plan.header);
-    ph_ply_reader_release(&file.reader);
-    const ph_raw_model *raw = &import->builder->raw;
-    return ok && (raw->triangle_count || raw->line_count || ph_build_cloud(import->builder, PH_NO_MATERIAL));
+    ph_ply_header *header = &file.plan.header;
+    bool ok = ph_ply_header_read(import, &file.reader.text, header) &&
+              (ph_is_splat_ply(header) ? ph_read_splat_ply(import, header, file.reader.text) : read_geometry(&file));
+    ph_ply_header_release(header);
+    return ok;
 }

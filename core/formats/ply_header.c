@@ -59,7 +59,8 @@ static bool read_property(ph_import *import, ph_text *text, ph_ply_header *heade
         !read_type(import, text, &property.type))
         return false;
     ph_ply_element *element = &header->elements.items[header->elements.count - 1];
-    property.role = row_of(ph_text_word(text), role_names, PH_COUNT(role_names), PH_PLY_OTHER);
+    property.name = ph_text_word(text);
+    property.role = row_of(property.name, role_names, PH_COUNT(role_names), PH_PLY_OTHER);
     if (property.is_list && property.role == PH_PLY_OTHER && property.type < PH_F32 && element->kind == PH_PLY_FACES &&
         !element->has[PH_PLY_CORNERS])
         property.role = PH_PLY_CORNERS;

@@ -30,6 +30,7 @@ typedef enum {
 } ph_ply_role;
 
 typedef struct {
+    ph_bytes name;
     ph_ply_role role;
     ph_scalar type, length_type;
     bool is_list;

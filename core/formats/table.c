@@ -6,6 +6,7 @@
 #include "core/formats/gcode/gcode.h"
 #include "core/formats/path.h"
 #include "core/formats/reader.h"
+#include "core/formats/splats/splats.h"
 
 /* How far into a file a `mention` may be. */
 enum { REACH = 2048 };
@@ -78,6 +79,7 @@ static const ph_model_format formats[] = {
     {"ac", "ac", PH_UP_Y, ph_read_with_assimp, .opening = "AC3D"},
     {"ms3d", "ms3d", PH_UP_Y, ph_read_with_assimp, .opening = "MS3D000000"},
     {"md2", "md2", PH_UP_Y, ph_read_with_assimp, .opening = "IDP2"},
+    {"spz", "spz", PH_UP_Y, ph_read_spz, .opening = "NGSP"},
     {"las", "las", PH_UP_Z, ph_read_las, .opening = "LASF"},
     {"pcd", "pcd", PH_UP_Z, ph_read_pcd, .recognises = ph_is_pcd},
     {"ply", "ply", PH_UP_Y, ph_read_ply, .recognises = ph_is_ply},
@@ -86,6 +88,7 @@ static const ph_model_format formats[] = {
     {"obj", "obj", PH_UP_Y, ph_read_obj, .recognises = ph_is_obj},
     {"gcode", GCODE_ENDINGS, PH_UP_Z, ph_read_gcode, .recognises = ph_is_gcode},
     {"xyz", XYZ_ENDINGS, PH_UP_Z, ph_read_xyz, .recognises = ph_is_xyz},
+    {"splat", "splat", PH_UP_MINUS_Y, ph_read_dot_splat, .recognises = ph_is_dot_splat},
     {"stl", "stl", PH_UP_Z, ph_read_binary_stl, .recognises = ph_is_binary_stl},
 };
 

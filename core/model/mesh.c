@@ -7,17 +7,14 @@
 
 /* What every frame reads comes first. */
 static const ph_block_row rows[] = {
-    ROW(records),          ROW(boxes),
-    ROW(clusters),         ROW(cluster_triangles),
-    ROW(cluster_vertices), ROW(attributes),
-    ROW(extra_attributes), ROW(loose_vertices),
-    ROW(loose_parts),      ROW(triangle_numbers),
-    ROW(fine_normals),
+    ROW(records),          ROW(boxes),      ROW(clusters),         ROW(cluster_triangles),
+    ROW(cluster_vertices), ROW(attributes), ROW(extra_attributes), ROW(loose_vertices),
+    ROW(loose_parts),      ROW(splats),     ROW(triangle_numbers), ROW(fine_normals),
 };
 const ph_block_layout ph_mesh_set_layout = {rows, PH_COUNT(rows)};
 
 typedef struct {
-    size_t clusters, loose_vertices, boxes;
+    size_t clusters, loose_vertices, splat_words, boxes;
 } totals;
 
 static void add_record(totals *sum, const ph_mesh_record *record) {
@@ -25,6 +22,7 @@ static void add_record(totals *sum, const ph_mesh_record *record) {
         .cluster_count = record->cluster_count, .point_count = record->point_count, .line_count = record->line_count};
     sum->clusters += counts.cluster_count;
     sum->loose_vertices += counts.point_count + 2 * counts.line_count;
+    sum->splat_words += ph_splat_group_count(counts.point_count) * PH_SPLAT_GROUP * record->splat_words;
     sum->boxes += ph_box_tree_size(ph_mesh_tree(&counts));
 }
 
@@ -46,7 +44,7 @@ bool ph_mesh_set_allocate(ph_mesh_set *set, ph_mesh_options options, ph_appearan
               ALLOCATE(cluster_vertices, vertices) && ALLOCATE(fine_normals, vertices) &&
               ALLOCATE(attributes, options.attributes * vertices) &&
               ALLOCATE(extra_attributes, options.extra_attributes * vertices) &&
-              ALLOCATE(loose_vertices, sum.loose_vertices) &&
+              ALLOCATE(loose_vertices, sum.loose_vertices) && ALLOCATE(splats, sum.splat_words) &&
               ALLOCATE(loose_parts, options.loose_parts * sum.loose_vertices) &&
               (set->meshes = calloc(set->records.count + 1, sizeof *set->meshes));
     if (ok)
@@ -61,13 +59,16 @@ static bool is_all_or_none(size_t count, size_t all) {
 bool ph_mesh_set_adds_up(const ph_mesh_set *set) {
     if (set->records.count > INT32_MAX / 4) /* so that no sum overflows */
         return false;
+    for (const ph_mesh_record *record = set->records.items; record < set->records.items + set->records.count; record++)
+        if (record->splat_words && record->splat_words - PH_SPLAT_FIRST_HARMONIC > PH_MOST_HARMONICS)
+            return false;
     totals sum = add_up(set);
     size_t vertices = set->clusters.count * PH_CLUSTER_VERTICES, triangles = set->clusters.count * PH_CLUSTER_TRIANGLES;
     return set->clusters.count == sum.clusters && set->boxes.count == sum.boxes &&
-           set->loose_vertices.count == sum.loose_vertices && set->cluster_triangles.count == triangles &&
-           set->triangle_numbers.count == triangles && set->cluster_vertices.count == vertices &&
-           set->fine_normals.count == vertices && is_all_or_none(set->attributes.count, vertices) &&
-           is_all_or_none(set->extra_attributes.count, vertices) &&
+           set->splats.count == sum.splat_words && set->loose_vertices.count == sum.loose_vertices &&
+           set->cluster_triangles.count == triangles && set->triangle_numbers.count == triangles &&
+           set->cluster_vertices.count == vertices && set->fine_normals.count == vertices &&
+           is_all_or_none(set->attributes.count, vertices) && is_all_or_none(set->extra_attributes.count, vertices) &&
            is_all_or_none(set->loose_parts.count, sum.loose_vertices);
 }
 
@@ -96,6 +97,8 @@ void ph_mesh_set_describe(const ph_mesh_set *set, ph_appearance appearance, ph_m
             .loose_parts = FROM(loose_parts, before.loose_vertices),
             .point_count = record->point_count,
             .line_count = record->line_count,
+            .splats = record->splat_words && record->point_count ? FROM(splats, before.splat_words) : NULL,
+            .splat_words = record->splat_words,
             .boxes = FROM(boxes, before.boxes),
             .appearance = appearance,
         };

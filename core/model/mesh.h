@@ -5,6 +5,7 @@
 #include "core/model/block.h"
 #include "core/model/cluster.h"
 #include "core/model/material.h"
+#include "core/model/splats.h"
 
 enum { PH_MOST_MIP_LEVELS = 16 };
 
@@ -50,6 +51,8 @@ typedef struct {
     const ph_loose_vertex *point_vertices, *line_vertices;
     const uint32_t *loose_parts; /* of each of those; NULL if no mesh has such geometry of several parts */
     size_t point_count, line_count;
+    const ph_splat_word *splats; /* NULL, or what is drawn in place of each point */
+    size_t splat_words;
 
     /* A box for each cluster, then each run of points, then each run of line ends, then the tree over them. */
     const ph_local_box *boxes;
@@ -76,7 +79,7 @@ typedef struct {
     ph_extent extent;
     ph_vec3 centre;
     double scale;
-    uint32_t cluster_count, point_count, line_count, unused;
+    uint32_t cluster_count, point_count, line_count, splat_words;
 } ph_mesh_record;
 
 typedef struct {
@@ -89,6 +92,7 @@ typedef struct {
     PH_ARRAY(ph_vertex_attributes) attributes;
     PH_ARRAY(ph_extra_attributes) extra_attributes;
     PH_ARRAY(ph_loose_vertex) loose_vertices;
+    PH_ARRAY(ph_splat_word) splats;
     ph_mesh *meshes; /* one a record, from malloc */
 } ph_mesh_set;
 

@@ -4,6 +4,7 @@
 #include "core/base/matrix.h"
 #include "core/model/material.h"
 #include "core/model/rig/rig.h"
+#include "core/model/splats.h"
 #include "core/model/up.h"
 
 #include <stdlib.h>
@@ -83,6 +84,9 @@ typedef struct {
     ph_attribute colors;   /* 4 floats, linear; none is white */
     ph_attribute surfaces; /* 1 float: the number, from 0, of the CAD surface that the vertex lies on */
 
+    ph_splat_word *splats; /* NULL, or a row for each vertex, whose place in it is void; each is then a point */
+    size_t splat_words;
+
     uint32_t *triangle_materials; /* NULL: all have the first */
     ph_material *materials;       /* at least one */
     ph_bitmap *textures;
@@ -121,9 +125,9 @@ static inline void ph_raw_model_release(ph_raw_model *raw) {
         free(raw->textures[i].rgba);
     for (size_t i = 0; i < raw->warning_count; i++)
         free(raw->warnings[i]);
-    void *arrays[] = {raw->positions,          raw->triangles, raw->lines,          raw->points, raw->materials,
-                      raw->triangle_materials, raw->textures,  raw->warnings,       raw->nodes,  raw->part_nodes,
-                      raw->segments,           raw->names,     raw->soup.allocation};
+    void *arrays[] = {raw->splats,     raw->positions,          raw->triangles, raw->lines,          raw->points,
+                      raw->materials,  raw->triangle_materials, raw->textures,  raw->warnings,       raw->nodes,
+                      raw->part_nodes, raw->segments,           raw->names,     raw->soup.allocation};
     for (size_t i = 0; i < PH_COUNT(arrays); i++)
         free(arrays[i]);
     ph_block_release(ph_rig_layout, &raw->rig);

@@ -3,6 +3,7 @@
 #include "core/pipeline/lines/lines.h"
 #include "core/pipeline/occlusion.h"
 #include "core/pipeline/shadow.h"
+#include "core/pipeline/splats/splats.h"
 
 static ph_rect viewport_rect(const ph_view *view) {
     ph_viewport port = view->viewport;
@@ -68,7 +69,8 @@ bool ph_frame_begin(ph_frame *frame, const ph_runner *runner, const ph_shot *sho
     ph_glass_simplify(frame);
     if (frame->style->output == PH_OUTPUT_COLOR && !begin_light(frame, runner, error))
         return false;
-    return ph_frame_bin(frame, runner->worker, error) && ph_lines_begin(frame, runner, error);
+    return ph_frame_bin(frame, runner->worker, error) && ph_splats_begin(frame, runner, error) &&
+           ph_lines_begin(frame, runner, error);
 }
 
 typedef struct {

@@ -116,6 +116,7 @@ typedef struct ph_curved ph_curved;
 typedef struct ph_lines ph_lines;
 typedef struct ph_occlusion ph_occlusion;
 typedef struct ph_shadow ph_shadow;
+typedef struct ph_splats ph_splats;
 
 typedef struct {
     const ph_isa *isa;
@@ -149,6 +150,7 @@ typedef struct {
     ph_lines *lines;   /* these are NULL when there is none to draw */
     ph_occlusion *occlusion;
     ph_shadow *shadow;
+    ph_splats *splats;
 } ph_frame;
 
 static inline bool ph_frame_check_size(const ph_view *view, ph_error *error) {

@@ -17,6 +17,11 @@ typedef struct {
     uint32_t empty; /* the bits of a pixel that shows nothing */
 } ph_render_target;
 
+typedef struct ph_splat_cloud ph_splat_cloud;
+typedef struct ph_splat_list ph_splat_list;
+typedef struct ph_splat_block ph_splat_block;
+typedef struct ph_splat_backdrop ph_splat_backdrop;
+
 #define PH_KERNELS(X)                                                                                                  \
     /* Adds the batch's clusters to `culled`. */                                                                       \
     X(void, cull, (const ph_frame *frame, const ph_draw_batch *batch, ph_culled *culled))                              \
@@ -44,6 +49,12 @@ typedef struct {
     X(void, fill_gbuffer, (const ph_tile *tile, const ph_occlusion *occlusion))                                        \
     X(void, measure_occlusion, (const ph_occlusion *gbuffer, int first_row, int end_row))                              \
     X(void, occlude, (const ph_tile *tile))                                                                            \
+    /* Splats: projects a run, and returns its blocks; adds a run to a tile's list; blends that; lays it on. */        \
+    X(ph_rect, project_splats, (const ph_frame *frame, const ph_splat_cloud *cloud, size_t run))                       \
+    X(void, gather_splats, (const ph_tile *tile, size_t run, ph_splat_list *list))                                     \
+    X(void, blend_splats,                                                                                              \
+      (const ph_tile *tile, const ph_splat_list *list, ph_splat_block *blocks, ph_splat_backdrop *backdrops))          \
+    X(void, lay_splats, (const ph_tile *tile, const ph_splat_block *blocks, const ph_splat_backdrop *backdrops))       \
     /* The ground's shadow: adds what is below a height to the map; blurs it one way; lays it under a tile. */         \
     X(void, cast_shadow, (const float *depths, float height, float darkness, float *map))                              \
     X(void, blur_shadow, (const float *from, int step, int radius, float *to))                                         \

@@ -2,6 +2,7 @@
 #include "core/pipeline/isa.h"
 #include "core/pipeline/lines/lines.h"
 #include "core/pipeline/shadow.h"
+#include "core/pipeline/splats/splats.h"
 
 /* No two samples of a pixel share a row or a column, so every edge gets all the steps that they can give. */
 static const ph_pattern ONE = {1, {128}, 128, 128, 128, 1};
@@ -139,6 +140,8 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         use(tile, ph_tile_whole(tile));
     if (frame->lines)
         use(tile, ph_lines_reach(tile));
+    if (frame->splats)
+        use(tile, ph_splats_reach(tile));
     if (frame->shadow)
         use(tile, ph_tile_local(tile, frame->shadow->reach));
     if (ph_rect_is_empty(tile->used))
@@ -152,7 +155,7 @@ bool ph_tile_draw(ph_tile *tile, const ph_frame *frame, size_t index, ph_worker 
         frame->isa->occlude(tile);
     if (frame->shadow)
         frame->isa->lay_shadow(tile);
-    if (frame->lines && !ph_lines_draw(tile))
+    if ((frame->splats && !ph_splats_draw(tile)) || (frame->lines && !ph_lines_draw(tile)))
         return false;
     if (shows_environment)
         frame->isa->lay_environment(tile);

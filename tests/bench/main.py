@@ -2,13 +2,13 @@
 import sys
 from pathlib import Path
 
-from bench import files, frames, poses, progress, vision
+from bench import files, frames, poses, progress, scans, vision
 from bench.measure import CORES, pinned
 from bench.scenes import TEAPOT
 
 USUAL = [frames.headline, frames.styles, frames.sizes, frames.ties, frames.isa, frames.memory, frames.workers,
          frames.latency, files.load, files.tenfold, files.peak, files.command, progress.gallery, progress.routes,
-         progress.warm, progress.importing, vision.vision, poses.poses]
+         progress.warm, progress.importing, scans.splats, scans.points, vision.vision, poses.poses]
 SECTIONS = {section.__name__: section for section in [*USUAL, frames.ours]}
 
 

@@ -2,7 +2,7 @@
 # build/fuzz/found/TARGET/. Once its fault is mended, it belongs in tests/fuzz/found/TARGET/, which make test replays.
 
 FUZZ_PACKAGES := clang libclang-rt-dev
-FUZZ_TARGETS ?= obj stl ply off gltf 3mf dxf x3d amf usd texture rig xyz pcd las gcode archive serial request
+FUZZ_TARGETS ?= obj stl ply off gltf 3mf dxf x3d amf usd texture rig xyz pcd las splats gcode archive serial request
 FUZZ_SECONDS ?= 120
 TRIALS := $(BUILD)/tests/fuzz
 TRIAL_TESTS := $(TRIALS)/test_allocations $(TRIALS)/test_damage $(TRIALS)/test_rigs

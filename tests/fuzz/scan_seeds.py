@@ -1,9 +1,10 @@
-"""Seeds for point clouds, G-code, and the archives that libarchive reads."""
+"""Seeds for point clouds, splats, G-code, and the archives that libarchive reads."""
+import gzip
 import lzma
 
 import numpy as np
 
-from support import archives, clouds
+from support import archives, clouds, splats
 from support import makers as m
 
 POINTS = np.array([[0, 0, 0], [1, 0.5, 0], [0, 1, 2.25], [3, 1, 1], [3, 1, 1]])
@@ -21,11 +22,15 @@ def targets() -> dict:
     fields = {**dict(zip("xyz", POINTS.T.astype("f4"))), "rgb": np.full(5, 0x102030, "u4").view("f4"),
               "_": np.zeros((5, 3), "u1"), **dict(zip(("normal_x", "normal_y", "normal_z"), np.eye(3, 5)))}
     files = {"a/é.obj": m.box_obj(), "b.txt": ""}
+    few = splats.scattered(5, 1)
     return {"xyz": {"pts": "5\n" + m.rows("", np.c_[POINTS, [7] * 5, COLORS]) + "2\nend\n",
                     "normals": "// scan\n" + m.rows("", np.c_[POINTS, [[0.6, 0, -0.8]] * 5, COLORS / 255]),
                     "csv": 'Title;;\r\n"X (m)";y;z;r;g;b\r\n1,5;"2";3;9;;9\r\n;;\r\n4;5;6e1;1;2;3\r\n'},
             "pcd": {form: clouds.pcd(form, **fields) for form in ("ascii", "binary", "binary_compressed")},
             "las": {str(form): clouds.las(POINTS * 4, COLORS, form) for form in (0, 3, 7)},
+            "splats": {**{form: splats.ply(few, form) for form in m.PLY_FORMS}, "dot": splats.dot_splat(few),
+                       "compressed": splats.compressed_ply(few), "spz4": splats.spz(few, 4),
+                       **{f"spz{version}": gzip.decompress(splats.spz(few, version)) for version in (2, 3)}},
             "gcode": {"print": PRINT, "cut": CUT, "tall": TALL},
             "serial": {"7z": archives.seven_zip(files), "rar": archives.rar(files),
                        "tar": archives.tar(files)[:4096], "xz": lzma.compress(m.box_obj().encode())}}

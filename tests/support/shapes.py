@@ -15,6 +15,13 @@ class Shape(NamedTuple):
     def moved(self, scale: object = 1.0, offset: object = 0.0) -> "Shape":
         return Shape(self.vertices * scale + offset, self.triangles)
 
+    def scattered(self, count: int) -> np.ndarray:
+        """Points at random on it, as dense everywhere."""
+        random, corners = np.random.default_rng(1), self.vertices[self.triangles]
+        areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
+        chosen, weights = random.choice(len(areas), count, p=areas / areas.sum()), random.dirichlet([1, 1, 1], count)
+        return sum(corners[chosen, i] * weights[:, i:i + 1] for i in range(3))
+
     def in_unit_sphere(self) -> "Shape":
         centred = self.vertices - (self.vertices.min(axis=0) + self.vertices.max(axis=0)) / 2
         return Shape(centred / np.linalg.norm(centred, axis=1).max(), self.triangles)

@@ -37,7 +37,7 @@ static void gather(const loose_list *list, size_t mesh, ph_float3 *centres) {
 /* Their order in space is unlike the file's, so each is three cache misses in a chain. Asking ahead overlaps them. */
 static inline __attribute__((always_inline)) void fetch_ahead(const loose_list *list, const uint32_t *order,
                                                               size_t left) {
-    enum { AHEAD = 12 };
+    enum { AHEAD = 12, WORDS_IN_LINE = 16 };
     const ph_raw_model *raw = list->work->raw;
     if (left <= 3 * AHEAD)
         return;
@@ -46,6 +46,28 @@ static inline __attribute__((always_inline)) void fetch_ahead(const loose_list *
     size_t vertex = list->corners[(size_t)list->stored[order[AHEAD]] * list->shape].vertex;
     __builtin_prefetch(&raw->positions[vertex].x);
     __builtin_prefetch(&raw->positions[vertex].z);
+    for (size_t word = 0; raw->splats && word < raw->splat_words + WORDS_IN_LINE; word += WORDS_IN_LINE)
+        __builtin_prefetch(raw->splats + vertex * raw->splat_words + PH_MIN(word, raw->splat_words - 1));
+}
+
+/* The point takes the splat's mean colour, for drawings that show only points. */
+static void write_splat(const loose_list *list, uint32_t source, ph_loose_vertex *point) {
+    const ph_mesh *mesh = list->mesh;
+    size_t index = (size_t)(point - mesh->point_vertices), lane = index % PH_SPLAT_GROUP;
+    const ph_splat_word *from = list->work->raw->splats + source * mesh->splat_words;
+    ph_splat_word *to = (ph_splat_word *)mesh->splats + (index - lane) * mesh->splat_words + lane;
+    for (size_t field = 0; field < mesh->splat_words; field++)
+        to[field * PH_SPLAT_GROUP] = from[field];
+    for (size_t field = PH_SPLAT_XX; field <= PH_SPLAT_ZZ; field++) {
+        double local = from[field].real / mesh->scale / mesh->scale;
+        to[field * PH_SPLAT_GROUP].real = fabs(local) < 1e30 ? (float)local : NAN;
+    }
+    for (size_t i = 0; i < 3; i++) {
+        float color = from[PH_SPLAT_RED + i].real;
+        to[(PH_SPLAT_X + i) * PH_SPLAT_GROUP].real = (float[]){point->x, point->y, point->z}[i];
+        point->color[i] = color > 0 ? (uint8_t)lrintf(255 * PH_MIN(color, 1)) : 0;
+    }
+    point->color[3] = 255;
 }
 
 static bool write_sorted(loose_list list, size_t mesh, size_t count, const ph_loose_vertex *out, ph_arena *arena) {
@@ -64,6 +86,8 @@ static bool write_sorted(loose_list list, size_t mesh, size_t count, const ph_lo
             *vertex = (ph_loose_vertex){.x = place.x, .y = place.y, .z = place.z};
             memcpy(vertex->color, corner->color, sizeof corner->color);
             memcpy(vertex->normal, corner->normal, sizeof corner->normal);
+            if (list.mesh->splats)
+                write_splat(&list, corner->vertex, vertex);
             if (list.parts)
                 ((uint32_t *)list.mesh->loose_parts)[vertex - list.mesh->point_vertices] = list.parts[order[i]];
         }

@@ -61,6 +61,7 @@ static bool frame_meshes(const ph_preparation *work, ph_error *error) {
         mesh->centre = ph_box_centre(ph_model_has_strays(work->model) ? work->model->facts.items->framed.box : box);
         double half_size = largest_coordinate(ph_vec3_sub(box.min, mesh->centre), ph_vec3_sub(box.max, mesh->centre));
         mesh->scale = fmax(power_of_two_from(half_size), SMALLEST_SCALE);
+        mesh->splat_words = (uint32_t)work->raw->splat_words;
         for (size_t member = work->member_starts[i]; member < work->member_starts[i + 1]; member++) {
             const ph_stored_segment *segment = &work->model->segments.items[work->members[member]];
             mesh->point_count += (uint32_t)(segment[1].first.points - segment->first.points);

@@ -1,14 +1,5 @@
 /* From premultiplied linear light to sRGB bytes with straight alpha. */
-#include "core/pipeline/kernels/kernel.h"
-
-/* A minimax fit in the square root, within 0.09 of a byte's step. The first term also rounds. */
-INLINE vi to_srgb_byte(vf linear) {
-    linear = vf_clamp(linear, 0, 1);
-    vf root = vf_sqrt(linear);
-    vf curve = (-9.7264678F + linear * (-357.56219F - linear * 413.71386F)) +
-               root * (387.05234F + linear * (517.73984F + linear * 131.79246F));
-    return vi_truncate(vf_select(vf_less(linear, vf_all(0.0031308F)), linear * (12.92F * 255) + 0.5F, curve));
-}
+#include "core/pipeline/kernels/srgb.h"
 
 INLINE vi resolve_pixels(const ph_tile *tile, int pixel, vf alpha, const float background[4]) {
     vf behind = (1 - alpha) * background[3], total = alpha + behind, over_total = 1 / total;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/pipeline/kernels/kernel.h"
+#include "core/pipeline/kernels/srgb.h"
 
 /* A lane's weights sum to just WHOLE_WEIGHT, so a map of one colour gives that colour. */
 enum { MOST_TAPS = 8, WEIGHT_BITS = 14, WHOLE_WEIGHT = 1 << WEIGHT_BITS, FRACTION_BITS = 8 };
@@ -153,13 +154,6 @@ static __attribute__((noinline)) void place_texels(const ph_texture *texture, co
         taken = more;
     }
     out->count = (int)(next - out->items);
-}
-
-/* A least-squares fit, within 0.05 of a byte's step. */
-INLINE vf srgb_to_linear(vf e) {
-    vf curve = 0.00095477578F +
-               e * (0.031784392F + e * (0.52634069F + e * (0.6479451F + e * (-0.2855596F + e * 0.078687848F))));
-    return vf_select(vf_less(e, vf_all(0.04045F)), e * (1 / 12.92F), vf_min(curve, vf_all(1)));
 }
 
 /* Red and green of both texels, then their blue and alpha. */

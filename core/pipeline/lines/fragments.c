@@ -14,6 +14,7 @@ typedef struct {
     ph_ink ink;
     ph_mat4 normals_to_eye;
     float radius;
+    ph_vec4 nearness; /* of local coordinates */
 
 } fragment_writer;
 
@@ -71,6 +72,8 @@ static ph_fragment fragment_of_point(const fragment_writer *s, const ph_loose_ve
     ph_fragment added = fragment_of(s, ph_loose_ink(s->placement, corner, s->ink), depth,
                                     ph_placement_loose_part(s->placement, corner));
     added.radius = s->radius;
+    double nearness = ph_vec4_dot(s->nearness, (ph_vec4){corner->x, corner->y, corner->z, 1});
+    added.nearness = corner->color[3] && !s->placement->instance->has_color ? -1 : (float)PH_CLAMP(nearness, 0, 1);
     if (corner->normal[0] | corner->normal[1] | corner->normal[2]) {
         ph_vec3 normal = ph_vec3_unit(
             ph_mat4_direction(&s->normals_to_eye, (ph_vec3){corner->normal[0], corner->normal[1], corner->normal[2]}));
@@ -137,6 +140,14 @@ static void merge_sprites(const fragment_writer *s, const ph_point_sprites *k) {
         }
 }
 
+/* Over the depth of the mesh's box. */
+static ph_vec4 nearness_in(const ph_mesh *mesh, const ph_mat4 *to_eye) {
+    ph_vec3 z = ph_vec4_xyz(ph_mat4_row(to_eye, 2)), sides = ph_vec3_sub(mesh->extent.box.max, mesh->extent.box.min);
+    double depth = (fabs(z.x) * sides.x + fabs(z.y) * sides.y + fabs(z.z) * sides.z) / mesh->scale;
+    depth = fmax(depth, ph_vec3_length(z) * mesh->extent.radius / mesh->scale);
+    return ph_vec4_from(ph_vec3_scale(z, depth > 0 ? 1 / depth : 0), 0.5);
+}
+
 static void draw_points(fragment_writer *s, double size) {
     const ph_mesh *mesh = s->placement->mesh;
     ph_pen pen = {.area = s->job->area, .reach = ph_stroke_reach(size), .worker = s->worker};
@@ -144,6 +155,7 @@ static void draw_points(fragment_writer *s, double size) {
     s->ink = ph_default_ink(s->placement, true);
     s->normals_to_eye = ph_mat4_for_normals(projector.to_eye);
     s->radius = (float)size / 2;
+    s->nearness = nearness_in(mesh, &projector.to_eye);
     if (size > PH_LARGEST_SPRITE) {
         s->failed |= !ph_visit_points_from_front(&projector, mesh, draw_run, s);
         return;
@@ -162,7 +174,7 @@ bool ph_draw_fragments(const ph_fragment_job *job, ph_worker *worker, ph_fragmen
     for (size_t i = 0; i < frame->placement_count; i++) {
         s.placement = &frame->placements[i];
         ph_stroke_loose_lines(frame, &pen, s.placement);
-        if (s.placement->mesh->point_count)
+        if (ph_drawn_point_count(s.placement->mesh))
             draw_points(&s, job->point_sizes[i]);
     }
     *pixels = s.pixels;

@@ -9,6 +9,7 @@ typedef struct {
     float color[3];     /* linear, not premultiplied */
     float normal[3];    /* in eye coordinates, of about unit length; zero if the file gives none */
     float radius;       /* of a point, in pixels; 0 for a line */
+    float nearness;     /* of a point in its mesh, from 0 at the back to 1; below 0 if it has a colour of its own */
     uint32_t part;      /* the scene's number for it */
 } ph_fragment;
 

@@ -24,7 +24,7 @@ static bool needs_backdrop(const ph_style *style) {
 
 static bool has_loose_geometry(const ph_scene *scene) {
     for (size_t i = 0; i < scene->instance_count; i++)
-        if (scene->instances[i].mesh->point_count || scene->instances[i].mesh->line_count)
+        if (ph_drawn_point_count(scene->instances[i].mesh) || scene->instances[i].mesh->line_count)
             return true;
     return false;
 }

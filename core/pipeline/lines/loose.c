@@ -1,7 +1,7 @@
 /* The lines and points in a model's own file. */
 #include "core/pipeline/lines/strokes.h"
 
-enum { RUNS_SAMPLED = 32, FEW_POINTS = 4096 };
+enum { RUNS_SAMPLED = 32 };
 
 #define LEAST_POINT 1.5
 
@@ -65,6 +65,6 @@ double ph_point_size(const ph_frame *frame, const ph_placement *placement) {
             spacings[at] = spacings[at - 1];
         spacings[at] = spacing;
     }
-    double most = fmax(ph_shorter_side(frame) / (mesh->point_count < FEW_POINTS ? 80.0 : 40.0), 3);
-    return fmax(fmin(1.7 * spacings[count / 3], most), LEAST_POINT);
+    double most = fmax(ph_shorter_side(frame) / (mesh->point_count < PH_FEW_POINTS ? 80.0 : 40.0), 3);
+    return fmax(fmin(2.0 * spacings[count / 3], most), LEAST_POINT);
 }

@@ -1,14 +1,12 @@
 #include "core/pipeline/lines/loose_layer.h"
 
-#include "core/pipeline/lines/fragments.h"
+#include "core/pipeline/lines/cloud_surface.h"
 #include "core/pipeline/lines/strokes.h"
-
-enum { MOST_APRON = 8 };
 
 struct ph_loose_layer {
     const ph_frame *frame;
     double *point_sizes;
-    int apron; /* how far away the pixels are that shade a point without a normal */
+    ph_cloud_scale scale;
     float to_linear[256];
 };
 
@@ -17,31 +15,19 @@ ph_loose_layer *ph_loose_layer_begin(const ph_frame *frame, ph_arena *arena) {
     if (!layer || !(layer->point_sizes = PH_NEW(arena, double, frame->placement_count)))
         return NULL;
     layer->frame = frame;
-    layer->apron = 1;
+    double largest = 0;
+    bool is_scan = false;
     for (size_t i = 0; i < frame->placement_count; i++) {
-        layer->point_sizes[i] = ph_point_size(frame, &frame->placements[i]);
-        layer->apron = PH_MAX(layer->apron, (int)fmin(layer->point_sizes[i] * 0.7 + 1, MOST_APRON));
+        size_t count = ph_drawn_point_count(frame->placements[i].mesh);
+        layer->point_sizes[i] = count ? ph_point_size(frame, &frame->placements[i]) : 0;
+        largest = fmax(largest, layer->point_sizes[i]);
+        is_scan |= count >= PH_FEW_POINTS;
     }
+    /* Points of a size that was asked for stay as they are. */
+    layer->scale = ph_cloud_scale_for(largest, is_scan && frame->style->point_size == 0);
     for (int i = 0; i < 256; i++)
         layer->to_linear[i] = ph_srgb_to_linear(i / 255.0);
     return layer;
-}
-
-/* Eye-dome lighting (Boucheny, 2009): a pixel is darker, the more its neighbours stand in front of it. Those towards
- * the key light count for more, which makes slopes read as if they were lit. */
-static float dome_light(const ph_loose_layer *layer, const ph_fragment *pixel, ptrdiff_t row) {
-    static const struct {
-        int x, y;
-        float weight;
-    } neighbours[] = {{-1, -1, 0.22F}, {0, -1, 0.26F}, {1, -1, 0.1F}, {-1, 0, 0.22F},
-                      {1, 0, 0.06F},   {-1, 1, 0.08F}, {0, 1, 0.06F}, {1, 1, 0.04F}};
-    float over_step = 1 / (float)(ph_depth_of_pixel(layer->frame, pixel->depth) * layer->apron), shade = 0;
-    for (size_t i = 0; i < PH_COUNT(neighbours); i++) {
-        const ph_fragment *other = pixel + (neighbours[i].y * row + neighbours[i].x) * layer->apron;
-        float rise = other->cover >= 0.5F ? (other->depth - pixel->depth) * over_step : 0;
-        shade += neighbours[i].weight * (rise > 0 ? PH_MIN(rise, 6) : 0);
-    }
-    return 1 / (1 + 1.3F * shade);
 }
 
 static void light_by_lights(const ph_tile *tile, const float normal[3], int x, int y, float received[3]) {
@@ -70,14 +56,25 @@ static float share_in_front(const ph_loose_layer *layer, const ph_tile *tile, co
     return (float)count / (float)tile->pattern.count;
 }
 
-static void blend(const ph_loose_layer *layer, ph_tile *tile, const ph_fragment *pixel, int x, int y, float cover) {
+static void light_point(const ph_cloud_surface *surface, const ph_tile *tile, const ph_fragment *pixel, int x, int y,
+                        float received[3]) {
+    if (pixel->normal[0] != 0 || pixel->normal[1] != 0 || pixel->normal[2] != 0) {
+        light_by_lights(tile, pixel->normal, x, y, received);
+        return;
+    }
+    float normal[3], shade = ph_cloud_slope_at(surface, x, y, normal);
+    light_by_lights(tile, normal, x, y, received);
+    for (int i = 0; i < 3; i++) {
+        /* A scan's colours were photographed with the light that was there. */
+        received[i] = pixel->nearness < 0 ? 0.6F + 0.5F * received[i] : received[i] * (0.55F + 0.6F * pixel->nearness);
+        received[i] *= 1 - 0.4F * shade;
+    }
+}
+
+static void blend(const ph_cloud_surface *surface, ph_tile *tile, const ph_fragment *pixel, int x, int y, float cover) {
     float received[3] = {1, 1, 1};
-    bool lit = pixel->radius > 0 && tile->frame->style->shading != PH_SHADING_UNLIT;
-    if (lit && (pixel->normal[0] != 0 || pixel->normal[1] != 0 || pixel->normal[2] != 0))
-        light_by_lights(tile, pixel->normal, tile->rect.x0 + x, tile->rect.y0 + y, received);
-    else if (lit)
-        received[0] = received[1] = received[2] =
-            dome_light(layer, pixel, tile->rect.x1 - tile->rect.x0 + 2 * layer->apron);
+    if (pixel->radius > 0 && tile->frame->style->shading != PH_SHADING_UNLIT)
+        light_point(surface, tile, pixel, tile->rect.x0 + x, tile->rect.y0 + y, received);
     for (int channel = 0; channel < 4; channel++) {
         float *kept = &tile->color[channel][y * PH_COLOR_STRIDE + x];
         *kept += ((channel < 3 ? pixel->color[channel] * received[channel] : 1) - *kept) * cover;
@@ -89,9 +86,13 @@ bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile) {
     bool colored = style->output == PH_OUTPUT_COLOR;
     ph_rect own = tile->rect;
     ph_fragment_job job = {layer->frame, layer->point_sizes, layer->to_linear, !colored || style->samples == 1,
-                           ph_rect_grown(own, layer->apron)};
+                           ph_rect_grown(own, ph_cloud_apron(layer->scale))};
     ph_fragment *pixels;
     if (!ph_draw_fragments(&job, tile->worker, &pixels))
+        return false;
+    ph_cloud_surface surface = {layer->frame, layer->scale, job.area, .pixels = pixels};
+    if (pixels && layer->scale.step &&
+        !ph_find_cloud_surface(&surface, colored && style->shading != PH_SHADING_UNLIT, ph_worker_arena(tile->worker)))
         return false;
     for (int y = 0; pixels && y < own.y1 - own.y0; y++)
         for (int x = 0; x < own.x1 - own.x0; x++) {
@@ -101,7 +102,7 @@ bool ph_loose_layer_draw(const ph_loose_layer *layer, ph_tile *tile) {
             int index = ph_sample_index(tile, x, y);
             float cover = pixel->cover * share_in_front(layer, tile, pixel, index);
             if (cover > 0 && colored) {
-                blend(layer, tile, pixel, x, y, cover);
+                blend(&surface, tile, pixel, x, y, cover);
             } else if (cover > 0) {
                 tile->depth[index] = PH_MAX(pixel->depth, FLT_MIN);
                 tile->ids[index] = PH_LOOSE_ID | pixel->part;

@@ -15,6 +15,14 @@ void ph_stroke_axis(const ph_frame *frame, const ph_pen *pen, int axis);
 /* The lines in a placement's own file. */
 void ph_stroke_loose_lines(const ph_frame *frame, const ph_pen *pen, const ph_placement *placement);
 
+/* A picture shows splats in place of their points. */
+static inline size_t ph_drawn_point_count(const ph_mesh *mesh) {
+    return mesh->splats ? 0 : mesh->point_count;
+}
+
+/* Fewer are marks, and more are a scan of a surface. */
+enum { PH_FEW_POINTS = 4096 };
+
 /* The diameter of a placement's points, in pixels. */
 double ph_point_size(const ph_frame *frame, const ph_placement *placement);
 /* The ink of a placement's points and lines that have no colour of their own, or that must give it up. */
