@@ -43,13 +43,14 @@ static bool mark_by_number(const selector *s, uint32_t number) {
 static bool mark(selector *s, ph_part_list list, const char *owner, const char *key, ph_error *error) {
     memset(s->is_named, false, s->part_count);
     s->effort = MOST_EFFORT;
-    for (const ph_part_term *term = list.terms; term < list.terms + list.count; term++) {
+    for (size_t i = 0; i < list.count; i++) {
+        const ph_part_term *term = &list.terms[i];
         bool found = term->prefers_pattern ? mark_by_pattern(s, term->pattern) || mark_by_number(s, term->number)
                                            : mark_by_number(s, term->number) || mark_by_pattern(s, term->pattern);
         if (found && s->effort > 0)
             continue;
         char pointer[64];
-        snprintf(pointer, sizeof pointer, "%s/%s/%td", owner, key, term - list.terms);
+        snprintf(pointer, sizeof pointer, "%s/%s/%zu", owner, key, i);
         if (s->effort <= 0)
             return ph_fail(error, PH_TOO_LARGE, pointer,
                            "is one pattern too many for so many names; give part numbers");
