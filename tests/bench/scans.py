@@ -35,7 +35,7 @@ def cloud_file(millions: int, form: str) -> Path:
 
 def splats() -> None:
     """A million Gaussian splats beside the bunny of a million triangles, on one core: 512², the whole HTTP request"""
-    row("scene", "ms", "fps", "of the bunny")
+    row("scene", "ms", "fps", "of bunny")
     with serve(mesh_file("bunny-1m"), splat_file()) as daemon:
         mesh, time = our_time(daemon), our_time(daemon, f"model={splat_file().name}")
     row("a million splats", f"{time:.1f}", f"{1000 / time:.1f}", f"{time / mesh:.1f}×",
