@@ -299,3 +299,9 @@ def test_behind_a_path_prefix(browser, daemon):
         browser.settle()
         assert url_keys(browser)["model"] == "teapot" and "/tools/3d/v1/render" in copied(browser, "Copy as curl")
         server.shutdown()
+
+
+def test_another_spelling_of_a_key_has_a_field_only_while_it_is_used(browser, daemon):
+    view(browser, daemon, "model=cube&camera=opencv&camera.t=0,0,9&width=32")
+    is_shown = [browser.all(f'[data-key="camera.{name}"]')[0].is_displayed() for name in ("rotation", "R", "t")]
+    assert is_shown == [True, False, True]

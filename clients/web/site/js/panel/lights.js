@@ -76,7 +76,7 @@ function lightEditor(state, index) {
 
 /** @param {ViewState} state */
 export function lightFields(state) {
-  const choices = [...(state.schema.takesWord("lights", "file") ? ["file"] : []), "own"];
+  const choices = ["file", "own"];
   const labels = { "": "Default", file: "With the file's", own: "Your own" };
   const source = field({ name: "lights", kind: "choice", choices, labels, help: "What lights the model" }, (choice) =>
     state.update({ lights: choice === "own" ? NEW_LIGHTS.slice(0, 2) : choice }),

@@ -58,7 +58,10 @@ function keyField(state, key) {
   });
   const side = key.name === "width" || key.name === "height" ? key.name : null;
   const usual = () => (side ? sizeOf(state.request())[side] : state.schema.defaultOf(key, state.keys.preset));
-  const refresh = () => show(state.keys[key.name], usual());
+  const refresh = () => {
+    if (key.isOtherSpelling) element.hidden = !(key.name in state.keys);
+    show(state.keys[key.name], usual());
+  };
   if (side) state.addEventListener("room", refresh);
   return { element, refresh };
 }

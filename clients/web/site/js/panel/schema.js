@@ -10,6 +10,7 @@ import { keysWhere, textToValue } from "../common/request.js";
  * @property {Record<string, any>} [labels] of its choices; "" is for none of them
  * @property {any} [default]
  * @property {boolean} [required]
+ * @property {boolean} [isOtherSpelling] it says what another key does
  * @property {string} [example]
  * @property {(string | number)[]} [choices]
  * @property {number[]} [range] a slider's least, most and step
@@ -94,6 +95,7 @@ export class Schema {
           help: schema.description ?? "",
           default: schema.default,
           required: required.includes(name),
+          isOtherSpelling: schema["x-other-spelling"],
           example: kind === "json" && schema.examples ? `e.g. ${JSON.stringify(schema.examples[0])}` : undefined,
           choices: schema.enum,
           range: SLIDERS[name],
@@ -112,13 +114,6 @@ export class Schema {
           const type = form.properties.type.const;
           return [type, { help: form.description ?? "", keys: this.keysOf(form, prefix) }];
         }),
-    );
-  }
-
-  /** @param {string} name @param {string} word */
-  takesWord(name, word) {
-    return formsOf(this.requestOf("render").properties[name]).some(
-      (form) => form.pattern && new RegExp(form.pattern).test(word),
     );
   }
 
