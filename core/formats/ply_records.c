@@ -282,7 +282,7 @@ static bool repeat_triangle(ph_ply_reader *reader, size_t size, size_t most) {
 /* Binary records that are laid out as the one just read, which was `size` bytes long, are taken in bulk. */
 static bool repeat_record(ph_ply_reader *reader, size_t size, const uint8_t *stop) {
     bool is_vertex = reader->element->kind == PH_PLY_VERTICES && !reader->element->list_count;
-    if (reader->text.at >= stop || (!is_vertex && !is_bare_triangle(reader)))
+    if (!size || reader->text.at >= stop || (!is_vertex && !is_bare_triangle(reader)))
         return true;
     size_t most = PH_MIN((size_t)(stop - reader->text.at) / size, reader->element->count - reader->record);
     return is_vertex ? repeat_vertex(reader, size, most) : repeat_triangle(reader, size, most);

@@ -106,6 +106,8 @@ void PH_KERNEL(shade_materials)(const ph_tile *tile, fragments *list) {
             const ph_draw_batch *batch = ph_frame_batch(tile->frame, (uint32_t)leader);
             fragments own;
             choose_batch(list, batch, &left, &chosen, &own);
+            if (!own.count) /* the leader is always among them */
+                __builtin_unreachable();
             if (own.count == list->count) {
                 shade_batch(tile, batch, list);
                 return;
